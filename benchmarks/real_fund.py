@@ -9,11 +9,11 @@ from benchmarks.timing import best_times
 from tests.realfund import funds, plain
 from xlalm.cache import SCENARIOS
 from xlalm.compiled import N_THREADS
-from xlalm.fund.scenarios import Sampling
-from xlalm.fund.simulator import Simulator
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.jacobian import SAMPLED_BUMP, jacobian
 from xlalm.inverse.problem import Parameter, Target
+from xlalm.simulation.sampling import Sampling
+from xlalm.simulation.simulator import Simulator
 
 N_SCENARIOS, N_YEARS = 10_000, 60
 # Today's value, Min, Max, and the value whose measures are the targets.

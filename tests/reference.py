@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from xlalm.fund.measures import Statistic
+from xlalm.simulation.measures import Statistic
 
 
 def shocks(sampling, n_years):

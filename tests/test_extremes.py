@@ -7,8 +7,8 @@ import pytest
 
 from tests import samples as s
 from xlalm import udfs
-from xlalm.fund.stylised import LEVERS
-from xlalm.realfund.levers import rule_levers
+from xlalm.realfund.rules.levers import rule_levers
+from xlalm.stylised.fund import LEVERS
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.cashflows import read_cashflows
 from xlalm.tables.inputs.frontier_settings import FRONTIER

@@ -15,7 +15,7 @@ from tests.samples import (
     message,
     named,
 )
-from xlalm.analyses import inversion
+from xlalm.analyses.fund import inversion
 from xlalm.cache import RESULTS
 from xlalm.udfs import ALM_INVERT, ALM_JACOBIAN, ALM_PATHS, ALM_SIMULATE, INVERSE_ALM
 

@@ -159,7 +159,7 @@ def test_threads_take_turns_when_their_arrays_are_large():
 
 
 def test_a_fault_of_our_own_is_one_line(xlalm, unchanged, study, monkeypatch):
-    monkeypatch.setattr("xlalm.report.study.study_sheets", lambda _: 1 / 0)
+    monkeypatch.setattr("xlalm.report.results_workbook.study_sheets", lambda _: 1 / 0)
     code, _, errors = xlalm("run", study)
     assert (code, "Traceback" in errors) == (3, False)
     assert errors.splitlines()[-1].startswith("Error: xlalm has a fault")

@@ -3,9 +3,9 @@
 import pytest
 
 from tests.samples import ASSETS, HISTORY, MATRIX, POLICY, RATIOS
-from xlalm.analyses.study import analyse
+from xlalm.analyses.catalogue import analyse
 from xlalm.errors import InputError
-from xlalm.report.study import study_sheets
+from xlalm.report.results_workbook import study_sheets
 from xlalm.report.writer import save
 from xlalm.tables.files.study import Study, load_study
 from xlalm.tables.grid import Grid

@@ -19,6 +19,6 @@ def ALM_FIT_JACOBIAN(
 ) -> ResultTable:
     """Fits a Jacobian to the runs of any model, ready for ALM_INVERT, and shows how well it
     fits."""
-    from xlalm.analyses.linear_fit import fitted_table
+    from xlalm.analyses.any_model.linear_fit import fitted_table
 
     return fitted_table(runs, parameters, show)

@@ -31,7 +31,7 @@ def SURPLUS_FRONTIER(
     limits: GroupLimits = None,
 ) -> ResultTable:
     """Returns the mix of least surplus risk for each surplus return."""
-    from xlalm.analyses.frontier import frontier_table
+    from xlalm.analyses.frontier.results import frontier_table
 
     return frontier_table(assets, matrix, model, surplus_returns, limits)
 
@@ -45,7 +45,7 @@ def SURPLUS_EVALUATE(
 ) -> ResultTable:
     """Returns the surplus and asset return and risk of a mix, and each asset's share of the
     risk."""
-    from xlalm.analyses.frontier import evaluation_table
+    from xlalm.analyses.frontier.results import evaluation_table
 
     return evaluation_table(weights, assets, matrix, model)
 
@@ -56,7 +56,7 @@ def SURPLUS_OPTIMAL(
 ) -> ResultTable:
     """Returns the weights that maximise expected utility, of the assets alone and of the funding
     ratio, with the rest in cash."""
-    from xlalm.analyses.frontier import optimal_table
+    from xlalm.analyses.frontier.results import optimal_table
 
     return optimal_table(assets, matrix, model, limits)
 
@@ -64,6 +64,6 @@ def SURPLUS_OPTIMAL(
 @worksheet_function
 def SURPLUS_COEFFICIENTS(assets: Assets, matrix: Matrix, model: Model = None) -> ResultTable:
     """Returns the coefficients of the closed-form surplus frontier, which has no limits."""
-    from xlalm.analyses.frontier import coefficients_table
+    from xlalm.analyses.frontier.results import coefficients_table
 
     return coefficients_table(assets, matrix, model)

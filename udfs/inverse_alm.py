@@ -32,7 +32,7 @@ Show = Annotated[Grid | None, "Which table to return: policy (default), measures
 @worksheet_function
 def ALM_SIMULATE(policy: Policy, model: Model = None, measures: Measures = None) -> ResultTable:
     """Simulates the fund under a policy and returns each risk measure with its standard error."""
-    from xlalm.analyses.simulation import simulation_table
+    from xlalm.analyses.fund.simulation import simulation_table
 
     return simulation_table(policy, model, measures)
 
@@ -50,7 +50,7 @@ def ALM_PATHS(
     ] = None,
 ) -> ResultTable:
     """Returns the mean and percentiles of one quantity year by year: the data of a fan chart."""
-    from xlalm.analyses.simulation import paths_table
+    from xlalm.analyses.fund.simulation import paths_table
 
     return paths_table(policy, model, quantity, years)
 
@@ -58,7 +58,7 @@ def ALM_PATHS(
 @worksheet_function
 def ALM_JACOBIAN(policy: Policy, model: Model = None, measures: Measures = None) -> ResultTable:
     """Returns how much each risk measure changes per unit change in each policy parameter."""
-    from xlalm.analyses.simulation import jacobian_table
+    from xlalm.analyses.fund.simulation import jacobian_table
 
     return jacobian_table(policy, model, measures)
 
@@ -77,7 +77,7 @@ def INVERSE_ALM(
 ) -> ResultTable:
     """Finds the policy that comes closest to the targets, with a standard error on each
     parameter."""
-    from xlalm.analyses.inversion import inversion_table
+    from xlalm.analyses.fund.inversion import inversion_table
 
     return inversion_table(policy, targets, model, method, show)
 
@@ -95,8 +95,8 @@ def ALM_INVERT(
     show: Show = None,
 ) -> ResultTable:
     """Takes one linear step towards the targets on the Jacobian of any model."""
-    from xlalm.analyses.inversion import read_view
-    from xlalm.analyses.linear import linear_views
+    from xlalm.analyses.any_model.linear import linear_views
+    from xlalm.analyses.fund.inversion import read_view
 
     view = read_view(show)
     return linear_views(jacobian, targets, policy, method)[view]

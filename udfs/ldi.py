@@ -37,7 +37,7 @@ def LDI_ALLOCATE(
 ) -> ResultTable:
     """Returns the best weights at each funding ratio, given a limit on the probability of ending
     below the funding floor."""
-    from xlalm.analyses.ldi import allocation_table
+    from xlalm.analyses.ldi.results import allocation_table
 
     return allocation_table(funding_ratios, model, assets, matrix, liability_path)
 
@@ -54,7 +54,7 @@ def LDI_SENSITIVITY(
     liability_path: LiabilityPath = None,
 ) -> ResultTable:
     """Returns the weights at each funding ratio with one setting multiplied at a time."""
-    from xlalm.analyses.ldi import sensitivity_table
+    from xlalm.analyses.ldi.results import sensitivity_table
 
     return sensitivity_table(funding_ratios, model, changes, assets, matrix, liability_path)
 
@@ -69,6 +69,6 @@ def LDI_OUTCOMES(
 ) -> ResultTable:
     """Returns the funding ratio's distribution at the horizon, with and without the constraint:
     exact, and simulated at the chosen rebalancing frequency."""
-    from xlalm.analyses.ldi import outcomes_table
+    from xlalm.analyses.ldi.results import outcomes_table
 
     return outcomes_table(funding_ratio, model, assets, matrix, liability_path)

@@ -20,7 +20,7 @@ Model = Annotated[
 @worksheet_function
 def ALM_LIABILITY(cashflows: CashFlows, curve: Curve, model: Model = None) -> ResultTable:
     """Values the benefits on the curve: present value, durations, convexity, PV01 and IE01."""
-    from xlalm.analyses.real_fund import liability_table
+    from xlalm.analyses.fund.real_fund import liability_table
 
     return liability_table(cashflows, curve, model)
 
@@ -41,7 +41,7 @@ def ALM_FUND(
 ) -> ResultTable:
     """Checks a real fund and returns it as one block, to pass to the other functions as their
     model."""
-    from xlalm.analyses.real_fund import fund_table
+    from xlalm.analyses.fund.real_fund import fund_table
 
     tables = {"cashflows": cashflows, "curve": curve, "assets": assets, "matrix": matrix}
     return fund_table(tables, model)

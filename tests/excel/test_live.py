@@ -8,15 +8,15 @@ import xlwings as xw
 
 from tests.excel import standin
 from tests.excel.books import fill, find, names
-from xlalm.analyses import fund_study
-from xlalm.analyses.study import analyse
+from xlalm.analyses.catalogue import analyse
+from xlalm.analyses.fund import results as fund_study
 from xlalm.excel import buttons
+from xlalm.excel.live.jobs import read_study
 from xlalm.excel.live.register import OUT_OF_DATE
 from xlalm.excel.live.results import publish
-from xlalm.excel.live.study import read_study
 from xlalm.excel.live.xlwings_book import caller
-from xlalm.report.layout import Chart, Charts, Column, Note, Series, Sheet, Table
-from xlalm.report.study import study_sheets
+from xlalm.report.blocks import Chart, Charts, Column, Note, Series, Sheet, Table
+from xlalm.report.results_workbook import study_sheets
 from xlalm.report.writer import workbook_of
 from xlalm.udfs import macros
 

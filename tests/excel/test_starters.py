@@ -8,10 +8,10 @@ import pytest
 from tests.excel.books import built
 from tests.report.reading import chart_faults
 from xlalm import udfs
-from xlalm.analyses.study import analyse
+from xlalm.analyses.catalogue import analyse
 from xlalm.excel.buttons import BUTTONS, EXAMPLES
 from xlalm.excel.starters.build import build_template
-from xlalm.report.study import study_sheets
+from xlalm.report.results_workbook import study_sheets
 from xlalm.tables.files.record import RECORD_SHEET
 from xlalm.tables.files.study import bundled, bundled_path, is_table, load_study
 

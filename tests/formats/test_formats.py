@@ -6,7 +6,7 @@ import pytest
 
 import xlalm
 from tests.samples import CALLS, MODEL, POLICY, TARGETS
-from xlalm.analyses.study import analyse
+from xlalm.analyses.catalogue import analyse
 from xlalm.tables.files.study import load_study
 from xlalm.tables.grid import Grid
 

@@ -5,7 +5,7 @@ import pytest
 
 from tests.frontier.calls import LONG_ONLY, frontier
 from tests.frontier.markets import COVARIANCE, PAPER, RETURNS, cells, factor_market
-from xlalm.analyses.frontier import analyse_frontier
+from xlalm.analyses.frontier.results import analyse_frontier
 from xlalm.report import frontier as own
 from xlalm.report.front import with_summary
 from xlalm.report.frontier import paper as frontier_paper

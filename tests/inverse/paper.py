@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 
-from xlalm.fund.measures import PAPER_MEASURES
-from xlalm.fund.scenarios import Sampling
-from xlalm.fund.simulator import Simulator
-from xlalm.fund.stylised import StylisedFund
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.problem import Parameter, Target
+from xlalm.simulation.measures import PAPER_MEASURES
+from xlalm.simulation.sampling import Sampling
+from xlalm.simulation.simulator import Simulator
+from xlalm.stylised.fund import StylisedFund
 
 WORKBOOKS = Path(__file__).parents[2] / "workbooks"
 

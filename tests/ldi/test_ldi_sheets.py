@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from tests.ldi.baseline import BASELINE
-from xlalm.analyses.ldi import analyse_allocator
-from xlalm.analyses.ldi_paper import back_fitted_weights, published_table
+from xlalm.analyses.ldi.paper import back_fitted_weights, published_table
+from xlalm.analyses.ldi.results import analyse_allocator
 from xlalm.report import ldi
-from xlalm.report.layout import Note
+from xlalm.report.blocks import Note
 from xlalm.report.ldi import paper as ldi_paper
 from xlalm.report.writer import save
 from xlalm.tables.files.csv_files import read_csv

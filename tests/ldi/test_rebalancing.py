@@ -8,8 +8,8 @@ from scipy.special import ndtr
 from scipy.stats import ks_2samp
 
 from tests.ldi.baseline import BASELINE, COVARIANCE, EXCESS, NET_RATE, SIGMA
-from xlalm.fund.scenarios import Sampling
 from xlalm.ldi.simulation import simulate
+from xlalm.simulation.sampling import Sampling
 
 
 def price(shadow, threshold, years):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from xlalm.fund.measures import Measure, Statistic
-from xlalm.realfund.cashflows import CashFlows, Indexation, Tranche
-from xlalm.realfund.curve import Curve
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Tranche
+from xlalm.simulation.measures import Measure, Statistic
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import REPAIR_MATRIX, read_market
 from xlalm.tables.inputs.real_fund import REAL_FUND, build_real_fund

@@ -5,9 +5,9 @@ It keeps every future payment of every tranche on every path, and indexes and cu
 
 import numpy as np
 
-from xlalm.fund.measures import Statistic
-from xlalm.realfund.economy import Paths
-from xlalm.realfund.generated import GeneratedEconomy
+from xlalm.realfund.economy.generated import GeneratedEconomy
+from xlalm.realfund.economy.scenarios import Paths
+from xlalm.simulation.measures import Statistic
 
 
 def all_paths(fund, sampling, n_years):

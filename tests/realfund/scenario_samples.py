@@ -5,9 +5,9 @@ import pytest
 import xlsxwriter
 
 from xlalm import folders
-from xlalm.fund.scenarios import Sampling
-from xlalm.realfund.curve import Curve
-from xlalm.realfund.economy import AssetClass
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.scenarios import AssetClass
+from xlalm.simulation.sampling import Sampling
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import SIMULATION
 from xlalm.tables.scenarios import file as scenario_file

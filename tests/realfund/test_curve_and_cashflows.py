@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from tests.samples import edited
 from xlalm.errors import InputError
-from xlalm.realfund.cashflows import Indexation
+from xlalm.realfund.liabilities.cashflows import Indexation
 from xlalm.tables.files.csv_files import read_csv
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.cashflows import INDEXATION, heading_of, read_cashflows

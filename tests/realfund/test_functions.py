@@ -15,8 +15,8 @@ from tests.samples import (
     named,
     write_folder,
 )
-from xlalm.analyses.study import analyse
-from xlalm.report.study import study_sheets
+from xlalm.analyses.catalogue import analyse
+from xlalm.report.results_workbook import study_sheets
 from xlalm.report.writer import save
 from xlalm.tables.files.study import is_table, load_study
 from xlalm.udfs import ALM_FUND, ALM_JACOBIAN, ALM_LIABILITY, ALM_PATHS, ALM_SIMULATE, INVERSE_ALM

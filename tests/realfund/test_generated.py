@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.realfund import funds, plain
 from xlalm.errors import LimitError
-from xlalm.fund.scenarios import Sampling
-from xlalm.realfund.bonds import bond_returns, cash_returns
-from xlalm.realfund.curve import Curve
+from xlalm.realfund.economy.bonds import bond_returns, cash_returns
+from xlalm.realfund.economy.curve import Curve
+from xlalm.simulation.sampling import Sampling
 from xlalm.tables.inputs.real_fund import economy_notes
 
 N = 16384

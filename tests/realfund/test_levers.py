@@ -4,11 +4,11 @@ from numpy.testing import assert_allclose
 
 from tests.realfund import funds
 from xlalm.errors import InputError
-from xlalm.fund.measures import ASSETS, FUNDING_RATIO, Measure, Statistic
-from xlalm.fund.scenarios import Sampling
-from xlalm.fund.simulator import Simulator
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.problem import Target
+from xlalm.simulation.measures import ASSETS, FUNDING_RATIO, Measure, Statistic
+from xlalm.simulation.sampling import Sampling
+from xlalm.simulation.simulator import Simulator
 from xlalm.tables.inputs.policy import read_policy, select_levers
 
 INITIAL = ["Initial assets", 1000, 1000, 1000]

@@ -8,9 +8,9 @@ from numpy.testing import assert_allclose
 
 from tests.realfund import funds, plain
 from tests.realfund.funds import CAPPED, CONDITIONAL, FULL, NONE, POLICY
-from xlalm.fund.scenarios import Sampling
-from xlalm.realfund.cashflows import CashFlows, Tranche
-from xlalm.realfund.curve import Curve
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.liabilities.cashflows import CashFlows, Tranche
+from xlalm.simulation.sampling import Sampling
 
 FEW = Sampling(70)
 STILL = {"Rate volatility": 0, "Inflation volatility": 0}

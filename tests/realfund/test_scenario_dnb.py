@@ -14,7 +14,7 @@ from tests.realfund.scenario_samples import (
     write_workbook,
 )
 from xlalm.errors import InputError
-from xlalm.realfund.economy import AssetClass
+from xlalm.realfund.economy.scenarios import AssetClass
 from xlalm.tables.scenarios import blocks as scenario_blocks
 
 BLOCKS = dnb_blocks()

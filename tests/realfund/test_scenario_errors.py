@@ -14,13 +14,13 @@ from tests.realfund.scenario_samples import (
     write_csv,
 )
 from xlalm.errors import InputError
-from xlalm.fund.levers import Lever
-from xlalm.fund.measures import ASSETS, Measure, Statistic
-from xlalm.fund.scenarios import Sampling
-from xlalm.fund.simulator import Simulator
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.problem import Parameter, Target
-from xlalm.realfund.imported import ImportedEconomy, ScenarioSet, SeriesUsed, ZeroRates
+from xlalm.realfund.economy.imported import ImportedEconomy, ScenarioSet, SeriesUsed, ZeroRates
+from xlalm.simulation.levers import Lever
+from xlalm.simulation.measures import ASSETS, Measure, Statistic
+from xlalm.simulation.sampling import Sampling
+from xlalm.simulation.simulator import Simulator
 
 MEASURES = [Measure(1, Statistic.MEAN, ASSETS), Measure(1, Statistic.PERCENTILE, ASSETS, 0.1)]
 

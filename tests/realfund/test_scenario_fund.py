@@ -6,8 +6,8 @@ import pytest
 from tests.realfund import scenario_samples
 from tests.realfund.scenario_samples import dnb_blocks, table_rows, table_values, write_csv
 from xlalm.errors import InputError
-from xlalm.fund.measures import ASSETS, LIABILITIES, Measure, Statistic
-from xlalm.fund.simulator import Simulator
+from xlalm.simulation.measures import ASSETS, LIABILITIES, Measure, Statistic
+from xlalm.simulation.simulator import Simulator
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_model import REAL_SETTINGS, read_real_fund
 from xlalm.tables.settings import read_settings

@@ -16,8 +16,8 @@ from tests.realfund.scenario_samples import (
     write_workbook,
 )
 from xlalm.errors import InputError
-from xlalm.realfund.curve import Curve
-from xlalm.realfund.economy import AssetClass
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.scenarios import AssetClass
 from xlalm.tables.scenarios import blocks as scenario_blocks
 from xlalm.tables.scenarios.file import describe_scenarios, scenario_path
 

@@ -4,10 +4,10 @@ import pytest
 from tests.realfund import funds
 from tests.realfund.funds import CAPPED, CONDITIONAL, FULL, NONE
 from xlalm.errors import InputError
-from xlalm.fund.scenarios import Sampling
-from xlalm.realfund.cashflows import CashFlows, Indexation, Tranche
-from xlalm.realfund.curve import Curve
-from xlalm.realfund.valuation import value_liability
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Tranche
+from xlalm.realfund.liabilities.valuation import value_liability
+from xlalm.simulation.sampling import Sampling
 
 MIXED = funds.cashflows(rules=(CONDITIONAL, CAPPED, FULL, NONE, Indexation("capped", 0.03, 0.05)))
 

@@ -9,9 +9,9 @@ import pytest
 from tests.conftest import unavailable
 from tests.render import to_pdf
 from tests.report.reading import chart_faults, column, saved, text
-from xlalm.analyses.study import analyse
+from xlalm.analyses.catalogue import analyse
 from xlalm.report.demo import DEMO_STUDIES, demo_sheets
-from xlalm.report.study import study_sheets
+from xlalm.report.results_workbook import study_sheets
 from xlalm.tables.files.study import Study, bundled, bundled_path, load_study
 
 

@@ -8,9 +8,7 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from xlalm.report.drawing import draw
-from xlalm.report.geometry import CHART_HEIGHT, ROW, measure
-from xlalm.report.layout import (
+from xlalm.report.blocks import (
     CHART_DATA,
     Cell,
     Chart,
@@ -22,6 +20,8 @@ from xlalm.report.layout import (
     Sheet,
     Table,
 )
+from xlalm.report.drawing import draw
+from xlalm.report.geometry import CHART_HEIGHT, ROW, measure
 from xlalm.report.paging import LANDSCAPE_PAGE, PAGE
 from xlalm.report.styles import Styles
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from tests.report.reading import cells, column, saved, text
-from xlalm.analyses.study import analyse
+from xlalm.analyses.catalogue import analyse
 from xlalm.report.formats import formats_of
 from xlalm.report.fund.summary import warnings
-from xlalm.report.study import study_sheets
+from xlalm.report.results_workbook import study_sheets
 from xlalm.tables.files.study import Study, load_study
 from xlalm.tables.grid import Grid
 

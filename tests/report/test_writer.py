@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from xlalm.errors import OutputError
-from xlalm.report.layout import Note, Sheet
+from xlalm.report.blocks import Note, Sheet
 from xlalm.report.writer import check_writable, save
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.samples import MODEL, POLICY, edited, write_folder
 from tests.tables.files import write_workbook
-from xlalm.analyses.simulation import read_case
+from xlalm.analyses.fund.simulation import read_case
 from xlalm.errors import InputError
 from xlalm.tables.files.study import load_study
 from xlalm.tables.files.workbook_files import read_sheets

@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 
 from tests.samples import MODEL, POLICY, edited
 from tests.tables.files import SHEET, converted, rewrite, write_ods, write_workbook
-from xlalm.analyses.simulation import read_case
+from xlalm.analyses.fund.simulation import read_case
 from xlalm.errors import InputError
 from xlalm.tables.cells import NOT_CALCULATED
 from xlalm.tables.files.study import load_study

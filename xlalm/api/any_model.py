@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from xlalm.analyses.any_model_function import Function, function_views
-from xlalm.analyses.linear_fit import fitted_table
+from xlalm.analyses.any_model.function import Function, function_views
+from xlalm.analyses.any_model.linear_fit import fitted_table
 from xlalm.api.frames import InversionResult, TableLike, optional_grid, to_frame, to_grid, to_result
 from xlalm.tables.inputs.fund_settings import ITERATIONS
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from xlalm.analyses.inversion import View
+from xlalm.analyses.fund.inversion import View
 from xlalm.tables.files.table_files import EXTENSIONS, TableFile, read_table_file
 from xlalm.tables.grid import Grid
 from xlalm.tables.result import ResultTable

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from xlalm.analyses import frontier
+from xlalm.analyses.frontier import results as frontier
 from xlalm.api.frames import TableLike, optional_grid, to_frame, to_grid
 from xlalm.arrays import Floats
 from xlalm.tables.grid import Grid

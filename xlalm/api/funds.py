@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from xlalm.analyses import inversion, linear, simulation
+from xlalm.analyses.any_model import linear
+from xlalm.analyses.fund import inversion, simulation
 from xlalm.api.frames import InversionResult, TableLike, optional_grid, to_frame, to_grid, to_result
 
 

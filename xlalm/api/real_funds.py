@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from xlalm.analyses.real_fund import fund_table, liability_table
+from xlalm.analyses.fund.real_fund import fund_table, liability_table
 from xlalm.api.frames import TableLike, optional_grid, to_frame, to_grid
 
 

@@ -1,11 +1,11 @@
 """The headline results of a study, for the terminal."""
 
-from xlalm.analyses.concerns import concerns
-from xlalm.analyses.fund_study import FundResults
-from xlalm.analyses.runs import InversionRun
-from xlalm.analyses.study import StudyResults
+from xlalm.analyses.catalogue import StudyResults
+from xlalm.analyses.fund.concerns import concerns
+from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.runs import InversionRun
 from xlalm.cli.console import print_table, say
-from xlalm.fund.measures import Unit
+from xlalm.simulation.measures import Unit
 from xlalm.tables.result import ResultTable, summary_table
 
 

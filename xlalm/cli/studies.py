@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from xlalm.analyses.study import StudyResults, analyse
+from xlalm.analyses.catalogue import StudyResults, analyse
 from xlalm.cli.inputs import check_not_input
 from xlalm.progress import stage
-from xlalm.report import study as study_report
+from xlalm.report import results_workbook as study_report
 from xlalm.report.demo import DEMO_STUDIES, demo_sheets
 from xlalm.report.writer import check_writable, save
 from xlalm.tables.files.study import bundled, load_study

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from xlalm.analyses.study import analyse
+from xlalm.analyses.catalogue import analyse
 from xlalm.excel.buttons import EXAMPLES
 from xlalm.progress import stage
 from xlalm.tables.files.study import bundled

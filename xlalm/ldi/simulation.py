@@ -9,12 +9,12 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.compiled import kernel, run_pieces
 from xlalm.errors import LimitError
-from xlalm.fund.scenarios import Sampling
 from xlalm.ldi.allocator import Position
 from xlalm.ldi.claim import Claim
 from xlalm.ldi.portfolio import Portfolio
 from xlalm.ldi.terminal import Terminal
 from xlalm.progress import report
+from xlalm.simulation.sampling import Sampling
 
 TRADES_A_YEAR = {"yearly": 1, "quarterly": 4, "monthly": 12, "daily": 252}
 MAX_RETURNS = 2 * 10**10

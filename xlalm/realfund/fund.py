@@ -10,8 +10,18 @@ from xlalm import limits
 from xlalm.arrays import Floats, Ints
 from xlalm.compiled import room_for, run_pieces
 from xlalm.errors import InputError
-from xlalm.fund.levers import Lever
-from xlalm.fund.measures import (
+from xlalm.realfund import kernel
+from xlalm.realfund.economy.bonds import bond_returns, cash_returns, maturities_needed
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.generated import GeneratedEconomy
+from xlalm.realfund.economy.scenarios import AssetClass, Economy, Paths, TermStructure
+from xlalm.realfund.ledger import Ledger, make_ledger
+from xlalm.realfund.liabilities.cashflows import CashFlows
+from xlalm.realfund.liabilities.valuation import LiabilityValue, value_liability
+from xlalm.realfund.plan import Basis, Plan, make_plan
+from xlalm.realfund.rules.levers import HEDGE_RATIO, INITIAL_ASSETS, WHEN_OFF, Mix, rule_levers
+from xlalm.simulation.levers import Lever
+from xlalm.simulation.measures import (
     ASSETS,
     BUFFER,
     FUNDING_RATIO,
@@ -20,17 +30,7 @@ from xlalm.fund.measures import (
     Quantity,
     Statistic,
 )
-from xlalm.fund.scenarios import Piece, Sampling
-from xlalm.realfund import kernel
-from xlalm.realfund.bonds import bond_returns, cash_returns, maturities_needed
-from xlalm.realfund.cashflows import CashFlows
-from xlalm.realfund.curve import Curve
-from xlalm.realfund.economy import AssetClass, Economy, Paths, TermStructure
-from xlalm.realfund.generated import GeneratedEconomy
-from xlalm.realfund.ledger import Ledger, make_ledger
-from xlalm.realfund.levers import HEDGE_RATIO, INITIAL_ASSETS, WHEN_OFF, Mix, rule_levers
-from xlalm.realfund.plan import Basis, Plan, make_plan
-from xlalm.realfund.valuation import LiabilityValue, value_liability
+from xlalm.simulation.sampling import Piece, Sampling
 
 LOWEST_FUNDING_RATIO = Quantity("Lowest funding ratio", "ratio")
 CUMULATIVE_CONTRIBUTIONS = Quantity("Cumulative contributions", "money", less_is_better=True)

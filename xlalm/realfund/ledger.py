@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.fund.measures import Unit
 from xlalm.realfund import kernel
-from xlalm.realfund.bonds import cash_returns
-from xlalm.realfund.economy import AssetClass, Paths, TermStructure
+from xlalm.realfund.economy.bonds import cash_returns
+from xlalm.realfund.economy.scenarios import AssetClass, Paths, TermStructure
 from xlalm.realfund.plan import Plan
+from xlalm.simulation.measures import Unit
 
 Section = Literal["Economy", "Assets", "Liabilities", "Outcome"]
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from xlalm.arrays import Floats
-from xlalm.realfund.cashflows import CashFlows, Indexation
-from xlalm.realfund.economy import TermStructure
-from xlalm.realfund.valuation import (
+from xlalm.realfund.economy.scenarios import TermStructure
+from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation
+from xlalm.realfund.liabilities.valuation import (
     ELAPSED,
     LiabilityValue,
     Timing,

@@ -6,10 +6,10 @@ from math import isfinite
 import numpy as np
 
 from xlalm import __version__
-from xlalm.analyses.any_model import PlainRun
+from xlalm.analyses.any_model.views import PlainRun
 from xlalm.arrays import Floats
+from xlalm.report.blocks import Cell, Column, Heading, Note, Sheet, Table
 from xlalm.report.formats import unitless_format
-from xlalm.report.layout import Cell, Column, Heading, Note, Sheet, Table
 
 WORKBOOK_SHEET = "Workbook inversion"
 _MET = 1e-4

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from xlalm.report.blocks import Chart, Series
 from xlalm.report.geometry import CHART_HEIGHT, CHART_WIDTH
-from xlalm.report.layout import Chart, Series
 from xlalm.report.styles import GREY, NAVY, RULE, SERIES
 
 _TYPES = {"line": "line", "scatter": "scatter", "area": "area", "bar": "column"}

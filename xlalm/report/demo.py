@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import chain
 
-from xlalm.analyses.study import StudyResults
+from xlalm.analyses.catalogue import StudyResults
+from xlalm.report.blocks import Block, Heading, Sheet
 from xlalm.report.front import SUMMARY, contents, settings_sheet
 from xlalm.report.frontier import paper as frontier_paper
 from xlalm.report.fund import sheets as fund_sheets
 from xlalm.report.inverse import comparison as inverse_comparison
 from xlalm.report.inverse import paper as inverse_paper
-from xlalm.report.layout import Block, Heading, Sheet
 from xlalm.report.ldi import paper as ldi_paper
 from xlalm.report.record import record_sheet
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from xlalm import __version__
 from xlalm.report import styles as palette
+from xlalm.report.blocks import Cell, Charts, Heading, Note, Sheet, Table, Value
 from xlalm.report.charts import build_chart
 from xlalm.report.geometry import CHART_WIDTH, GAP, Geometry, header_groups, measure
-from xlalm.report.layout import Cell, Charts, Heading, Note, Sheet, Table, Value
 from xlalm.report.styles import Styles
 from xlalm.report.worksheets import link_to_sheet, set_up_page, write_cell
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from math import floor, log10
 
-from xlalm.fund.measures import Unit
+from xlalm.simulation.measures import Unit
 
 _DIGITS = 6
 

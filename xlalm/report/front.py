@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from xlalm.report.layout import Block, Cell, Column, Heading, Sheet, Table, Value
+from xlalm.report.blocks import Block, Cell, Column, Heading, Sheet, Table, Value
 from xlalm.tables.settings import Settings, SettingUsed
 
 SUMMARY = "Summary"

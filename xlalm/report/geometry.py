@@ -9,7 +9,7 @@ from itertools import accumulate, groupby
 
 from xlsxwriter.utility import xl_pixel_width
 
-from xlalm.report.layout import Block, Cell, Charts, Heading, Note, Sheet, Table
+from xlalm.report.blocks import Block, Cell, Charts, Heading, Note, Sheet, Table
 from xlalm.report.paging import Paging, pages_across, paginate
 
 LINE = 17

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
 
-from xlalm.report.layout import Block, Charts, Heading, Note
+from xlalm.report.blocks import Block, Charts, Heading, Note
 
 PAGE = (698, 975)
 """What can be printed on upright A4 inside the margins, less a little height to be safe."""

@@ -6,8 +6,8 @@ from datetime import datetime
 from importlib.metadata import version
 
 from xlalm import __version__
-from xlalm.analyses.study import StudyResults
-from xlalm.report.layout import Cell, Column, Heading, Note, Sheet, Table
+from xlalm.analyses.catalogue import StudyResults
+from xlalm.report.blocks import Cell, Column, Heading, Note, Sheet, Table
 from xlalm.tables.files.record import RECORD_SHEET, record_rows
 from xlalm.tables.settings import Settings
 

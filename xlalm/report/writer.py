@@ -12,9 +12,9 @@ import xlsxwriter
 
 from xlalm.errors import OutputError
 from xlalm.limits import check_result
+from xlalm.report.blocks import Sheet
 from xlalm.report.drawing import draw
 from xlalm.report.files import OTHER_NAME, check_place, explaining_failure, write_whole
-from xlalm.report.layout import Sheet
 from xlalm.report.styles import Styles
 
 _PROPERTIES = "docProps/custom.xml"

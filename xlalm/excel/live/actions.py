@@ -29,7 +29,7 @@ def press(book: LiveBook, action: Callable[..., list[str]], *arguments: str) -> 
 
 
 def run_analysis(book: LiveBook, function: str) -> list[str]:
-    from xlalm.excel.live.study import run
+    from xlalm.excel.live.jobs import run
 
     return run(book, next(each for each in buttons.ANALYSES if each.function == function))
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Protocol, Self
 
 from xlalm.errors import OutputError
+from xlalm.report.blocks import Chart
 from xlalm.report.geometry import Geometry
-from xlalm.report.layout import Chart
 
 Place = tuple[int, int]
 LONGEST_NAME = 31

@@ -6,7 +6,7 @@ from xlalm.errors import InputError
 from xlalm.excel.buttons import CELL_TABLES, INVERT_WORKBOOK
 from xlalm.excel.live.addresses import Address, locate
 from xlalm.excel.live.book import LiveBook
-from xlalm.excel.live.study import sheet_grid
+from xlalm.excel.live.jobs import sheet_grid
 from xlalm.inverse.problem import Parameter, Target
 from xlalm.limits import MAX_PARAMETERS, check_count
 from xlalm.tables.cells import CellError, as_cell, is_error, to_text

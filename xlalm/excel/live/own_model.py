@@ -5,7 +5,7 @@ from math import isnan, nan
 
 import numpy as np
 
-from xlalm.analyses.any_model import run_plain
+from xlalm.analyses.any_model.views import run_plain
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
 from xlalm.excel.live.book import LiveBook

@@ -11,7 +11,6 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from xlalm.errors import OutputError
 from xlalm.excel.live.book import LiveBook, Place, check_structure, free_name
-from xlalm.excel.live.layout import Layout, layout_of, relinked
 from xlalm.excel.live.register import (
     OUT_OF_DATE,
     Entry,
@@ -20,8 +19,9 @@ from xlalm.excel.live.register import (
     read_register,
     write_register,
 )
+from xlalm.excel.live.row_keys import Layout, layout_of, relinked
 from xlalm.progress import report
-from xlalm.report.layout import Sheet
+from xlalm.report.blocks import Sheet
 from xlalm.report.writer import workbook_of
 from xlalm.tables.labels import quoted
 

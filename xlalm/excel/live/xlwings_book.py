@@ -14,8 +14,8 @@ import xlwings as xw
 from xlwings.constants import CalculationInterruptKey
 
 from xlalm.excel.live.book import Place
+from xlalm.report.blocks import Chart
 from xlalm.report.geometry import Geometry
-from xlalm.report.layout import Chart
 from xlalm.tables.cells import as_cell
 
 # Excel for Mac asks the user's leave to open a file outside its sandbox.

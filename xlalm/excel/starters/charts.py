@@ -10,8 +10,8 @@ from typing import Any
 from xlalm.excel.starters.canvas import Canvas
 from xlalm.excel.starters.plan import Plot
 from xlalm.excel.starters.results import CHART_ROWS, Placed, PlacedPlot
+from xlalm.report.blocks import Chart, Series, Table
 from xlalm.report.charts import build_chart
-from xlalm.report.layout import Chart, Series, Table
 
 DATA_SHEET = "Chart data"
 MOST_POINTS = 200

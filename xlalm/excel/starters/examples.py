@@ -1,11 +1,11 @@
 """What each starter workbook holds."""
 
-from xlalm.analyses.study import SETTINGS
+from xlalm.analyses.catalogue import SETTINGS
 from xlalm.excel import buttons
 from xlalm.excel.starters.plan import Example, From, Live, Page, Plot
-from xlalm.fund.levers import Lever
-from xlalm.fund.stylised import LEVERS
-from xlalm.realfund.levers import WHEN_OFF
+from xlalm.realfund.rules.levers import WHEN_OFF
+from xlalm.simulation.levers import Lever
+from xlalm.stylised.fund import LEVERS
 from xlalm.tables.inputs.fund_model import REAL_SETTINGS
 
 _PERCENT = "0.00%"

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from xlalm.excel.buttons import Button
-from xlalm.fund.levers import Lever
+from xlalm.simulation.levers import Lever
 from xlalm.tables.cells import Cell
 from xlalm.tables.settings import Setting
 

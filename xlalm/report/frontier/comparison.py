@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlalm.analyses.frontier_case import paper_grid
-from xlalm.analyses.frontier_views import stated_asset_return
+from xlalm.analyses.frontier.case import paper_grid
+from xlalm.analyses.frontier.views import stated_asset_return
 from xlalm.arrays import Floats
 from xlalm.frontier.closed_form import closed_form
 from xlalm.frontier.surplus import Frontier, SurplusModel

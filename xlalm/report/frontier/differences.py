@@ -1,9 +1,9 @@
 """Why the paper's frontier tables differ from ours, with the figures that show it."""
 
 from xlalm.frontier.closed_form import coefficients
+from xlalm.report.blocks import Block, Column, Heading, Note, Sheet, Table
 from xlalm.report.frontier.comparison import PaperTable
 from xlalm.report.frontier.figures import PERCENT
-from xlalm.report.layout import Block, Column, Heading, Note, Sheet, Table
 
 
 def last_rows(tables: list[PaperTable]) -> Table:

@@ -1,7 +1,7 @@
 """The sheet of what was estimated from a history of returns."""
 
 from xlalm.analyses.estimation import Estimates
-from xlalm.report.layout import Cell, Column, Heading, Note, Sheet, Table
+from xlalm.report.blocks import Cell, Column, Heading, Note, Sheet, Table
 
 
 def estimates_sheet(estimates: Estimates) -> Sheet:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from xlalm.analyses.frontier_views import stated_asset_return
+from xlalm.analyses.frontier.views import stated_asset_return
 from xlalm.arrays import Floats
 from xlalm.frontier.surplus import Frontier, SurplusModel
-from xlalm.report.layout import Block, Chart, Column, Filled, Note, Series, Table
+from xlalm.report.blocks import Block, Chart, Column, Filled, Note, Series, Table
 from xlalm.tables.result import ResultTable
 
 PERCENT = "0.00%"

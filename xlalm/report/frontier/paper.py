@@ -4,16 +4,12 @@ from dataclasses import astuple
 
 import numpy as np
 
-from xlalm.analyses.frontier import FrontierResults
-from xlalm.analyses.frontier_views import COEFFICIENTS
+from xlalm.analyses.frontier.results import FrontierResults
+from xlalm.analyses.frontier.views import COEFFICIENTS
 from xlalm.frontier.closed_form import closed_form, coefficients
 from xlalm.frontier.efficient import least_risk
 from xlalm.frontier.limits import Limits
-from xlalm.report.frontier import figures
-from xlalm.report.frontier.comparison import PaperTable, paper_tables
-from xlalm.report.frontier.differences import differences_sheet, last_rows
-from xlalm.report.frontier.figures import PERCENT
-from xlalm.report.layout import (
+from xlalm.report.blocks import (
     CHART_DATA,
     Block,
     Charts,
@@ -25,6 +21,10 @@ from xlalm.report.layout import (
     Sheet,
     Table,
 )
+from xlalm.report.frontier import figures
+from xlalm.report.frontier.comparison import PaperTable, paper_tables
+from xlalm.report.frontier.differences import differences_sheet, last_rows
+from xlalm.report.frontier.figures import PERCENT
 
 
 def findings(results: FrontierResults) -> list[Block]:

@@ -4,12 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from xlalm.analyses.fund_study import FundResults
+from xlalm.analyses.fund.results import FundResults
 from xlalm.arrays import Floats
-from xlalm.fund.measures import FUNDING_RATIO, LIABILITIES, Quantity
-from xlalm.report.formats import axis_format, formats_of, slope_format
-from xlalm.report.fund.tables import currency, measure_table
-from xlalm.report.layout import (
+from xlalm.report.blocks import (
     CHART_DATA,
     Block,
     Cell,
@@ -22,6 +19,9 @@ from xlalm.report.layout import (
     Sheet,
     Table,
 )
+from xlalm.report.formats import axis_format, formats_of, slope_format
+from xlalm.report.fund.tables import currency, measure_table
+from xlalm.simulation.measures import FUNDING_RATIO, LIABILITIES, Quantity
 
 _QUANTITIES = (LIABILITIES, FUNDING_RATIO)
 _STATISTICS = ("Mean", "25%", "10%", "5%")

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from xlalm.analyses.real_fund import Liability
-from xlalm.report.formats import amount_format, axis_format
-from xlalm.report.layout import (
+from xlalm.analyses.fund.real_fund import Liability
+from xlalm.report.blocks import (
     Block,
     Cell,
     Chart,
@@ -17,6 +16,7 @@ from xlalm.report.layout import (
     Sheet,
     Table,
 )
+from xlalm.report.formats import amount_format, axis_format
 from xlalm.tables.inputs.cashflows import heading_of
 
 _SHIFTS = (-0.01, -0.005, 0.005, 0.01)

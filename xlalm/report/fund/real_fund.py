@@ -4,17 +4,17 @@ from itertools import groupby
 
 import numpy as np
 
-from xlalm.analyses.fund_study import FundResults
-from xlalm.analyses.real_fund import Liability
-from xlalm.analyses.simulation import FAN_LEVELS
+from xlalm.analyses.fund.real_fund import Liability
+from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.simulation import FAN_LEVELS
 from xlalm.arrays import Floats
-from xlalm.fund.measures import FUNDING_RATIO
+from xlalm.realfund.economy.imported import ImportedEconomy
 from xlalm.realfund.fund import RealFund
-from xlalm.realfund.imported import ImportedEconomy
+from xlalm.report.blocks import Block, Cell, Chart, Charts, Column, Filled, Series, Sheet, Table
 from xlalm.report.formats import amount_format
 from xlalm.report.fund import liability as liability_sheets
 from xlalm.report.fund.figures import axis_floor
-from xlalm.report.layout import Block, Cell, Chart, Charts, Column, Filled, Series, Sheet, Table
+from xlalm.simulation.measures import FUNDING_RATIO
 from xlalm.tables.scenarios.file import describe_scenarios
 
 _PERCENTILES = [f"{level:.0%}" for level in FAN_LEVELS]

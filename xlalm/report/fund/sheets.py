@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from xlalm.analyses.fund_study import FundResults
-from xlalm.analyses.runs import InversionRun
+from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.runs import InversionRun
 from xlalm.realfund.fund import RealFund
+from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet
 from xlalm.report.fund import real_fund, stakeholders, tables
 from xlalm.report.fund.figures import initial_figure, jacobian_sheet, new_policy_figure
 from xlalm.report.fund.summary import fit_table, recommendations, warnings
-from xlalm.report.layout import Block, Column, Filled, Heading, Note, Sheet
 
 
 def findings(fund: FundResults) -> list[Block]:

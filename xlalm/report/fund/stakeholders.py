@@ -1,12 +1,10 @@
 """The sheets of who gains and who gives way, and the scorecard of the targets."""
 
-from xlalm.analyses.fund_study import FundResults
-from xlalm.analyses.runs import InversionRun
-from xlalm.analyses.stakeholders import Stakeholders
+from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.runs import InversionRun
+from xlalm.analyses.fund.stakeholders import Stakeholders
 from xlalm.inverse.problem import Direction
-from xlalm.report.formats import formats_of, score_format
-from xlalm.report.fund import tables
-from xlalm.report.layout import (
+from xlalm.report.blocks import (
     Block,
     Cell,
     Chart,
@@ -19,6 +17,8 @@ from xlalm.report.layout import (
     Sheet,
     Table,
 )
+from xlalm.report.formats import formats_of, score_format
+from xlalm.report.fund import tables
 
 _SHORTFALL_NOTE = Note(
     "A stakeholder's shortfall is the part of the objective that comes from its own targets, with "

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from xlalm.analyses.concerns import concerns
-from xlalm.analyses.fund_study import FundResults
-from xlalm.analyses.runs import InversionRun
+from xlalm.analyses.fund.concerns import concerns
+from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.runs import InversionRun
+from xlalm.report.blocks import Block, Cell, Column, Heading, Note, Table, Value
 from xlalm.report.formats import score_format
 from xlalm.report.fund.tables import METHOD_NAMES, parameter_table, policy_columns
-from xlalm.report.layout import Block, Cell, Column, Heading, Note, Table, Value
 
 
 def recommendations(fund: FundResults, runs: Mapping[str, InversionRun]) -> list[Block]:

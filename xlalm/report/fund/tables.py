@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from xlalm.analyses.fund_study import FundResults
-from xlalm.analyses.runs import InversionRun
+from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.runs import InversionRun
 from xlalm.arrays import Floats
-from xlalm.fund.measures import Measure
+from xlalm.report.blocks import Cell, Column, Filled, Note, Table
 from xlalm.report.formats import formats_of
-from xlalm.report.layout import Cell, Column, Filled, Note, Table
+from xlalm.simulation.measures import Measure
 
 METHOD_NAMES = {
     "WLS": "weighted least squares",

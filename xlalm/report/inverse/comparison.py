@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlalm.analyses.fund_study import FundResults
-from xlalm.analyses.runs import InversionRun
-from xlalm.analyses.simulation import FundCase
+from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.runs import InversionRun
+from xlalm.analyses.fund.simulation import FundCase
 from xlalm.arrays import Floats
 from xlalm.inverse.problem import Method
 from xlalm.tables.files.study import bundled_path

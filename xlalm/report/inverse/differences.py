@@ -6,11 +6,10 @@ from typing import cast
 
 import numpy as np
 
-from xlalm.fund.measures import BUFFER, FUNDING_RATIO, LIABILITIES, Measure, Statistic
-from xlalm.fund.stylised import StylisedFund
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.objective import build_objective
 from xlalm.progress import stage
+from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table, Value
 from xlalm.report.fund.tables import parameter_table
 from xlalm.report.inverse.comparison import (
     PUBLISHED_FUNDING_RATIOS,
@@ -21,7 +20,8 @@ from xlalm.report.inverse.comparison import (
     WLS_40,
     Comparison,
 )
-from xlalm.report.layout import Block, Column, Filled, Heading, Note, Sheet, Table, Value
+from xlalm.simulation.measures import BUFFER, FUNDING_RATIO, LIABILITIES, Measure, Statistic
+from xlalm.stylised.fund import StylisedFund
 
 _PAPER_SCENARIOS = 1000
 _HORIZON = 40

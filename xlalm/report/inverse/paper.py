@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from xlalm.arrays import Floats
+from xlalm.report.blocks import Block, Cell, Column, Filled, Note, Sheet
 from xlalm.report.formats import formats_of
 from xlalm.report.fund import tables
 from xlalm.report.fund.figures import initial_figure, jacobian_sheet, new_policy_figure
@@ -17,7 +18,6 @@ from xlalm.report.inverse.comparison import (
     Comparison,
 )
 from xlalm.report.inverse.differences import differences_sheet
-from xlalm.report.layout import Block, Cell, Column, Filled, Note, Sheet
 
 _HORIZON = 40
 _WLS_NOTE = Note(

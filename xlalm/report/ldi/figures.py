@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from xlalm.analyses.ldi_curves import by_years_left, curve, either_side, plotted_ratios
-from xlalm.report.layout import (
+from xlalm.analyses.ldi.curves import by_years_left, curve, either_side, plotted_ratios
+from xlalm.report.blocks import (
     CHART_DATA,
     Block,
     Chart,

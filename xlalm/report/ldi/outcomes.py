@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from xlalm.analyses.ldi_outcomes import (
+from xlalm.analyses.ldi.outcomes import (
     CLEAR_SHORTFALL,
     MISS,
     RUIN,
@@ -12,7 +12,7 @@ from xlalm.analyses.ldi_outcomes import (
     Outcomes,
 )
 from xlalm.ldi.terminal import Terminal
-from xlalm.report.layout import (
+from xlalm.report.blocks import (
     CHART_DATA,
     Block,
     Chart,

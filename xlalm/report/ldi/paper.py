@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from xlalm.analyses.ldi import AllocatorResults
-from xlalm.analyses.ldi_allocation import sensitivity
-from xlalm.analyses.ldi_outcomes import outcomes
-from xlalm.analyses.ldi_paper import (
+from xlalm.analyses.ldi.allocation import sensitivity
+from xlalm.analyses.ldi.outcomes import outcomes
+from xlalm.analyses.ldi.paper import (
     FITTED_THRESHOLD,
     FITTED_VOLATILITY,
     back_fitted_weights,
     published_table,
 )
+from xlalm.analyses.ldi.results import AllocatorResults
 from xlalm.ldi.simulation import TRADES_A_YEAR
-from xlalm.report.layout import Block, Column, Filled, Heading, Note, Sheet, Table
-from xlalm.report.ldi import study
+from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table
+from xlalm.report.ldi import results as study
 from xlalm.report.ldi.figures import figure_sheets
 from xlalm.report.ldi.outcomes import outcomes_sheet
 from xlalm.tables.inputs.ldi import AllocatorModel

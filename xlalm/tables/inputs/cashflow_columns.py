@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from xlalm.realfund.cashflows import Rule
+from xlalm.realfund.liabilities.cashflows import Rule
 from xlalm.tables.cells import is_error, is_number
 from xlalm.tables.grid import Grid
 from xlalm.tables.kinds import Choice, Text

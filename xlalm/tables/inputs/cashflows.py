@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from xlalm.limits import MAX_TRANCHES, MAX_YEARS, check_count
-from xlalm.realfund.cashflows import CashFlows, Indexation, Rule, Tranche
+from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Rule, Tranche
 from xlalm.tables.cells import Cell, CellError, is_number, to_amount, to_text
 from xlalm.tables.dates import to_dates
 from xlalm.tables.grid import Grid, Kind

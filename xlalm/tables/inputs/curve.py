@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xlalm.limits import MAX_POINTS, check_count
-from xlalm.realfund.curve import Curve
+from xlalm.realfund.economy.curve import Curve
 from xlalm.tables.cells import Cell, CellError, is_error, is_number, to_number, to_text
 from xlalm.tables.dates import is_date, to_dates
 from xlalm.tables.files.published_files import DNB_RATE

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlalm.fund.model import Fund
-from xlalm.fund.scenarios import Sampling
-from xlalm.fund.stylised import StylisedFund
-from xlalm.realfund.imported import ImportedEconomy
+from xlalm.realfund.economy.imported import ImportedEconomy
+from xlalm.simulation.fund import Fund
+from xlalm.simulation.sampling import Sampling
+from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import REPAIR_MATRIX, Market, read_market
 from xlalm.tables.inputs.cashflows import INDEXATION, CashFlowTable, read_cashflows

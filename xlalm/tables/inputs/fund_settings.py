@@ -1,9 +1,9 @@
 """The settings of a simulation and of the stylised fund."""
 
-from xlalm.fund.scenarios import Sampling
-from xlalm.fund.stylised import StylisedFund
 from xlalm.inverse.problem import Method
 from xlalm.limits import MAX_ITERATIONS, MAX_SCENARIOS
+from xlalm.simulation.sampling import Sampling
+from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
 from xlalm.tables.kinds import Choice, Rate, Text, Whole, read_single
 from xlalm.tables.settings import Setting, Settings

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from xlalm.fund.measures import Measure, Quantity, Statistic
-from xlalm.fund.model import Fund
 from xlalm.limits import MAX_MEASURES, MAX_YEARS, check_count
+from xlalm.simulation.fund import Fund
+from xlalm.simulation.measures import Measure, Quantity, Statistic
 from xlalm.tables.cells import Cell, CellError, to_number, to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.kinds import Rate, Text, Whole

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 
-from xlalm.fund.levers import Balance, Lever
-from xlalm.fund.model import Fund
 from xlalm.inverse.problem import Parameter
 from xlalm.limits import MAX_PARAMETERS, check_count
+from xlalm.simulation.fund import Fund
+from xlalm.simulation.levers import Balance, Lever
 from xlalm.tables.grid import Grid, Kind
 from xlalm.tables.kinds import Number, Rate
 from xlalm.tables.labels import key, quoted, suggestion

@@ -3,14 +3,14 @@
 import numpy as np
 
 from xlalm.errors import InputError
-from xlalm.realfund.cashflows import CashFlows
-from xlalm.realfund.curve import Curve
-from xlalm.realfund.economy import AssetClass, Economy
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.generated import GeneratedEconomy, HullWhite, Inflation
+from xlalm.realfund.economy.scenarios import AssetClass, Economy
 from xlalm.realfund.fund import RealFund
-from xlalm.realfund.generated import GeneratedEconomy, HullWhite, Inflation
-from xlalm.realfund.levers import WHEN_OFF, Holding, Mix
+from xlalm.realfund.liabilities.cashflows import CashFlows
+from xlalm.realfund.liabilities.valuation import LiabilityValue, value_liability
 from xlalm.realfund.plan import Basis
-from xlalm.realfund.valuation import LiabilityValue, value_liability
+from xlalm.realfund.rules.levers import WHEN_OFF, Holding, Mix
 from xlalm.tables.inputs.assets import ASSET, WEIGHT, Market
 from xlalm.tables.kinds import Choice, Flag, Rate, Text
 from xlalm.tables.labels import key, quoted, suggestion

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from xlalm.fund.measures import Measure, Statistic
-from xlalm.fund.model import Fund
 from xlalm.inverse.problem import Direction, Target
 from xlalm.limits import MAX_MEASURES, check_count
+from xlalm.simulation.fund import Fund
+from xlalm.simulation.measures import Measure, Statistic
 from xlalm.tables.cells import is_number, to_text
 from xlalm.tables.grid import Grid, Kind
 from xlalm.tables.inputs.jacobian import LabelledJacobian

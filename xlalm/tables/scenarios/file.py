@@ -9,11 +9,11 @@ import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
 from xlalm.errors import InputError
-from xlalm.fund.scenarios import MIN_SCENARIOS, Sampling
 from xlalm.progress import stage
-from xlalm.realfund.curve import Curve
-from xlalm.realfund.economy import AssetClass, Economy
-from xlalm.realfund.imported import ImportedEconomy, ScenarioSet, SeriesUsed
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.imported import ImportedEconomy, ScenarioSet, SeriesUsed
+from xlalm.realfund.economy.scenarios import AssetClass, Economy
+from xlalm.simulation.sampling import MIN_SCENARIOS, Sampling
 from xlalm.tables.cells import is_number
 from xlalm.tables.files.table_files import as_spelled_on_disk, pasted_path
 from xlalm.tables.files.workbook_files import WORKBOOKS

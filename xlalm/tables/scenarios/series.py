@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from xlalm.errors import InputError
-from xlalm.realfund.curve import Curve
-from xlalm.realfund.economy import AssetClass
-from xlalm.realfund.imported import (
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.imported import (
     AffineCurves,
     ImportedEconomy,
     ScenarioSet,
     SeriesUsed,
     ZeroRates,
 )
+from xlalm.realfund.economy.scenarios import AssetClass
 from xlalm.tables.kinds import SMALLEST_LIKELY_PERCENT
 from xlalm.tables.labels import key, listed, nearest, plain, quoted, split_names, suggestion
 from xlalm.tables.scenarios import dnb

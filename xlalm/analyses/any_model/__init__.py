@@ -1,0 +1,1 @@
+"""Inverting a model that is not xlalm's own."""

@@ -1,0 +1,80 @@
+"""One linear step on anybody's Jacobian, and the three views of its result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlalm.analyses.fund.inversion import View, step_figures
+from xlalm.inverse.problem import Method, Parameter
+from xlalm.inverse.results import Step
+from xlalm.inverse.step import linear_step
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.fund_settings import read_method
+from xlalm.tables.inputs.jacobian import LabelledJacobian, read_jacobian
+from xlalm.tables.inputs.policy import read_any_policy
+from xlalm.tables.inputs.targets import JacobianTargets, read_jacobian_targets
+from xlalm.tables.result import ResultTable, summary_table
+
+
+@dataclass(frozen=True)
+class LinearRun:
+    """Without a policy only the changes are known, and `parameters` stand at zero."""
+
+    jacobian: LabelledJacobian
+    wanted: JacobianTargets
+    parameters: tuple[Parameter, ...]
+    has_policy: bool
+    step: Step
+
+
+def run_linear(jacobian: Grid, targets: Grid, policy: Grid | None, method: Method) -> LinearRun:
+    labelled = read_jacobian(jacobian)
+    wanted = read_jacobian_targets(targets, labelled)
+    if policy is None:
+        parameters = tuple(Parameter(name, value=0.0, scale=1.0) for name in labelled.parameters)
+    else:
+        parameters = read_any_policy(policy, labelled.parameters)
+    slopes = labelled.slopes[list(wanted.jacobian_rows)]
+    step = linear_step(slopes, parameters, wanted.targets, method, np.array(wanted.today))
+    return LinearRun(labelled, wanted, parameters, policy is not None, step)
+
+
+def linear_views(
+    jacobian: Grid, targets: Grid, policy: Grid | None, method: Grid | None
+) -> dict[View, ResultTable]:
+    run = run_linear(jacobian, targets, policy, read_method(method))
+    return {
+        "policy": policy_view(run),
+        "measures": measures_view(run),
+        "summary": summary_view(run),
+    }
+
+
+def policy_view(run: LinearRun) -> ResultTable:
+    changes = (("Parameter", run.jacobian.parameters), ("Change", run.step.change))
+    if not run.has_policy:
+        return ResultTable.of_columns(*changes)
+    moves = zip(run.parameters, run.step.change, strict=True)
+    return ResultTable.of_columns(
+        *changes,
+        ("Initial", [each.value for each in run.parameters]),
+        ("New", [min(max(each.value + move, each.lower), each.upper) for each, move in moves]),
+        ("At limit", run.step.at_limit),
+    )
+
+
+def measures_view(run: LinearRun) -> ResultTable:
+    rows = run.wanted.jacobian_rows
+    return ResultTable.of_columns(
+        ("Horizon", [run.jacobian.horizons[row] for row in rows]),
+        ("Risk measure", [run.jacobian.measures[row] for row in rows]),
+        ("Weight", [target.weight for target in run.wanted.targets]),
+        ("Target change", run.step.target_change),
+        ("Linear change", run.step.linear_change),
+        ("Direction", run.step.directions),
+    )
+
+
+def summary_view(run: LinearRun) -> ResultTable:
+    names = list(run.jacobian.parameters)
+    return summary_table(step_figures(run.step, names, iterations=1, converged=True))

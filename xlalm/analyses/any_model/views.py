@@ -1,0 +1,81 @@
+"""Inversion of a model that xlalm can only call, and the three views of its result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlalm.analyses.fund.inversion import View, step_figures
+from xlalm.inverse.edges import invert_within_edges
+from xlalm.inverse.plain_model import PlainModel
+from xlalm.inverse.problem import Method, Parameter, Target
+from xlalm.inverse.results import Inversion
+from xlalm.tables.inputs.fund_settings import ITERATIONS
+from xlalm.tables.result import ResultTable, summary_table
+
+_NOT_MEASURED = "not measured"
+_TOO_WIDE = 100
+
+
+@dataclass(frozen=True)
+class PlainRun:
+    """`n_failed` of the model's `n_runs` gave no number for some measure."""
+
+    parameters: tuple[Parameter, ...]
+    measures: tuple[str, ...]
+    targets: tuple[Target, ...]
+    inversion: Inversion
+    n_runs: int
+    n_failed: int
+
+
+def run_plain(
+    model: PlainModel,
+    parameters: Sequence[Parameter],
+    measures: Sequence[str],
+    targets: Sequence[Target],
+    method: Method = "WLS",
+    iterations: int = ITERATIONS,
+) -> PlainRun:
+    # The inversion starts with this policy too, so an unsteady model fails at its second run.
+    model.run(np.array([parameter.value for parameter in parameters]))
+    scaled = tuple(map(_with_usable_scale, parameters))
+    inversion = invert_within_edges(model, scaled, targets, method, iterations)
+    return PlainRun(
+        scaled, tuple(measures), tuple(targets), inversion, len(model.runs), model.n_failed
+    )
+
+
+def _with_usable_scale(parameter: Parameter) -> Parameter:
+    """A Max of a billion that stands for "no limit" would make a bump too wide to give a slope."""
+    size = max(abs(parameter.value), 1.0)
+    is_too_wide = parameter.value != 0 and parameter.scale > _TOO_WIDE * size
+    return replace(parameter, scale=size) if is_too_wide else parameter
+
+
+def plain_views(run: PlainRun, horizons: Sequence[object]) -> dict[View, ResultTable]:
+    """The columns of a fund's inversion. One run of a model says nothing of its sampling error."""
+    inversion, step = run.inversion, run.inversion.step
+    names = [parameter.name for parameter in run.parameters]
+    policy = ResultTable.of_columns(
+        ("Parameter", names),
+        ("Initial", [parameter.value for parameter in run.parameters]),
+        ("New", inversion.policy),
+        ("Std error", [_NOT_MEASURED] * len(names)),
+        ("At limit", step.at_limit),
+    )
+    measures = ResultTable.of_columns(
+        ("Horizon", horizons),
+        ("Risk measure", run.measures),
+        ("Today", inversion.today),
+        ("Weight", [target.weight for target in run.targets]),
+        ("Target change", step.target_change),
+        ("Linear change", step.linear_change),
+        ("Re-simulated", inversion.resimulated),
+        ("Std error", [_NOT_MEASURED] * len(run.measures)),
+        ("Direction", step.directions),
+        ("Re-simulated change", inversion.resimulated - inversion.resimulated_today),
+    )
+    figures = step_figures(step, names, inversion.iterations, inversion.converged)
+    figures += [("Runs", run.n_runs), ("Runs without a number", run.n_failed)]
+    return {"policy": policy, "measures": measures, "summary": summary_table(figures)}

@@ -1,0 +1,1 @@
+"""Simulating and inverting a fund, stylised or real."""

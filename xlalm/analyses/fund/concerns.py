@@ -1,0 +1,48 @@
+"""What a reader must know before relying on a recommended policy."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xlalm.analyses.fund.runs import InversionRun
+
+_LOOSE = 0.25
+"""A standard error above this share of an ordinary move leaves a parameter poorly determined."""
+_SWAMPED = 100.0
+"""How many times a weighted amount may exceed a weighted 100% before it drowns the percentages."""
+
+
+def concerns(run: InversionRun) -> Iterator[str]:
+    inversion, step = run.inversion, run.inversion.step
+    if not inversion.converged and run.settings["Iterations"] == 1:
+        yield "this is one linear step, and more would come closer. Raise Iterations."
+    elif not inversion.converged:
+        yield "the search had not converged, so a better policy may exist. Raise Iterations."
+    if step.objective_after > step.objective_before:
+        yield "when re-simulated, the new policy is further from the targets than today's."
+    if not np.any(step.change) and step.objective_before > 0:
+        yield "no policy within the limits came closer to the targets, so today's stands."
+    if step.no_effect:
+        yield f"no effect on any weighted measure, so left alone: {', '.join(step.no_effect)}."
+    n_moving = sum(limit != "Fixed" for limit in step.at_limit) - len(step.no_effect)
+    if step.rank < n_moving:
+        yield (
+            f"the targets settle only {step.rank} of {n_moving} directions in which the policy "
+            "can move, so other policies do as well. Add targets, or fix a parameter."
+        )
+    errors = zip(run.parameters, inversion.policy_std_error, strict=True)
+    if loose := [each.name for each, error in errors if error > _LOOSE * each.scale]:
+        yield f"a large standard error on {', '.join(loose)}. Raise Scenarios, or add targets."
+    if _amounts_swamp_percentages(run):
+        yield (
+            "at these weights the targets in money swamp those in percent. Give each target a "
+            f"Weight of 1 / (a miss that you would mind){'' if step.method == 'LP' else '²'}."
+        )
+
+
+def _amounts_swamp_percentages(run: InversionRun) -> bool:
+    root = 1 if run.inversion.step.method == "LP" else 0.5
+    rows = list(zip(run.measures, run.targets, run.inversion.today, strict=True))
+    amounts = [t.weight**root * abs(today) for m, t, today in rows if m.unit == "money"]
+    ratios = [t.weight**root for m, t, _ in rows if m.unit != "money" and t.weight]
+    return bool(amounts and ratios and max(amounts) > _SWAMPED * max(ratios))

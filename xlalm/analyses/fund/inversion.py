@@ -1,0 +1,134 @@
+"""Inverse ALM on a fund model, and the three views of its result."""
+
+from typing import Literal
+
+from xlalm.analyses.fund.concerns import concerns
+from xlalm.analyses.fund.runs import InversionRun
+from xlalm.analyses.fund.simulation import FundCase, measure_columns, read_case
+from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
+from xlalm.cache import RESULTS
+from xlalm.inverse.inversion import invert
+from xlalm.inverse.problem import Method
+from xlalm.inverse.results import Step
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.fund_settings import read_method
+from xlalm.tables.inputs.targets import FundTargets, read_targets
+from xlalm.tables.kinds import Choice, read_single
+from xlalm.tables.labels import listed
+from xlalm.tables.result import ResultTable, summary_table, warning_rows
+
+View = Literal["policy", "measures", "summary"]
+_VIEWS: Choice[View] = Choice(("policy", "measures", "summary"))
+_STAKEHOLDER_VIEWS = {
+    "stakeholders": Stakeholders.outcomes,
+    "own policies": Stakeholders.policies,
+    "trade-off": Stakeholders.trade_off,
+}
+
+
+def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> InversionRun:
+    problem = (case.parameters, wanted.targets, method, case.settings["Iterations"])
+    inversion = RESULTS.get(
+        ("inversion", case.fund, case.sampling, wanted.measures, problem),
+        lambda: invert(case.searcher(wanted.measures), *problem),
+    )
+    return InversionRun(
+        tuple(case.fund.levers),
+        case.parameters,
+        wanted.measures,
+        wanted.targets,
+        wanted.stakeholders,
+        case.settings,
+        inversion,
+        case.notes,
+    )
+
+
+def read_and_invert(
+    policy: Grid, targets: Grid, model: Grid | None, method: Grid | None
+) -> tuple[FundCase, InversionRun]:
+    case = read_case(policy, model, to_invert=True)
+    wanted = read_targets(targets, case.fund, case.settings.in_percent)
+    return case, run_inversion(case, wanted, read_method(method, case.settings["Method"]))
+
+
+def inversion_views(run: InversionRun) -> dict[View, ResultTable]:
+    return {
+        "policy": policy_view(run),
+        "measures": measures_view(run),
+        "summary": summary_view(run),
+    }
+
+
+def inversion_table(
+    policy: Grid, targets: Grid, model: Grid | None, method: Grid | None, show: Grid | None
+) -> ResultTable:
+    """The view that `show` names, the stakeholders' included."""
+    view = read_single(show, Choice((*_VIEWS.options, *_STAKEHOLDER_VIEWS))) or "policy"
+    case, run = read_and_invert(policy, targets, model, method)
+    if view not in _STAKEHOLDER_VIEWS:
+        return inversion_views(run)[_VIEWS.read(view, "")]
+    stakeholders = stakeholders_of(case, run)
+    if stakeholders is None:
+        raise targets.error('name at least two stakeholders, in a column "Stakeholder".')
+    return _STAKEHOLDER_VIEWS[view](stakeholders)
+
+
+def read_view(show: Grid | None) -> View:
+    return read_single(show, _VIEWS) or "policy"
+
+
+def policy_view(run: InversionRun) -> ResultTable:
+    return ResultTable.of_columns(
+        ("Parameter", [parameter.name for parameter in run.parameters]),
+        ("Initial", [parameter.value for parameter in run.parameters]),
+        ("New", run.inversion.policy),
+        ("Std error", run.inversion.policy_std_error),
+        ("At limit", run.inversion.step.at_limit),
+    )
+
+
+def measures_view(run: InversionRun) -> ResultTable:
+    """`Re-simulated` is a level, like `Today`; its change is from today on the same scenarios."""
+    inversion = run.inversion
+    return ResultTable.of_columns(
+        *measure_columns(run.measures),
+        ("Today", inversion.today),
+        ("Weight", [target.weight for target in run.targets]),
+        ("Target change", inversion.step.target_change),
+        ("Linear change", inversion.step.linear_change),
+        ("Re-simulated", inversion.resimulated),
+        ("Std error", inversion.resimulated_std_error),
+        ("Direction", inversion.step.directions),
+        ("Re-simulated change", inversion.resimulated - inversion.resimulated_today),
+        *([("Stakeholder", run.stakeholders)] if any(run.stakeholders) else []),
+    )
+
+
+def summary_view(run: InversionRun) -> ResultTable:
+    inversion = run.inversion
+    names = [parameter.name for parameter in run.parameters]
+    figures = step_figures(inversion.step, names, inversion.iterations, inversion.converged)
+    notes = [*(text[0].upper() + text[1:] for text in concerns(run)), *run.notes]
+    figures += warning_rows(notes)
+    return summary_table(figures, run.settings.without("Method"))
+
+
+def step_figures(
+    step: Step, names: list[str], iterations: int, converged: bool
+) -> list[tuple[str, object]]:
+    """The rows that every inversion's summary starts with."""
+    limits = zip(names, step.at_limit, strict=True)
+    binding = [f"{name} ({limit})" for name, limit in limits if limit in ("Min", "Max")]
+    return [
+        ("Realism", step.realism),
+        ("Objective before", step.objective_before),
+        ("Objective after", step.objective_after),
+        ("Iterations", iterations),
+        ("Converged", converged),
+        ("Rank", step.rank),
+        ("Free parameters", sum(limit != "Fixed" for limit in step.at_limit)),
+        ("Limits that bind", listed(binding, room=240) or "none"),
+        ("No effect", listed(step.no_effect, room=240) or "none"),
+        ("Method", step.method),
+    ]

@@ -1,0 +1,84 @@
+"""A real fund described for the other functions, and its liability valued."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlalm.realfund.liabilities.valuation import LiabilityValue
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.cashflows import INDEXATION, CashFlowTable, read_cashflows
+from xlalm.tables.inputs.curve import CURVE, CurveTable, read_curve
+from xlalm.tables.inputs.fund_block import block_of
+from xlalm.tables.inputs.fund_model import REAL_SETTINGS, read_real_inputs, real_fund_model
+from xlalm.tables.inputs.real_fund import VALUATION, liability_value
+from xlalm.tables.labels import listed
+from xlalm.tables.result import ResultTable, summary_table, warning_rows
+from xlalm.tables.settings import UNITS, Settings, read_settings
+
+
+@dataclass(frozen=True)
+class Liability:
+    """The liability today, with the tables and the settings that its value depends on."""
+
+    flows: CashFlowTable
+    curve: CurveTable
+    settings: Settings
+    value: LiabilityValue
+
+    def at_rates(self, shift: float) -> float:
+        """The present value with every annually compounded zero rate moved by `shift`."""
+        times = self.value.times
+        rates = self.curve.curve.zero_rates(np.maximum(times, 1e-9)) + shift
+        return float(self.value.expected_benefits @ (1 + rates) ** -times)
+
+    def at_inflation(self, shift: float) -> float:
+        settings = self.settings.with_value("Inflation", self.settings["Inflation"] + shift)
+        return liability_value(self.flows.cashflows, self.curve.curve, settings).present_value
+
+    def figures(self) -> list[tuple[str, float | str]]:
+        value, tranches = self.value, self.flows.cashflows.tranches
+        figures: list[tuple[str, float | str]] = [
+            ("Present value", value.present_value),
+            ("Macaulay duration", value.macaulay_duration),
+            ("Modified duration", value.modified_duration),
+            ("Convexity", value.convexity),
+            ("PV01", value.pv01),
+            ("IE01", value.ie01),
+        ]
+        if len(tranches) > 1:
+            figures += [(f"Present value: {name}", pv) for name, pv in value.by_tranche.items()]
+        figures.append(("Curve used", self.curve.heading))
+        if self.flows.ignored:
+            figures.append(("Columns not read as cash flows", listed(self.flows.ignored, 240)))
+        return figures
+
+
+def liability_of(flows: CashFlowTable, curve: CurveTable, settings: Settings) -> Liability:
+    used = settings.only(*(each.name for each in (*VALUATION, *INDEXATION, *CURVE, UNITS)))
+    return Liability(flows, curve, used, liability_value(flows.cashflows, curve.curve, settings))
+
+
+def analyse_liability(cashflows: Grid, curve: Grid, model: Grid | None) -> Liability:
+    """`model` may be the whole fund's, of which only the valuation's settings count."""
+    settings = read_settings(model, REAL_SETTINGS)
+    return liability_of(read_cashflows(cashflows, settings), read_curve(curve, settings), settings)
+
+
+def liability_table(cashflows: Grid, curve: Grid, model: Grid | None) -> ResultTable:
+    liability = analyse_liability(cashflows, curve, model)
+    return summary_table(liability.figures(), liability.settings)
+
+
+def fund_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
+    settings = read_settings(model, REAL_SETTINGS)
+    given = {name: grid for name, grid in tables.items() if grid is not None}
+    inputs = read_real_inputs(given, settings)
+    described = real_fund_model(inputs, settings)
+    checks = liability_of(inputs.flows, inputs.curve, settings).figures()
+    checks += warning_rows(described.notes)
+    # A default count follows the scenario file, which may change after the block is made.
+    shown = described.settings
+    if settings["Scenario file"] and not settings.was_given("Scenarios"):
+        shown = shown.without("Scenarios")
+    return block_of(inputs.flows, inputs.curve, inputs.market, shown, checks)

@@ -1,0 +1,88 @@
+"""Everything that a study asks of a fund model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from xlalm.analyses.fund.inversion import run_inversion
+from xlalm.analyses.fund.real_fund import Liability, liability_of
+from xlalm.analyses.fund.runs import InversionRun
+from xlalm.analyses.fund.simulation import FundCase, case_of
+from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
+from xlalm.arrays import Floats
+from xlalm.progress import stage
+from xlalm.simulation.measures import Measure
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.fund_model import REAL_SETTINGS, read_fund_model, read_real_fund
+from xlalm.tables.inputs.fund_settings import METHODS
+from xlalm.tables.inputs.measures import read_measures
+from xlalm.tables.inputs.targets import read_targets
+from xlalm.tables.settings import Settings, read_settings
+
+
+@dataclass(frozen=True)
+class FundResults:
+    """Today's policy measured, and an inversion by each method if there are targets.
+
+    `measures` are those of the `measures` table, else of the targets, else the fund's own.
+    `case` runs anything more that a sheet needs, such as paths or another policy.
+    """
+
+    case: FundCase
+    measures: tuple[Measure, ...]
+    values: Floats
+    std_errors: Floats
+    jacobian: Floats
+    inversions: tuple[InversionRun, ...]
+    liability: Liability | None
+    """Of a real fund."""
+    stakeholders: Stakeholders | None
+
+    @property
+    def recommended(self) -> InversionRun | None:
+        return _recommended(self.inversions)
+
+    @property
+    def settings(self) -> Settings:
+        return self.case.settings
+
+
+def analyse_fund(
+    tables: Mapping[str, Grid], model: Grid | None, invert: bool = True
+) -> FundResults:
+    """Without `invert`, any targets only say which measures are wanted."""
+    invert = invert and "targets" in tables
+    # Everything is read before anything is run, so that a slip shows at once.
+    if "cashflows" in tables:
+        described = read_real_fund(tables, read_settings(model, REAL_SETTINGS))
+    else:
+        described = read_fund_model(model)
+    case, inputs = case_of(tables["policy"], described, invert), described.inputs
+    liability = liability_of(inputs.flows, inputs.curve, case.settings) if inputs else None
+    measures = read_measures(tables.get("measures"), case.fund)
+    inversions = []
+    if "targets" in tables:
+        wanted = read_targets(tables["targets"], case.fund, case.settings.in_percent)
+        if "measures" not in tables:
+            measures = tuple(dict.fromkeys(wanted.measures))
+        methods = [case.settings["Method"]] if case.settings["Method"] else METHODS
+        for method in methods if invert else ():
+            with stage(f"Inverting by {method}"):
+                inversions.append(run_inversion(case, wanted, method))
+    with stage("Simulating today's policy"):
+        values, std_errors = case.estimate(measures)
+    with stage("Calculating the Jacobian"):
+        jacobian = case.jacobian(measures)
+    recommended = _recommended(inversions)
+    parties = stakeholders_of(case, recommended) if recommended else None
+    if parties is not None:
+        with stage("Stakeholders"):
+            parties.own_best()
+            parties.trade_off()
+    runs = tuple(inversions)
+    return FundResults(case, measures, values, std_errors, jacobian, runs, liability, parties)
+
+
+def _recommended(inversions: Sequence[InversionRun]) -> InversionRun | None:
+    """The one inversion for the sheets that show only one: QP, if it was run."""
+    by_qp = (run for run in inversions if run.inversion.step.method == "QP")
+    return next(by_qp, inversions[0] if inversions else None)

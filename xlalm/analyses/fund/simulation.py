@@ -1,0 +1,125 @@
+"""A fund under one policy: its risk measures, their paths over time and their Jacobian."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.cache import RESULTS
+from xlalm.inverse.jacobian import jacobian
+from xlalm.inverse.problem import Parameter
+from xlalm.simulation.fund import Fund
+from xlalm.simulation.measures import FUNDING_RATIO, Measure, Quantity, Statistic
+from xlalm.simulation.sampling import Sampling
+from xlalm.simulation.simulator import Simulator
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.fund_model import FundModel, read_fund_model
+from xlalm.tables.inputs.measures import QuantityOf, read_measures
+from xlalm.tables.inputs.policy import read_policy, select_levers
+from xlalm.tables.kinds import Whole, read_single
+from xlalm.tables.result import ResultTable
+from xlalm.tables.settings import Settings
+
+FAN_LEVELS = (0.05, 0.10, 0.25, 0.50, 0.75, 0.90, 0.95)
+
+
+@dataclass(frozen=True)
+class FundCase:
+    """A fund, its scenarios and today's policy, checked and ready to run."""
+
+    fund: Fund
+    sampling: Sampling
+    settings: Settings
+    parameters: tuple[Parameter, ...]
+    notes: tuple[str, ...]
+
+    def searcher(self, measures: Sequence[Measure]) -> Simulator:
+        """The simulator for an inversion, which leaves some of an imported set unseen."""
+        return Simulator(self.fund, self.sampling.for_search(), tuple(measures))
+
+    def simulator(self, measures: Sequence[Measure]) -> Simulator:
+        return Simulator(self.fund, self.sampling, tuple(measures))
+
+    def estimate(
+        self, measures: Sequence[Measure], policy: Sequence[float] | Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """Values and standard errors, `(n_measures,)`, under `policy` or else today's."""
+        levels = tuple(each.value for each in self.parameters) if policy is None else tuple(policy)
+        values, std_errors = RESULTS.get(
+            ("estimate", self.fund, self.sampling, tuple(measures), levels),
+            lambda: self.simulator(measures).estimate(np.array([levels], dtype=float)),
+        )
+        return values[0], std_errors[0]
+
+    def jacobian(self, measures: Sequence[Measure]) -> Floats:
+        """`(n_measures, n_parameters)`. A parameter held fixed still has its slopes."""
+        parameters = tuple(
+            each
+            if each.lower <= each.value <= each.upper and each.lower < each.upper
+            else replace(each, lower=lever.lowest, upper=lever.highest)
+            for each, lever in zip(self.parameters, self.fund.levers, strict=True)
+        )
+        return RESULTS.get(
+            ("jacobian", self.fund, self.sampling, tuple(measures), parameters),
+            lambda: jacobian(self.simulator(measures), parameters),
+        )
+
+    def paths(
+        self, quantity: Quantity, n_years: int, policy: Sequence[float] | Floats | None = None
+    ) -> ResultTable:
+        """`Year` from 0, `Mean` and the percentiles `5%` to `95%`: the data of a fan chart."""
+        statistics = [(Statistic.MEAN, 0.0), *((Statistic.PERCENTILE, p) for p in FAN_LEVELS)]
+        years = range(n_years + 1)
+        measures = [
+            Measure(year, of, quantity, level) for year in years for of, level in statistics
+        ]
+        values = self.estimate(measures, policy)[0].reshape(len(years), -1)
+        header = ["Year", "Mean", *(f"{level:.0%}" for level in FAN_LEVELS)]
+        return ResultTable.of_rows(header, ([year, *values[year]] for year in years))
+
+
+def read_case(policy: Grid, model: Grid | None, to_invert: bool = False) -> FundCase:
+    return case_of(policy, read_fund_model(model), to_invert)
+
+
+def case_of(policy: Grid, described: FundModel, to_invert: bool) -> FundCase:
+    fund, settings = select_levers(policy, described.fund), described.settings
+    parameters = read_policy(policy, fund.levers, settings.in_percent, to_invert)
+    return FundCase(fund, described.sampling, settings, parameters, described.notes)
+
+
+def measure_columns(measures: Sequence[Measure]) -> list[tuple[str, Sequence[object]]]:
+    """The two columns that name each row of a result."""
+    return [
+        ("Horizon", [measure.horizon for measure in measures]),
+        ("Risk measure", [measure.label for measure in measures]),
+    ]
+
+
+def simulation_table(policy: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
+    case = read_case(policy, model)
+    wanted = read_measures(measures, case.fund)
+    values, std_errors = case.estimate(wanted)
+    return ResultTable.of_columns(
+        *measure_columns(wanted), ("Value", values), ("Std error", std_errors)
+    )
+
+
+def paths_table(
+    policy: Grid, model: Grid | None, quantity: Grid | None, years: Grid | None
+) -> ResultTable:
+    case = read_case(policy, model)
+    usual_years = max(measure.horizon for measure in case.fund.default_measures)
+    return case.paths(
+        read_single(quantity, QuantityOf(case.fund.quantities)) or FUNDING_RATIO,
+        read_single(years, Whole(1, case.fund.max_horizon)) or usual_years,
+    )
+
+
+def jacobian_table(policy: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
+    case = read_case(policy, model)
+    wanted = read_measures(measures, case.fund)
+    names = [parameter.name for parameter in case.parameters]
+    slopes = zip(names, case.jacobian(wanted).T, strict=True)
+    return ResultTable.of_columns(*measure_columns(wanted), *slopes)

@@ -1,0 +1,114 @@
+"""An inversion seen by its stakeholders: who gains, who gives way, and at what rate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from xlalm.analyses.fund.runs import InversionRun
+from xlalm.analyses.fund.simulation import FundCase
+from xlalm.arrays import Floats
+from xlalm.cache import RESULTS
+from xlalm.errors import InputError
+from xlalm.inverse.results import Inversion
+from xlalm.inverse.stakeholders import SHARES, Dispute
+from xlalm.progress import stage
+from xlalm.tables.labels import key, listed, split_names
+from xlalm.tables.result import ResultTable
+
+# A change in a stakeholder's shortfall below this share of its own largest is not worth a word.
+_NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True)
+class Stakeholders:
+    """The parties to `run`, which is their compromise. Each view is worked out when asked for."""
+
+    case: FundCase
+    run: InversionRun
+    dispute: Dispute
+    pair: tuple[str, str]
+
+    def own_best(self) -> dict[str, Inversion]:
+        def solve(party: str) -> Inversion:
+            with stage(f"{party} alone"):
+                return self.dispute.own_best(self.case.searcher(self.run.measures), party)
+
+        return {
+            party: RESULTS.get(self._key(party), partial(solve, party))
+            for party in self.dispute.parties
+        }
+
+    def outcomes(self) -> ResultTable:
+        """Each stakeholder's own part of the objective. Lower is better, and 0 meets all."""
+        initial = np.array([parameter.value for parameter in self.run.parameters])
+        own = [each.policy for each in self.own_best().values()]
+        today, compromise, *alone = self._shortfalls([initial, self.run.inversion.policy, *own])
+        margins = _NEGLIGIBLE * np.max([today, compromise, *alone], axis=0)
+        verdicts = [
+            "gains" if gain > margin else "gives way" if gain < -margin else "unchanged"
+            for gain, margin in zip(today - compromise, margins, strict=True)
+        ]
+        return ResultTable.of_columns(
+            ("Stakeholder", self.dispute.parties),
+            ("Today", today),
+            ("Compromise", compromise),
+            ("Own best", np.diag(alone)),
+            ("Outcome", verdicts),
+            *(
+                (f"Under {party}", row)
+                for party, row in zip(self.dispute.parties, alone, strict=True)
+            ),
+        )
+
+    def policies(self) -> ResultTable:
+        inversions = [("Compromise", self.run.inversion), *self.own_best().items()]
+        return ResultTable.of_columns(
+            ("Parameter", [parameter.name for parameter in self.run.parameters]),
+            ("Initial", [parameter.value for parameter in self.run.parameters]),
+            *((name, each.policy) for name, each in inversions),
+            *((f"Std error, {name}", each.policy_std_error) for name, each in inversions),
+        )
+
+    def trade_off(self) -> ResultTable:
+        policies = RESULTS.get(
+            self._key(self.pair),
+            lambda: self.dispute.trade_off(self.case.searcher(self.run.measures), *self.pair),
+        )
+        shortfalls = dict(
+            zip(self.dispute.parties, self._shortfalls(list(policies)).T, strict=True)
+        )
+        return ResultTable.of_columns(
+            (f"Weight on {self.pair[0]}", SHARES),
+            *((party, shortfalls[party]) for party in self.pair),
+            *zip((parameter.name for parameter in self.run.parameters), policies.T, strict=True),
+        )
+
+    def _shortfalls(self, policies: Sequence[Floats]) -> Floats:
+        return RESULTS.get(
+            self._key(np.array(policies).tobytes()),
+            lambda: self.dispute.shortfalls(self.case.searcher(self.run.measures), policies),
+        )
+
+    def _key(self, part: object) -> tuple[object, ...]:
+        return self.case.fund, self.case.sampling, self.run.measures, self.dispute, part
+
+
+def stakeholders_of(case: FundCase, run: InversionRun) -> Stakeholders | None:
+    """None unless the targets name at least two."""
+    first_spelt = {key(name): name for name in reversed(run.stakeholders)}
+    owners = tuple(first_spelt[key(name)] for name in run.stakeholders)
+    method, iterations = run.inversion.step.method, case.settings["Iterations"]
+    dispute = Dispute(run.parameters, run.targets, owners, method, iterations)
+    if len(dispute.parties) < 2:
+        return None
+    by_key = {key(party): party for party in dispute.parties}
+    typed = split_names(case.settings["Trade-off"] or "", dispute.parties) or dispute.parties[:2]
+    pair = list(dict.fromkeys(by_key.get(key(name), "") for name in typed))
+    if len(pair) != 2 or "" in pair:
+        raise InputError(
+            'model, "Trade-off": name two stakeholders, with a semicolon between, from: '
+            f"{listed(dispute.parties)}."
+        )
+    return Stakeholders(case, run, dispute, (pair[0], pair[1]))

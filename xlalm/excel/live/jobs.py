@@ -1,0 +1,111 @@
+"""Runs the analysis of a button on the study in an open workbook."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from xlalm import __version__
+from xlalm.analyses.catalogue import SETTINGS, analyse, analyses_in
+from xlalm.errors import InputError
+from xlalm.excel import buttons
+from xlalm.excel.live.book import LiveBook
+from xlalm.excel.live.register import digest, read_register
+from xlalm.excel.live.results import check_changeable, mark_out_of_date, publish
+from xlalm.report.any_model import WORKBOOK_SHEET
+from xlalm.report.results_workbook import study_sheets
+from xlalm.tables.files.study import Study, study_of_sheets
+from xlalm.tables.files.table_names import is_table, table_named
+from xlalm.tables.grid import Grid
+from xlalm.tables.labels import quoted
+
+
+@dataclass(frozen=True)
+class _Job:
+    """Any one of the tables in each group of `needs` will do. `show` is the sheet to end on."""
+
+    analyses: tuple[str, ...]
+    needs: tuple[tuple[str, ...], ...]
+    invert: bool = False
+    show: str | None = None
+
+
+_JOBS = {
+    buttons.SIMULATE: _Job(("fund",), (("policy",),), show="Initial policy"),
+    buttons.JACOBIAN: _Job(("fund",), (("policy",),), show="Jacobian"),
+    buttons.INVERT: _Job(("fund",), (("policy",), ("targets",)), invert=True),
+    buttons.FRONTIER: _Job(
+        ("frontier",), (("assets", "return history"), ("matrix", "return history"))
+    ),
+    buttons.ALLOCATE: _Job(("allocator",), (("funding ratios",),)),
+    buttons.RUN_ALL: _Job(
+        tuple(SETTINGS),
+        (("policy", "cashflows", "assets", "return history", "funding ratios"),),
+        invert=True,
+    ),
+}
+
+
+def run(book: LiveBook, button: buttons.Button) -> list[str]:
+    """Returns what the user must be told."""
+    job = _JOBS[button]
+    entries = read_register(book)
+    check_changeable(book, entries)
+    if book.calculation_is_manual():
+        book.calculate()
+    study = read_study(book, {entry.tab for entry in entries.values()})
+    inputs = digest(__version__, [(name, grid.rows) for name, grid in study.tables.items()])
+    # Before the run, so that no old sheet looks current if it fails.
+    with book.quiet():
+        of_study = {role: entry for role, entry in entries.items() if role != WORKBOOK_SHEET}
+        mark_out_of_date(book, of_study, inputs)
+    _check_tables(study, button)
+    summary, *others = study_sheets(analyse(study, job.analyses, job.invert))
+    if button != buttons.RUN_ALL:
+        # One summary for all would lose its rows, and formulas their cells, to the next button.
+        summary = replace(summary, name=f"{button.label} summary")
+    return publish(book, [summary, *others], inputs, job.show or summary.name)
+
+
+def read_study(book: LiveBook, results: Collection[str] = ()) -> Study:
+    """The study on the sheets other than `results`. It may hold no table."""
+    names = [name for name in book.sheet_names() if name not in results]
+    if not any(map(is_table, names)):
+        return Study(Path(book.name).stem, {})
+    sheets = {
+        name: sheet_grid(book, name) if table_named(name) else Grid(name, ()) for name in names
+    }
+    return study_of_sheets(Path(book.name), sheets, book.folder())
+
+
+def sheet_grid(book: LiveBook, sheet: str) -> Grid:
+    cells = book.values(sheet)
+    rows: list[list[object]] = []
+    for (row, column), value in sorted(cells.items()):
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [*[None] * (column - len(rows[row])), value]
+    return Grid.of(sheet, rows, source=f'sheet "{sheet}"')
+
+
+def _check_tables(study: Study, button: buttons.Button) -> None:
+    job = _JOBS[button]
+    for choices in job.needs:
+        if not any(table in study.tables for table in choices):
+            raise InputError(
+                f"{button.label} needs a table on a sheet named "
+                f"{' or '.join(map(quoted, choices))}, and this workbook has none. "
+                "Add one, or insert a template."
+            )
+    if {*job.analyses} & {*analyses_in(study)}:
+        return
+    # Only the frontier can have its tables and still not run: they may be another analysis's.
+    if "cashflows" in study.tables and "frontier model" not in study.tables:
+        raise InputError(
+            'The tables "assets" and "matrix" describe the fund of the sheet "cashflows". To trace '
+            'their frontier too, add a sheet named "frontier model" and list the frontier\'s '
+            "settings on it. The frontier takes its liability from those, not from the cash flows."
+        )
+    raise InputError(
+        'The tables "assets" and "matrix" are the allocator\'s, as the matrix has a row for '
+        "its inflation-linked bond, so there is no frontier to trace. Rename them "
+        '"stocks" and "stock matrix", and give the frontier its own.'
+    )

@@ -1,1 +1,0 @@
-"""Fund models, their scenarios, and the risk measures taken from them."""

@@ -1,0 +1,1 @@
+"""Markets: today's curves, and scenarios of rates, inflation and returns."""

@@ -1,0 +1,41 @@
+"""What cash and bonds earn as the curve moves."""
+
+from math import ceil
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.realfund.economy.scenarios import TermStructure
+
+
+def maturities_needed(duration: float) -> int:
+    """How far a term structure must reach to price a bond of this duration."""
+    return max(ceil(duration), 1)
+
+
+def log_discount_terms(structure: TermStructure, maturity: float) -> tuple[Floats, Floats]:
+    """φ `(n_years + 1,)` and Ψ `(n_factors,)` at any maturity, linear between whole ones."""
+    above = maturities_needed(maturity)
+    share = above - maturity
+    phi = share * structure.phi[:, above - 1] + (1 - share) * structure.phi[:, above]
+    return phi, share * structure.psi[above - 1] + (1 - share) * structure.psi[above]
+
+
+def bond_returns(structure: TermStructure, states: Floats, duration: float) -> Floats:
+    """Simple returns `(n_years, n)`, from `states` `(n_years + 1, n_factors, n)`.
+
+    Each year a zero-coupon bond of maturity `duration` is bought, and sold a year later. A
+    duration of a year or less is cash.
+    """
+
+    def log_prices(maturity: float) -> Floats:
+        phi, psi = log_discount_terms(structure, maturity)
+        return np.asarray(phi[: len(states), None] + np.einsum("f,tfn->tn", psi, states))
+
+    maturity = max(duration, 1.0)
+    return np.asarray(np.expm1(log_prices(maturity - 1)[1:] - log_prices(maturity)[:-1]))
+
+
+def cash_returns(structure: TermStructure, states: Floats) -> Floats:
+    """The one-year rate at the start of each year, `(n_years, n)`."""
+    return bond_returns(structure, states, 1.0)

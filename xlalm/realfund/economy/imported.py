@@ -1,0 +1,194 @@
+"""An economy that replays a fixed set of scenarios, made elsewhere.
+
+The set is shuffled, so that batches are independent however it was sorted. A run takes the front
+of the shuffle, the check on fresh scenarios takes the back, and replications are bootstrap
+samples of the whole set.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from xlalm.arrays import Floats, Ints
+from xlalm.errors import InputError
+from xlalm.realfund.economy.bonds import bond_returns, maturities_needed
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.scenarios import Paths, TermStructure
+from xlalm.simulation.sampling import FRESH, Piece, Sampling
+
+
+class ScenarioSet:
+    """`values` `(n_series, n_scenarios, n_years + 1)`, known by a `fingerprint` of their source."""
+
+    def __init__(self, values: Floats, name: str, fingerprint: str, first_number: int = 1) -> None:
+        self.values, self.name, self.fingerprint = values, name, fingerprint
+        self.first_number = first_number
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ScenarioSet) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+
+@dataclass(frozen=True)
+class SeriesUsed:
+    """A series of the set, which `divisor` turns into fractions."""
+
+    name: str
+    index: int
+    divisor: float = 1.0
+
+
+@dataclass(frozen=True)
+class ZeroRates:
+    """Annually compounded, at rising maturities. With none, `today` rolls along its forwards.
+
+    `today` is the curve of year 0 unless the series `have_year_0`.
+    """
+
+    series: tuple[SeriesUsed, ...]
+    maturities: tuple[float, ...]
+    today: Curve
+    have_year_0: bool
+
+    def states(self, rates: Floats) -> Floats:
+        """The continuously compounded rates, from `rates` `(n_years + 1, n_series, n)`."""
+        if not self.series:
+            return np.zeros((len(rates), 1, rates.shape[2]))
+        states = np.empty_like(rates)
+        first = 0 if self.have_year_0 else 1
+        states[:first] = self._todays_states[:, None]
+        states[first:] = np.log1p(rates[first:])
+        return states
+
+    def term_structure(self, n_years: int, n_maturities: int) -> TermStructure:
+        years, terms = np.arange(n_years + 1.0)[:, None], np.arange(n_maturities + 1.0)
+        if not self.series:
+            phi = self.today.log_discount(years + terms) - self.today.log_discount(years)
+            return TermStructure(phi, np.zeros((len(terms), 1)))
+        psi = _weights(self.maturities, terms) * -np.array(self.maturities)
+        phi = np.zeros((len(years), len(terms)))
+        if not self.have_year_0:
+            phi[0] = self.today.log_discount(terms) - psi @ self._todays_states
+        return TermStructure(phi, psi)
+
+    @property
+    def _todays_states(self) -> Floats:
+        maturities = np.array(self.maturities)
+        return np.asarray(-self.today.log_discount(maturities) / maturities)
+
+
+@dataclass(frozen=True)
+class AffineCurves:
+    """States, with φ by maturity and year and Ψ by maturity and state, at maturities from 1."""
+
+    series: tuple[SeriesUsed, ...]
+    phi: tuple[tuple[float, ...], ...]
+    psi: tuple[tuple[float, ...], ...]
+
+    def states(self, values: Floats) -> Floats:
+        return values
+
+    def term_structure(self, n_years: int, n_maturities: int) -> TermStructure:
+        # Whole maturities pick a row each, until the last forward rate takes over.
+        terms, last = np.arange(n_maturities + 1), len(self.psi)
+
+        def extended(rows: Floats) -> Floats:
+            rows = np.vstack([np.zeros(rows.shape[1]), rows])
+            beyond = np.maximum(terms - last, 0)[:, None]
+            return np.asarray(rows[np.minimum(terms, last)] + beyond * (rows[-1] - rows[-2]))
+
+        phi = extended(np.array([row[: n_years + 1] for row in self.phi]))
+        return TermStructure(np.ascontiguousarray(phi.T), extended(np.array(self.psi)))
+
+
+@dataclass(frozen=True)
+class ImportedEconomy:
+    """Each of `returns` is an asset's own series, or its duration as a bond off the curves."""
+
+    scenarios: ScenarioSet
+    curves: ZeroRates | AffineCurves
+    inflation: SeriesUsed
+    returns: tuple[SeriesUsed | float, ...]
+
+    @property
+    def max_years(self) -> int:
+        return int(self.scenarios.values.shape[2]) - 1
+
+    @property
+    def n_factors(self) -> int:
+        return max(len(self.curves.series), 1)
+
+    def term_structure(self, n_years: int, n_maturities: int) -> TermStructure:
+        self._check_horizon(n_years)
+        return self.curves.term_structure(n_years, n_maturities)
+
+    def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> Paths:
+        rows = self._rows(sampling, piece)
+        states = self._states(rows, n_years)
+        durations = [each for each in self.returns if not isinstance(each, SeriesUsed)]
+        structure = self.term_structure(n_years, maturities_needed(max(durations, default=0)))
+        returns = np.empty((n_years, len(self.returns), len(rows)))
+        for asset, source in enumerate(self.returns):
+            if isinstance(source, SeriesUsed):
+                returns[:, asset] = self._take(source, rows, n_years)[1:]
+            else:
+                returns[:, asset] = bond_returns(structure, states, source)
+        return Paths(states, self._take(self.inflation, rows, n_years)[1:], returns)
+
+    def scenario_numbers(self, sampling: Sampling, piece: Piece) -> Ints:
+        """What the piece's scenarios are called in their source."""
+        return self._rows(sampling, piece) + self.scenarios.first_number
+
+    def starting_curve(self, n_maturities: int) -> Curve:
+        """The curve of year 0, on which the fund is valued today."""
+        structure = self.term_structure(0, n_maturities)
+        logs = structure.phi[0] + structure.psi @ self._states(np.zeros(1, np.int64), 0)[0, :, 0]
+        return Curve(tuple(map(float, range(1, n_maturities + 1))), tuple(logs[1:].tolist()))
+
+    def _states(self, rows: Ints, n_years: int) -> Floats:
+        self._check_horizon(n_years)
+        values = np.empty((n_years + 1, len(self.curves.series), len(rows)))
+        for factor, series in enumerate(self.curves.series):
+            values[:, factor] = self._take(series, rows, n_years)
+        return self.curves.states(values)
+
+    def _take(self, series: SeriesUsed, rows: Ints, n_years: int) -> Floats:
+        values = self.scenarios.values[series.index, rows, : n_years + 1]
+        return np.ascontiguousarray(values.T / series.divisor)
+
+    def _rows(self, sampling: Sampling, piece: Piece) -> Ints:
+        n_available = self.scenarios.values.shape[1]
+        if sampling.n_available != n_available or sampling.n_scenarios > n_available:
+            raise ValueError("The sampling is not of this set, so fresh scenarios could be seen.")
+        if sampling.stream in ((), (FRESH,)):
+            order = _shuffle(sampling.seed, n_available)
+            # Fresh scenarios come off the back, and there are never enough to reach the run's.
+            return (order[::-1] if sampling.stream else order)[piece.start : piece.stop]
+        return np.concatenate(
+            [
+                sampling.generator(batch).integers(n_available, size=stop - start)
+                for batch, (start, stop) in enumerate(pairwise(piece.edges), piece.first_batch)
+            ]
+        )
+
+    def _check_horizon(self, n_years: int) -> None:
+        if n_years > self.max_years:
+            raise InputError(
+                f'model, "Scenario file": {self.scenarios.name} ends at year {self.max_years}, '
+                f"before year {n_years}. Use a shorter horizon or a longer file."
+            )
+
+
+@lru_cache(maxsize=4)
+def _shuffle(seed: int, n_scenarios: int) -> Ints:
+    return np.random.default_rng(seed).permutation(n_scenarios)
+
+
+def _weights(maturities: tuple[float, ...], terms: Floats) -> Floats:
+    """`(n_terms, n_maturities)`: a curve's log discount factors are linear in those given."""
+    curves = (Curve(maturities, tuple(unit)) for unit in np.eye(len(maturities)))
+    return np.column_stack([curve.log_discount(terms) for curve in curves])

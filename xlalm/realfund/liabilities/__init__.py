@@ -1,0 +1,1 @@
+"""What the fund owes, and what that is worth."""

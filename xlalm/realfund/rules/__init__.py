@@ -1,0 +1,1 @@
+"""What the board decides, and the yearly rules that follow."""

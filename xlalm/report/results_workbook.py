@@ -1,0 +1,43 @@
+"""The results workbook of a user's own study."""
+
+from xlalm.analyses.catalogue import StudyResults
+from xlalm.report import frontier, ldi
+from xlalm.report.blocks import Block, Note, Sheet
+from xlalm.report.front import settings_sheet, with_summary
+from xlalm.report.frontier.estimates import estimates_sheet
+from xlalm.report.fund import liability
+from xlalm.report.fund import sheets as fund_sheets
+from xlalm.report.record import record_sheet
+
+
+def study_sheets(results: StudyResults) -> list[Sheet]:
+    findings: list[Block] = []
+    sheets: list[Sheet] = []
+    if ignored := results.study.ignored:
+        text = f"Not read, since no table of a study has such a name: {', '.join(ignored)}."
+        findings.append(Note(text, warning=True))
+    if results.fund is not None:
+        findings += fund_sheets.findings(results.fund)
+        sheets += fund_sheets.sheets(results.fund)
+    if results.liability is not None:
+        findings += liability.findings(results.liability)
+        sheets += liability.sheets(results.liability)
+    if results.history is not None:
+        sheets.append(estimates_sheet(results.history))
+    if results.frontier is not None:
+        findings += frontier.findings(results.frontier)
+        sheets += frontier.sheets(results.frontier)
+    if results.allocator is not None:
+        findings += ldi.findings(results.allocator)
+        sheets += ldi.sheets(results.allocator)
+    settings = {name.capitalize(): each for name, each in results.settings.items()}
+    sheets += [settings_sheet(settings), record_sheet([results])]
+    return with_summary(f"Results: {results.study.name}", _about(results), findings, sheets)
+
+
+def _about(results: StudyResults) -> str:
+    used = [setting for each in results.settings.values() for setting in each.used]
+    defaulted = dict.fromkeys(s.name for s in used if s.defaulted and s.value is not None)
+    if not defaulted:
+        return "The study gave every setting."
+    return f"Left to their defaults: {', '.join(defaulted)}."

@@ -1,0 +1,1 @@
+"""The simulation engine: scenarios in batches, and risk measures of any fund model."""

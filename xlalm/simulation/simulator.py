@@ -1,0 +1,199 @@
+"""Policies → risk measures, for any fund model, on common random numbers."""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from xlalm import limits
+from xlalm.arrays import Floats
+from xlalm.cache import SCENARIOS
+from xlalm.compiled import run_pieces
+from xlalm.errors import InputError
+from xlalm.simulation.fund import Fund
+from xlalm.simulation.measures import Measure, Statistic
+from xlalm.simulation.sampling import FRESH, REPLICATE, Piece, Sampling
+from xlalm.simulation.statistics import CODES, summarise
+
+OUTCOME_BYTES = 256 * 2**20
+"""The most outcomes held at once. A larger job takes several passes over the scenarios."""
+
+_POLICIES_A_PASS = 32
+_OUTCOMES_A_PIECE = 2**17
+_KEPT_BYTES = 96 * 2**20
+_kept = threading.local()
+
+
+class Simulator:
+    """A fund, its scenarios and the measures to take: the paper's R(B)."""
+
+    def __init__(self, fund: Fund, sampling: Sampling, measures: Sequence[Measure]) -> None:
+        self.fund, self.sampling, self.measures = fund, sampling, tuple(measures)
+        _check_measures(fund, self.measures)
+        quantities = fund.quantities
+        keys = np.array([(m.horizon, quantities.index(m.quantity)) for m in measures], np.int64)
+        # Measures of one year and quantity share a row of outcomes, so keep them together.
+        self._order = np.lexsort((keys[:, 1], keys[:, 0]))
+        self._wanted, firsts = np.unique(keys[self._order], axis=0, return_index=True)
+        self._spans = np.append(firsts, len(keys))
+        self._codes = np.array([CODES[m.statistic] for m in measures], np.int64)[self._order]
+        self._levels = np.array([m.level for m in measures], float)[self._order]
+        self._n_years = int(self._wanted[-1, 0])
+        self._edges = np.array(sampling.batch_edges, np.int64)
+        self._pieces = sampling.pieces
+        self._scenario_bytes = 8 * fund.n_series * max(self._n_years, 1)
+        piece_bytes = self._scenario_bytes * self._pieces[0].stop
+        limits.check_memory(
+            SCENARIOS.max_bytes + OUTCOME_BYTES + 2 * piece_bytes,
+            "Use a shorter horizon or fewer assets.",
+        )
+
+    @property
+    def n_scenarios(self) -> int:
+        return self.sampling.n_scenarios
+
+    def evaluate(self, policies: Floats) -> Floats:
+        """The measures `(n_policies, n_measures)` of `(n_policies, n_levers)`."""
+        values: Floats = self._run(policies, with_errors=False)[0]
+        return values
+
+    def estimate(self, policies: Floats) -> tuple[Floats, Floats]:
+        """The same values as `evaluate`, and their standard errors."""
+        values, errors = self._run(policies, with_errors=True)
+        return values, errors
+
+    def fresh(self) -> "Simulator":
+        """This simulator on scenarios that it has not seen: as many again, if there are."""
+        return self._on_stream((FRESH,), self.sampling.n_fresh)
+
+    def replicate(self, index: int, n_scenarios: int) -> "Simulator":
+        """This simulator on an independent set of scenarios, the same for the same `index`."""
+        return self._on_stream((REPLICATE, index), n_scenarios)
+
+    def _on_stream(self, branch: tuple[int, ...], n_scenarios: int) -> "Simulator":
+        stream = self.sampling.stream + branch
+        sampling = replace(self.sampling, n_scenarios=n_scenarios, stream=stream)
+        return Simulator(self.fund, sampling, self.measures)
+
+    def _run(self, policies: Floats, with_errors: bool) -> Floats:
+        """Values and standard errors, `(2, n_policies, n_measures)`."""
+        policies = _checked_policies(self.fund, policies)
+        limits.check_memory(32 * len(policies) * len(self.measures), "Run fewer policies at once.")
+        scenarios = self._cached_scenarios()
+        results = np.zeros((len(policies), len(self.measures), 2))
+        room = max(OUTCOME_BYTES // (8 * self.n_scenarios), 1)
+        n_rows = min(room, len(self._wanted))
+        n_policies = min(room // n_rows, _POLICIES_A_PASS)
+        for p in range(0, len(policies), n_policies):
+            group = slice(p, p + n_policies)
+            for row in range(0, len(self._wanted), n_rows):
+                self._measure(
+                    self._project(scenarios, policies[group], slice(row, row + n_rows)),
+                    row,
+                    with_errors,
+                    results[group],
+                )
+        ordered = np.empty((2, len(policies), len(self.measures)))
+        ordered[:, :, self._order] = results.transpose(2, 0, 1)
+        finite = np.isfinite(ordered if with_errors else ordered[:1]).all(axis=(0, 1))
+        if not finite.all():
+            measure = self.measures[int(finite.argmin())]
+            raise InputError(
+                f'model: "{measure.label}" at year {measure.horizon} is too large to compute. '
+                "Check that returns, volatilities and inflation are yearly fractions (4% is 0.04), "
+                "or use a shorter horizon."
+            )
+        return ordered
+
+    def _cached_scenarios(self) -> dict[int, Floats]:
+        """As many pieces as fit in the cache, by their first scenario."""
+        room = SCENARIOS.max_bytes * 3 // 4 // self._scenario_bytes
+        pieces = [piece for piece in self._pieces if piece.stop <= room]
+
+        def draw() -> dict[int, Floats]:
+            drawn: dict[int, Floats] = {}
+            run_pieces(
+                lambda piece: drawn.setdefault(
+                    piece.start, self.fund.draw(self.sampling, piece, self._n_years)
+                ),
+                pieces,
+            )
+            return drawn
+
+        n_bytes = self._scenario_bytes * (pieces[-1].stop if pieces else 1)
+        return SCENARIOS.get((self.fund, self.sampling, self._n_years), draw, n_bytes)
+
+    def _project(self, cached: dict[int, Floats], policies: Floats, rows: slice) -> Floats:
+        """Outcomes `(n_policies, n_rows, n_scenarios)` for some of the years and quantities."""
+        wanted = self._wanted[rows]
+        outcomes = _workspace((len(policies), len(wanted), self.n_scenarios))
+
+        def project(piece: Piece) -> None:
+            scenarios = cached.get(piece.start)
+            if scenarios is None:
+                scenarios = self.fund.draw(self.sampling, piece, int(wanted[-1, 0]))
+            self.fund.project(scenarios, policies, wanted, outcomes, piece.start)
+
+        run_pieces(project, self._pieces)
+        return outcomes
+
+    def _measure(self, outcomes: Floats, row: int, with_errors: bool, results: Floats) -> None:
+        """Fill in the measures of `outcomes`, whose rows start at `row` of those wanted."""
+        spans = self._spans[row : row + outcomes.shape[1] + 1]
+        rows = outcomes.reshape(-1, self.n_scenarios)
+        step = max(_OUTCOMES_A_PIECE // self.n_scenarios, 1)
+        plan = (self._edges, spans, self._codes, self._levels, with_errors)
+        run_pieces(
+            lambda first: summarise(rows[first : first + step], first, *plan, results),
+            range(0, len(rows), step),
+        )
+
+
+def _workspace(shape: tuple[int, ...]) -> Floats:
+    """Room for outcomes, reused by this thread: new memory costs half as much as simulating."""
+    size = math.prod(shape)
+    if 8 * size > _KEPT_BYTES:
+        return np.empty(shape)
+    space: Floats = getattr(_kept, "space", np.empty(0))
+    if len(space) < size:
+        space = _kept.space = np.empty(size)
+    return space[:size].reshape(shape)
+
+
+def _check_measures(fund: Fund, measures: tuple[Measure, ...]) -> None:
+    if not measures:
+        raise InputError("measures: there are none. Give at least one horizon and risk measure.")
+    limits.check_count(len(measures), limits.MAX_MEASURES, "risk measures", "measures")
+    quantities, last_year = fund.quantities, fund.max_horizon
+    for measure in measures:
+        is_share = measure.statistic in (Statistic.PERCENTILE, Statistic.TAIL_MEAN)
+        if measure.quantity not in quantities:
+            names = ", ".join(quantity.name for quantity in quantities)
+            fault = f"this fund has no {measure.quantity.name}. Use one of {names}."
+        elif measure.horizon not in range(last_year + 1):
+            fault = f"the horizon is {measure.horizon}. Use whole years from 0 to {last_year}."
+        elif is_share and not 0 <= measure.level <= 1:
+            fault = "the level must lie between 0% and 100%."
+        elif not math.isfinite(measure.level):
+            fault = "the threshold must be a number."
+        else:
+            continue
+        raise InputError(f'measures, "{measure.label}": {fault}')
+
+
+def _checked_policies(fund: Fund, policies: Floats) -> Floats:
+    policies, levers = np.array(policies, dtype=float, order="C"), fund.levers
+    if policies.ndim != 2 or policies.shape[1] != len(levers):
+        names = ", ".join(lever.name for lever in levers)
+        raise InputError(f"policy: found shape {policies.shape}. Give a row a policy of {names}.")
+    for lever, values in zip(levers, policies.T.tolist(), strict=True):
+        slack = 1e-6 * lever.scale  # A search may round just past a limit.
+        for value in values:
+            if not lever.lowest - slack <= value <= lever.highest + slack:
+                raise InputError(
+                    f'policy, "{lever.name}": found {value:g}. '
+                    f"Use a value from {lever.lowest:g} to {lever.highest:g}."
+                )
+    return policies

@@ -1,0 +1,1 @@
+"""The stylised fund of the inverse ALM paper."""
