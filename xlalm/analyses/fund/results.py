@@ -11,6 +11,7 @@ from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
 from xlalm.arrays import Floats
 from xlalm.progress import stage
 from xlalm.simulation.measures import Measure
+from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_model import REAL_SETTINGS, read_fund_model, read_real_fund
 from xlalm.tables.inputs.fund_settings import METHODS
@@ -36,6 +37,11 @@ class FundResults:
     liability: Liability | None
     """Of a real fund."""
     stakeholders: Stakeholders | None
+
+    @property
+    def is_stylised(self) -> bool:
+        """Whether this is the paper's fund rather than a real one."""
+        return isinstance(self.case.fund, StylisedFund)
 
     @property
     def recommended(self) -> InversionRun | None:

@@ -25,7 +25,7 @@ def sheets(fund: FundResults) -> list[Sheet]:
     if len(runs) > 1:
         made.append(_all_horizons(runs))
     made += [*board_sheets(fund), _today(fund)]
-    if fund.liability is None:
+    if fund.is_stylised:
         made.append(initial_figure(fund))
         for name, run in runs.items():
             made.append(new_policy_figure(fund, f"Figure 2 {name}", name, run.inversion.policy))
@@ -35,7 +35,7 @@ def sheets(fund: FundResults) -> list[Sheet]:
 def board_sheets(fund: FundResults) -> list[Sheet]:
     """The sheets that a real fund, or a study with stakeholders, has beyond the paper's."""
     made = []
-    if fund.recommended and (fund.liability or fund.stakeholders):
+    if fund.recommended and (fund.stakeholders or not fund.is_stylised):
         made.append(stakeholders.scorecard(fund.recommended))
     if fund.stakeholders:
         made += stakeholders.sheets(fund, fund.stakeholders)

@@ -30,7 +30,7 @@ POLICY_NOTE = Note(
 
 def currency(fund: FundResults) -> str:
     """The money in which amounts are stated."""
-    is_nominal = fund.liability is not None and fund.settings["Money"] == "nominal"
+    is_nominal = not fund.is_stylised and fund.settings["Money"] == "nominal"
     return "the money of each year" if is_nominal else "today's currency"
 
 
