@@ -4,10 +4,14 @@ import pytest
 
 from tests.samples import ASSETS, HISTORY, MATRIX, POLICY, RATIOS
 from xlalm.analyses.catalogue import analyse
+from xlalm.analyses.declarations import ANALYSES
 from xlalm.errors import InputError
+from xlalm.excel import buttons
+from xlalm.report.declarations import REPORTS
 from xlalm.report.results_workbook import study_sheets
 from xlalm.report.writer import save
 from xlalm.tables.files.study import Study, load_study
+from xlalm.tables.files.table_names import TABLES
 from xlalm.tables.grid import Grid
 
 QUICK = [["Scenarios", 256]]
@@ -65,3 +69,12 @@ def test_what_no_analysis_would_use_is_refused():
         run(assets=ASSETS)
     with pytest.raises(InputError, match="nothing to run"):
         run(model=QUICK)
+
+
+def test_every_analysis_has_a_report_and_is_named_rightly_elsewhere():
+    assert [report.analysis for report in REPORTS] == list(ANALYSES.values())
+    for each in ANALYSES.values():
+        assert {*each.uses} <= {*ANALYSES}
+        assert {*each.main_tables, *each.needs, *each.needs.values()} <= {*TABLES}
+    for job in filter(None, (button.job for button in buttons.ANALYSES)):
+        assert {*job.analyses} <= {*ANALYSES}

@@ -6,6 +6,19 @@ MACROS_MODULE = "xlalm.udfs.macros"
 
 
 @dataclass(frozen=True)
+class Job:
+    """The analyses that a button runs, by name, and the sheet to end on, `show`.
+
+    Any one of the tables in each group of `needs` will do.
+    """
+
+    analyses: tuple[str, ...]
+    needs: tuple[tuple[str, ...], ...]
+    invert: bool = False
+    show: str | None = None
+
+
+@dataclass(frozen=True)
 class Button:
     """The VBA `macro` calls `function` of `MACROS_MODULE`, with `argument` if there is one."""
 
@@ -14,6 +27,8 @@ class Button:
     tip: str
     function: str
     argument: str | None = None
+    job: Job | None = None
+    """Of a button in `ANALYSES`. Without one it runs all that the study holds."""
 
 
 EXAMPLES = {
@@ -41,11 +56,41 @@ CELL_TABLES = Button(
     "insert_cell_tables",
 )
 TEMPLATES = (*_EXAMPLE_TEMPLATES, CELL_TABLES)
-SIMULATE = Button("XlalmSimulate", "Simulate", "Measures today's policy.", "simulate")
-JACOBIAN = Button("XlalmJacobian", "Jacobian", "Shows what each parameter does.", "jacobian")
-INVERT = Button("XlalmInvert", "Invert", "Finds the policy closest to the targets.", "invert")
-FRONTIER = Button("XlalmFrontier", "Frontier", "Traces the surplus frontier.", "frontier")
-ALLOCATE = Button("XlalmAllocate", "Allocate", "Allocates under the funding floor.", "allocate")
+SIMULATE = Button(
+    "XlalmSimulate",
+    "Simulate",
+    "Measures today's policy.",
+    "simulate",
+    job=Job(("fund",), (("policy",),), show="Initial policy"),
+)
+JACOBIAN = Button(
+    "XlalmJacobian",
+    "Jacobian",
+    "Shows what each parameter does.",
+    "jacobian",
+    job=Job(("fund",), (("policy",),), show="Jacobian"),
+)
+INVERT = Button(
+    "XlalmInvert",
+    "Invert",
+    "Finds the policy closest to the targets.",
+    "invert",
+    job=Job(("fund",), (("policy",), ("targets",)), invert=True),
+)
+FRONTIER = Button(
+    "XlalmFrontier",
+    "Frontier",
+    "Traces the surplus frontier.",
+    "frontier",
+    job=Job(("frontier",), (("assets", "return history"), ("matrix", "return history"))),
+)
+ALLOCATE = Button(
+    "XlalmAllocate",
+    "Allocate",
+    "Allocates under the funding floor.",
+    "allocate",
+    job=Job(("allocator",), (("funding ratios",),)),
+)
 RUN_ALL = Button("XlalmRunAll", "Run all", "Runs every analysis in this workbook.", "run_all")
 INVERT_WORKBOOK = Button(
     "XlalmInvertWorkbook",

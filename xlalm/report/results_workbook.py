@@ -1,12 +1,9 @@
 """The results workbook of a user's own study."""
 
 from xlalm.analyses.catalogue import StudyResults
-from xlalm.report import frontier, ldi
 from xlalm.report.blocks import Block, Note, Sheet
+from xlalm.report.declarations import reports_of
 from xlalm.report.front import settings_sheet, with_summary
-from xlalm.report.frontier.estimates import estimates_sheet
-from xlalm.report.fund import liability
-from xlalm.report.fund import sheets as fund_sheets
 from xlalm.report.record import record_sheet
 
 
@@ -16,20 +13,9 @@ def study_sheets(results: StudyResults) -> list[Sheet]:
     if ignored := results.study.ignored:
         text = f"Not read, since no table of a study has such a name: {', '.join(ignored)}."
         findings.append(Note(text, warning=True))
-    if results.fund is not None:
-        findings += fund_sheets.findings(results.fund)
-        sheets += fund_sheets.sheets(results.fund)
-    if results.liability is not None:
-        findings += liability.findings(results.liability)
-        sheets += liability.sheets(results.liability)
-    if results.history is not None:
-        sheets.append(estimates_sheet(results.history))
-    if results.frontier is not None:
-        findings += frontier.findings(results.frontier)
-        sheets += frontier.sheets(results.frontier)
-    if results.allocator is not None:
-        findings += ldi.findings(results.allocator)
-        sheets += ldi.sheets(results.allocator)
+    for report, found in reports_of(results):
+        findings += report.findings(found)
+        sheets += report.sheets(found)
     settings = {name.capitalize(): each for name, each in results.settings.items()}
     sheets += [settings_sheet(settings), record_sheet([results])]
     return with_summary(f"Results: {results.study.name}", _about(results), findings, sheets)

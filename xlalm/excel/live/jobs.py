@@ -1,11 +1,12 @@
 """Runs the analysis of a button on the study in an open workbook."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from xlalm import __version__
-from xlalm.analyses.catalogue import SETTINGS, analyse, analyses_in
+from xlalm.analyses.catalogue import analyse, analyses_in
+from xlalm.analyses.declarations import ANALYSES, MAIN_TABLES
 from xlalm.errors import InputError
 from xlalm.excel import buttons
 from xlalm.excel.live.book import LiveBook
@@ -18,36 +19,12 @@ from xlalm.tables.files.table_names import is_table, table_named
 from xlalm.tables.grid import Grid
 from xlalm.tables.labels import quoted
 
-
-@dataclass(frozen=True)
-class _Job:
-    """Any one of the tables in each group of `needs` will do. `show` is the sheet to end on."""
-
-    analyses: tuple[str, ...]
-    needs: tuple[tuple[str, ...], ...]
-    invert: bool = False
-    show: str | None = None
-
-
-_JOBS = {
-    buttons.SIMULATE: _Job(("fund",), (("policy",),), show="Initial policy"),
-    buttons.JACOBIAN: _Job(("fund",), (("policy",),), show="Jacobian"),
-    buttons.INVERT: _Job(("fund",), (("policy",), ("targets",)), invert=True),
-    buttons.FRONTIER: _Job(
-        ("frontier",), (("assets", "return history"), ("matrix", "return history"))
-    ),
-    buttons.ALLOCATE: _Job(("allocator",), (("funding ratios",),)),
-    buttons.RUN_ALL: _Job(
-        tuple(SETTINGS),
-        (("policy", "cashflows", "assets", "return history", "funding ratios"),),
-        invert=True,
-    ),
-}
+_EVERYTHING = buttons.Job(tuple(ANALYSES), (MAIN_TABLES,), invert=True)
 
 
 def run(book: LiveBook, button: buttons.Button) -> list[str]:
     """Returns what the user must be told."""
-    job = _JOBS[button]
+    job = button.job or _EVERYTHING
     entries = read_register(book)
     check_changeable(book, entries)
     if book.calculation_is_manual():
@@ -58,7 +35,7 @@ def run(book: LiveBook, button: buttons.Button) -> list[str]:
     with book.quiet():
         of_study = {role: entry for role, entry in entries.items() if role != WORKBOOK_SHEET}
         mark_out_of_date(book, of_study, inputs)
-    _check_tables(study, button)
+    _check_tables(study, button, job)
     summary, *others = study_sheets(analyse(study, job.analyses, job.invert))
     if button != buttons.RUN_ALL:
         # One summary for all would lose its rows, and formulas their cells, to the next button.
@@ -86,8 +63,7 @@ def sheet_grid(book: LiveBook, sheet: str) -> Grid:
     return Grid.of(sheet, rows, source=f'sheet "{sheet}"')
 
 
-def _check_tables(study: Study, button: buttons.Button) -> None:
-    job = _JOBS[button]
+def _check_tables(study: Study, button: buttons.Button, job: buttons.Job) -> None:
     for choices in job.needs:
         if not any(table in study.tables for table in choices):
             raise InputError(

@@ -1,12 +1,13 @@
 """What each starter workbook holds."""
 
-from xlalm.analyses.catalogue import SETTINGS
 from xlalm.excel import buttons
 from xlalm.excel.starters.plan import Example, From, Live, Page, Plot
 from xlalm.realfund.rules.levers import WHEN_OFF
 from xlalm.simulation.levers import Lever
 from xlalm.stylised.fund import LEVERS
-from xlalm.tables.inputs.fund_model import REAL_SETTINGS
+from xlalm.tables.inputs.frontier_settings import FRONTIER
+from xlalm.tables.inputs.fund_model import REAL_SETTINGS, STYLISED_SETTINGS
+from xlalm.tables.inputs.ldi_settings import ALLOCATOR
 
 _PERCENT = "0.00%"
 _MODEL_PAGE = Page("model", "Each listed setting needs a value. Clear its row for the default.")
@@ -43,7 +44,7 @@ _INVERSE_ALM = Example(
     "inverse_alm",
     "Finds the policy of a pension fund that comes closest to its stakeholders' targets.",
     "Change a Target change on the sheet targets.",
-    SETTINGS["fund"],
+    STYLISED_SETTINGS,
     _FUND_BUTTONS,
     (
         Page(
@@ -99,7 +100,7 @@ _SURPLUS_FRONTIER = Example(
     "surplus_frontier",
     "Finds the asset mix of least surplus risk for each surplus return.",
     "Change an Expected return on the sheet assets.",
-    SETTINGS["frontier"],
+    FRONTIER,
     (buttons.FRONTIER,),
     (
         Page(
@@ -154,7 +155,7 @@ _VAR_ALLOCATOR = Example(
     "var_allocator",
     "Allocates a fund that must limit its probability of ending below a funding floor.",
     "Change a ratio on the sheet funding ratios, or the Funding floor on the sheet model.",
-    SETTINGS["allocator"],
+    ALLOCATOR,
     (buttons.ALLOCATE,),
     (
         Page(

@@ -1,0 +1,79 @@
+"""The headline results of an analysis, as text for the terminal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from xlalm.analyses.fund.concerns import concerns
+from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.runs import InversionRun
+from xlalm.simulation.measures import Unit
+from xlalm.tables.result import ResultTable
+
+
+@dataclass(frozen=True)
+class Headline:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str]
+
+
+def headline_of(title: str, table: ResultTable, unit: Unit, notes: Sequence[str] = ()) -> Headline:
+    rows = [
+        [_shown(x, unit) if isinstance(x, float) else str(x) for x in row] for row in table.rows
+    ]
+    return Headline(title, table.header, rows, notes)
+
+
+def fund_headline(fund: FundResults) -> Headline:
+    return _policies(fund) if fund.inversions else _measures(fund)
+
+
+def _policies(fund: FundResults) -> Headline:
+    runs = fund.inversions
+    steps = [run.inversion.step for run in runs]
+    rows = [
+        [parameter.name, _shown(parameter.value, lever.unit), *(_advice(run, at) for run in runs)]
+        for at, (parameter, lever) in enumerate(
+            zip(runs[0].parameters, runs[0].levers, strict=True)
+        )
+    ]
+    rows += [
+        ["Objective before", "", *(f"{step.objective_before:.4g}" for step in steps)],
+        ["Objective after", "", *(f"{step.objective_after:.4g}" for step in steps)],
+        ["Realism", "", *(f"{step.realism:.0%}" for step in steps)],
+    ]
+    header = ["Parameter", "Initial", *(step.method for step in steps)]
+    doubts = [f"{run.inversion.step.method}: {text}" for run in runs for text in concerns(run)]
+    notes = [*doubts, *fund.case.notes]
+    return Headline("recommended policy (standard error)", header, rows, notes)
+
+
+def _advice(run: InversionRun, at: int) -> str:
+    inversion, unit = run.inversion, run.levers[at].unit
+    limit = inversion.step.at_limit[at]
+    doubt = limit or _shown(inversion.policy_std_error[at], unit)
+    return f"{_shown(inversion.policy[at], unit)} ({doubt})"
+
+
+def _measures(fund: FundResults) -> Headline:
+    rows = [
+        [
+            measure.label,
+            str(measure.horizon),
+            _shown(value, measure.unit),
+            _shown(error, measure.unit),
+        ]
+        for measure, value, error in zip(fund.measures, fund.values, fund.std_errors, strict=True)
+    ]
+    header = ["Risk measure", "Horizon", "Value", "Std error"]
+    return Headline("today's policy", header, rows, fund.case.notes)
+
+
+def _shown(value: float, unit: Unit) -> str:
+    if unit == "ratio":
+        return f"{value:z,.2%}"
+    if unit == "years":
+        return f"{value:.1f}"
+    size = abs(value)
+    return f"{value:z,.{0 if size >= 10_000 else 2 if size >= 10 else 4}f}"
