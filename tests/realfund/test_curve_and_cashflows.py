@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
+import xlalm
 from tests.samples import edited
 from xlalm.errors import InputError
-from xlalm.realfund.liabilities.cashflows import Indexation
+from xlalm.realfund.liabilities.cashflows import Indexation, Tranche
 from xlalm.tables.files.csv_files import read_csv
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.cashflows import INDEXATION, heading_of, read_cashflows
@@ -150,3 +151,74 @@ def test_tranches_picks_the_columns():
     rows = edited(FLOWS, 0, 2, "Spouses")
     assert [each.name for each in flows(rows, tranches="spouses").tranches] == ["Spouses"]
     assert len(flows(rows, tranches="Benefits, Spouses").tranches) == 2
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "expected"),
+    [
+        ("Accrued at 31 March 2020", 0, (5,)),
+        ("Accrued at 31 March 2020", 3, (3, 5)),
+        ("Accrued at 31 December 2019", 0, (0, 5)),
+        ("Accrued at 1 January 2020", 0, (0, 5)),
+        ("Benefits", 0, (0, 5)),
+    ],
+)
+def test_only_the_empty_row_of_the_valuation_date_is_not_year_1(heading, first, expected):
+    rows = [["Year", heading], [2020, first], [2021, 5]]
+    assert flows(rows).tranches[0].benefits == expected
+    result = xlalm.liability(rows, 0.03).to_csv()
+    assert ("Row taken for today" in result) == (len(expected) == 1)
+
+
+def test_year_end_heads_the_years_only_if_nothing_else_does():
+    assert flows(edited(FLOWS, 0, 0, "Year ending")) == flows(FLOWS)
+    beside = [["Year", "Year end", "Benefits"], [1, "June", 10]]
+    assert flows(beside).tranches[0].benefits == (10,)
+
+
+@pytest.mark.parametrize(
+    ("heading", "model", "indexation"),
+    [
+        ("Normal cost", {"indexation": "full"}, Indexation("none")),
+        ("normal_costs (£m)", {"tranches": "Benefits"}, Indexation("none")),
+        ("Normal cost", {"tranches": "Benefits; Normal cost"}, Indexation("none")),
+        ("Normal cost (full)", {}, Indexation("full")),
+        ("Normal cost (capped 0% to 3%)", {}, Indexation("capped", 0, 0.03)),
+    ],
+)
+def test_normal_cost_is_no_tranche_expense_or_contribution(heading, model, indexation):
+    read = flows(edited(FLOWS, 0, 2, heading), **model)
+    assert read.normal_cost == Tranche("Normal cost", (4, 3, 0), indexation)
+    assert len(read.tranches) == 1
+    assert not any(read.expenses + read.contributions)
+
+
+@pytest.mark.parametrize(
+    ("headings", "expected"),
+    [
+        (["Normal cost (conditional)"], "cannot be conditional"),
+        (["Normal cost", "Accrual"], "count it twice"),
+        (["Normal cost", "Normal cost (full)"], "Add them up"),
+        (["Normal cost (%)"], "as amounts"),
+        (["Members' normal cost (full)"], "the normal cost[?]"),
+        (["Normal cots"], 'Did you mean "Normal cost"'),
+    ],
+)
+def test_faults_in_a_normal_cost(headings, expected):
+    with pytest.raises(InputError, match=expected):
+        flows([["Year", "Pensions", *headings], [1, 10, *[1] * len(headings)]])
+
+
+@pytest.mark.parametrize(
+    ("place", "typed", "rule"),
+    [(2, "conditional", "none"), (5, "none", "none"), (5, "full", "full")],
+)
+def test_normal_cost_in_a_block(place, typed, rule):
+    header = ["Year", "Pensions (full)", "Contributions", "Expenses", "Accrual (conditional)"]
+    amounts = [1, 10, 0, 0, 0]
+    header.insert(place, f"Normal cost ({typed})")
+    amounts.insert(place, 2)
+    grid = Grid.of("cashflows", [header, amounts])
+    read = read_cashflows(grid, read_settings(None, INDEXATION), in_block=True).cashflows
+    assert read.normal_cost == Tranche("Normal cost", (2,), Indexation(rule))
+    assert [each.name for each in read.tranches] == ["Pensions"]

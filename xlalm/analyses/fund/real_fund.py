@@ -51,6 +51,8 @@ class Liability:
         figures.append(("Curve used", self.curve.heading))
         if self.flows.ignored:
             figures.append(("Columns not read as cash flows", listed(self.flows.ignored, 240)))
+        if self.flows.valuation_row:
+            figures.append(("Row taken for today, not for year 1", self.flows.valuation_row))
         return figures
 
 

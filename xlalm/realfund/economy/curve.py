@@ -1,7 +1,8 @@
-"""Today's discount curve, from zero rates or par yields."""
+"""Today's discount curve, from zero rates, forward rates or par yields."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from math import ceil, log1p
 from typing import Literal
 
@@ -32,10 +33,22 @@ class Curve:
         rates: Sequence[float],
         compounding: Compounding = "annual",
     ) -> "Curve":
-        times = _TIMES_A_YEAR.get(compounding)
-        forces = [times * log1p(rate / times) if times else rate for rate in rates]
+        forces = _forces(rates, compounding)
         logs = (-force * maturity for force, maturity in zip(forces, maturities, strict=True))
         return cls(tuple(maturities), tuple(logs))
+
+    @classmethod
+    def of_forward_rates(
+        cls,
+        maturities: Sequence[float],
+        rates: Sequence[float],
+        compounding: Compounding = "annual",
+    ) -> "Curve":
+        """Each rate holds from the maturity before it, or from today, to its own."""
+        periods = (end - start for start, end in pairwise((0.0, *maturities)))
+        forces = _forces(rates, compounding)
+        steps = (-force * period for force, period in zip(forces, periods, strict=True))
+        return cls(tuple(maturities), tuple(accumulate(steps)))
 
     @classmethod
     def of_par_yields(
@@ -82,3 +95,9 @@ class Curve:
                 f"{coupon:.2%} after the shorter ones. Check the yield."
             )
         return with_point(brentq(above_par, -200, 200, xtol=1e-15, maxiter=500))
+
+
+def _forces(rates: Sequence[float], compounding: Compounding) -> list[float]:
+    """The rates, compounded continuously."""
+    times = _TIMES_A_YEAR.get(compounding)
+    return [times * log1p(rate / times) if times else rate for rate in rates]

@@ -28,13 +28,15 @@ class Tranche:
 class CashFlows:
     """Every series has one amount for each year from year 1; all zeros if it was left out.
 
-    `accrual` is the pattern of benefits that one year of service earns.
+    `accrual` is the pattern of benefits that one year of service earns. With a `normal_cost`,
+    the tranches include future service, which that stream pays for.
     """
 
     tranches: tuple[Tranche, ...]
     contributions: tuple[float, ...]
     expenses: tuple[float, ...]
     accrual: Tranche
+    normal_cost: Tranche | None = None
 
     @property
     def n_years(self) -> int:

@@ -13,6 +13,8 @@ _OTHER_NAMES = {
     "measures": ("Risk measures",),
     "cashflows": ("Benefit cash flows", "Liability cash flows", "Benefits", "Benefit payments"),
     "curve": ("Yield curve", "Discount curve", "Zero curve", "Spot curve", "Term structure"),
+    "inflation curve": ("Breakeven curve",),
+    "bases": ("Valuation bases",),
     "assets": ("Asset classes", "Asset assumptions", "Expected returns"),
     "matrix": (
         *("Correlations", "Correlation", "Correlation matrix"),
@@ -70,7 +72,8 @@ def table_names(found: Iterable[tuple[str, str]], path: Path) -> dict[str, str]:
             for name, table in _BY_NAME.items()
             if table not in names and abs(len(key(name)) - len(key(each))) < 2
         ]
-        proper = (name for name in absent if name in TABLES)
+        # Basis, Base and Cases are no slips for "bases".
+        proper = (name for name in absent if name in TABLES and name != "bases")
         if likely := nearest(each, proper, cutoff=0.8) or nearest(each, absent, cutoff=0.9):
             raise InputError(
                 f"{path}: there is no table {quoted(each)}. Did you mean {quoted(likely)}? "

@@ -8,7 +8,7 @@ from xlalm.tables.cells import is_error, is_number
 from xlalm.tables.grid import Grid
 from xlalm.tables.kinds import Choice, Text
 from xlalm.tables.labels import key, nearest, plain, quoted, with_plain_signs
-from xlalm.tables.layout import is_counter, labels_rows, name_of, split_unit
+from xlalm.tables.layout import SEARCHED, is_counter, labels_rows, name_of, split_unit
 from xlalm.tables.reader import Column, Table, read_table, spellings
 from xlalm.tables.settings import Setting
 
@@ -23,17 +23,23 @@ TRANCHES = Setting(
     "The columns that hold benefits, with semicolons between. Left out, Benefits or else all.",
 )
 YEAR = Column("Year", ("Years", "Date", "Projection year", "Calendar year", "t"), required=True)
+# These head the years only if nothing else does: they often stand beside Year.
+_YEAR_ENDS = ("Year to", "Year ending", "Year ended", "Year end")
+NORMAL_COST = "Normal cost"
 _FLOWS = (
     Column("Benefits", ("Benefit", "Benefit payments", "Payments", "Cash flow", "Cash flows")),
     Column("Contributions", ("Contribution", "Premiums")),
     Column("Expenses", ("Expense", "Costs")),
     Column("Accrual", ("Accruals", "New accrual")),
+    Column(NORMAL_COST, ("Normal costs", "Future normal cost", "Future normal costs")),
 )
 _FLOW_NAMES = spellings(_FLOWS)
 # A heading with one of these words is not taken for benefits, unless it ends in a rule.
 _WORDS = {"contribution|premium": "Contributions", "expense": "Expenses", "accrual": "Accrual"}
 _NOT_A_FLOW = re.compile(r"\b(total|sum|net|pv|present value|discount\w*|assets|earnings|age)\b")
-_DOUBTFUL = re.compile(r"\b(time|period|term|rate|salar\w+|payroll|employer|cumulative)\b")
+_DOUBTFUL = re.compile(
+    r"\b(time|period|term|rate|salar\w+|payroll|employer|cumulative|to be accrued)\b"
+)
 _SUFFIX = re.compile(
     r"(?P<name>.+?) ?\((?P<rule>[^\d()%]+?)(?: (?P<floor>\S+%) to (?P<cap>\S+%))?\)", re.IGNORECASE
 )
@@ -62,7 +68,10 @@ def suffix_of(heading: str) -> Suffix | None:
 
 def find_flows(grid: Grid) -> Table:
     """The table, with any notes that hold numbers among its columns."""
-    table = read_table(grid, (YEAR, *_FLOWS), keep_others=True)
+    names = spellings([YEAR])
+    has_year = any(name_of(cell, names) for row in grid.rows[:SEARCHED] for cell in row)
+    year = YEAR if has_year else replace(YEAR, synonyms=(*YEAR.synonyms, *_YEAR_ENDS))
+    table = read_table(grid, (year, *_FLOWS), keep_others=True)
     positions = {**table.positions, **table.notes}
     return replace(table, positions=positions, others=(*table.others, *table.notes))
 
@@ -76,7 +85,9 @@ def roles_of(table: Table, chosen: str | None, in_block: bool) -> dict[str, str]
         if heading == YEAR.name or not _holds_amounts(table, heading):
             continue
         role = placed.get(heading) or ("" if heading in table.notes else _role_by_heading(heading))
-        if heading in picked:
+        if _role_by_heading(heading) == NORMAL_COST:
+            role = NORMAL_COST
+        elif heading in picked:
             role = "Benefits"
         elif role is None:
             role = _role_of_unknown(table, heading, bool(picked))
@@ -111,11 +122,15 @@ def _role_by_heading(heading: str) -> str | None:
     if named:
         return named
     if suffix and suffix.rule:
-        return "Benefits"
+        return None if _speaks_of_normal_cost(heading) else "Benefits"
     words = plain(heading.replace("_", " "))
     if _NOT_A_FLOW.search(words) or labels_rows(heading):
         return ""
     return next((role for word, role in _WORDS.items() if re.search(word, words)), None)
+
+
+def _speaks_of_normal_cost(heading: str) -> bool:
+    return key(NORMAL_COST) in key(heading)
 
 
 def _role_of_unknown(table: Table, heading: str, are_tranches_listed: bool) -> str:
@@ -125,6 +140,11 @@ def _role_of_unknown(table: Table, heading: str, are_tranches_listed: bool) -> s
         raise table.grid.error(problem)
     if are_tranches_listed:
         return ""
+    if _speaks_of_normal_cost(heading):
+        raise table.grid.error(
+            f"is {quoted(heading)} the normal cost? Give all of it, as amounts, in one column "
+            f'headed "{NORMAL_COST}", or start this heading with "Note".'
+        )
     counts_years = len(table.indices) > 4 and is_counter(table.cells(heading))
     if "Benefits" in table.positions or counts_years or _DOUBTFUL.search(plain(heading)):
         beside = ' beside "Benefits"' if "Benefits" in table.positions else ""

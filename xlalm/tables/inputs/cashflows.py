@@ -13,6 +13,7 @@ from xlalm.tables.cells import Cell, CellError, is_number, to_amount, to_text
 from xlalm.tables.dates import to_dates
 from xlalm.tables.grid import Grid, Kind
 from xlalm.tables.inputs.cashflow_columns import (
+    NORMAL_COST,
     RULE,
     TRANCHES,
     YEAR,
@@ -28,6 +29,9 @@ from xlalm.tables.settings import Setting, Settings
 
 # Such a heading must not quietly take the rule of the settings.
 _SPEAKS_OF_INDEXATION = re.compile(r"%|index|\b(capped|cpi|rpi|lpi|nominal|inflation)\b")
+_IN_TODAYS_PRICES = re.compile(r"\b[cr]pi (basis|terms|prices)\b")
+# A valuation on 1 January opens its calendar year, which is then year 1.
+_VALUED_AT = re.compile(r"\b(?:at|as of) (?!0?1(?:st)? jan)\d\d?(?:st|nd|rd|th)? [a-z]+ (\d{4})\b")
 _INCREASE = Rate(-0.2, 0.4)
 
 
@@ -58,10 +62,14 @@ INDEXATION = (
 
 @dataclass(frozen=True)
 class CashFlowTable:
-    """`ignored` are the columns of numbers that were not taken for cash flows."""
+    """`ignored` are the columns of numbers that were not taken for cash flows.
+
+    `valuation_row` is the label of an empty first row that stands for today, and is not year 1.
+    """
 
     cashflows: CashFlows
     ignored: tuple[str, ...]
+    valuation_row: str | None = None
 
 
 @dataclass(frozen=True)
@@ -80,22 +88,27 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
     table = find_flows(grid)
     rows = _in_order(table)
     roles = roles_of(table, settings[TRANCHES.name], in_block)
-    _refuse_mixed_units(table, [heading for heading, role in roles.items() if role])
+    columns = [heading for heading, role in roles.items() if role]
+    _refuse_mixed_units(table, columns)
+    valuation_row = None
+    if not in_block and _is_valuation_row(rows[0], columns):
+        valuation_row, rows = to_text(rows[0].cell(YEAR.name)), rows[1:]
 
     def headed(role: str) -> list[str]:
         return [heading for heading, its in roles.items() if its == role]
 
     def total(role: str, kind: Kind[float]) -> tuple[float, ...]:
-        columns = [[row.read(heading, kind) for row in rows] for heading in headed(role)]
-        return tuple(np.sum([[0.0] * len(rows), *columns], axis=0).tolist())
+        amounts = [[row.read(heading, kind) for row in rows] for heading in headed(role)]
+        return tuple(np.sum([[0.0] * len(rows), *amounts], axis=0).tolist())
 
     def tranche(heading: str, amounts: tuple[float, ...]) -> Tranche:
-        name, indexation = _split(heading, settings, grid)
+        name, indexation = _split(heading, settings["Indexation"], settings, grid)
         return Tranche(name, amounts, indexation)
 
     check_count(len(headed("Benefits")), MAX_TRANCHES, "tranches", grid.name)
-    if len(headed("Accrual")) > 1:
-        raise grid.error("several columns hold accrual. Add them up into one.")
+    for role in ("Accrual", NORMAL_COST):
+        if len(headed(role)) > 1:
+            raise grid.error(f"several columns hold {role.lower()}. Add them up into one.")
     tranches = tuple(
         tranche(heading, tuple(row.read(heading, _Amount()) for row in rows))
         for heading in headed("Benefits")
@@ -107,13 +120,23 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
     if not any(any(each.benefits) for each in tranches):
         raise grid.error("every benefit is zero. Enter the benefits that have been accrued.")
     accrual = tranche(next(iter(headed("Accrual")), "Accrual"), total("Accrual", _Amount()))
+    normal_cost = None
+    if any(costs := total(NORMAL_COST, _Amount())):
+        if any(accrual.benefits):
+            raise grid.error(
+                "Normal cost says that the benefits include future service, so Accrual would "
+                "count it twice. Remove one of the two columns."
+            )
+        indexation = _normal_cost_indexation(table, headed(NORMAL_COST)[0], settings, in_block)
+        normal_cost = Tranche(NORMAL_COST, costs, indexation)
     flows = CashFlows(
         tranches,
         total("Contributions", _Amount(may_be_negative=True)),
         total("Expenses", _Amount()),
         accrual,
+        normal_cost,
     )
-    return CashFlowTable(flows, tuple(headed("")))
+    return CashFlowTable(flows, tuple(headed("")), valuation_row)
 
 
 def heading_of(tranche: Tranche) -> str:
@@ -131,13 +154,40 @@ def _refuse_mixed_units(table: Table, columns: Sequence[str]) -> None:
         raise table.grid.error(f"{first} and {second} differ in unit. Give all amounts in one.")
 
 
-def _split(heading: str, settings: Settings, grid: Grid) -> tuple[str, Indexation]:
-    """The tranche's name, and the rule in brackets after it or else that of the settings."""
+def _is_valuation_row(first: Row, columns: Sequence[str]) -> bool:
+    """Whether the row holds nothing, and its year is that of a valuation date in a heading."""
+    headings = (text for column in columns for text in first.table.headings(column)[:1])
+    valued_in = {int(year) for text in headings for year in _VALUED_AT.findall(plain(text))}
+    dates = to_dates([first.cell(YEAR.name)])
+    if not dates or dates[0].year not in valued_in:
+        return False
+    amount = _Amount(may_be_negative=True)
+    return not any(first.optional(column, amount) for column in columns)
+
+
+def _normal_cost_indexation(
+    table: Table, heading: str, settings: Settings, in_block: bool
+) -> Indexation:
+    typed = " ".join(table.headings(heading)[:1])
+    if split_unit(typed)[1] == "%":
+        raise table.grid.error("give the normal cost as amounts, not as a rate.", quoted(typed))
+    indexation = _split(heading, "none", settings, table.grid)[1]
+    if indexation.rule != "conditional":
+        return indexation
+    if in_block:  # Format 1 took the column for a tranche, under the default rule.
+        return Indexation("none")
+    problem = "a normal cost cannot be conditional. End its heading in (none), (full) or (capped)."
+    raise table.grid.error(problem, quoted(heading))
+
+
+def _split(heading: str, rule: Rule, settings: Settings, grid: Grid) -> tuple[str, Indexation]:
+    """The tranche's name, and the rule in brackets after it or else `rule`."""
     heading = split_unit(heading)[0] or heading
-    name, rule = heading, settings["Indexation"]
+    name = heading
     floor, cap = settings["Indexation floor"], settings["Indexation cap"]
     suffix, text = suffix_of(heading), with_plain_signs(heading)
     inside = text.rpartition("(")[2].rstrip(")") if "(" in text else ""
+    words = _IN_TODAYS_PRICES.sub("", plain(text)) if rule == "full" else plain(text)
     if suffix and suffix.rule:
         name, rule = suffix.name, suffix.rule
         if suffix.bounds:
@@ -146,7 +196,7 @@ def _split(heading: str, settings: Settings, grid: Grid) -> tuple[str, Indexatio
             except CellError as fault:
                 raise grid.error(str(fault), quoted(heading)) from None
             rule = "capped"
-    elif nearest(inside, RULE.options, 0.7) or _SPEAKS_OF_INDEXATION.search(plain(text)):
+    elif nearest(inside, RULE.options, 0.7) or _SPEAKS_OF_INDEXATION.search(words):
         rules = "(none), (full), (conditional) or (capped 0% to 5%)"
         problem = f"write the rule as one of {rules}, at the end of the heading."
         raise grid.error(problem, quoted(heading))
