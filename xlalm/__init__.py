@@ -1,9 +1,9 @@
 """Inverse asset-liability management for pension actuaries."""
 
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from xlalm.checkout import find_packages_beside
 from xlalm.errors import InputError, XlalmError
 
 if TYPE_CHECKING:
@@ -56,9 +56,7 @@ __all__ = [
     "surplus_optimal",
 ]
 
-# In a checkout udfs/ and workbooks/ lie beside this package; installed, they lie inside it.
-if not (Path(__file__).parent / "udfs").is_dir():
-    __path__.append(str(Path(__file__).parent.parent))
+find_packages_beside()
 
 
 def __getattr__(name: str) -> object:
