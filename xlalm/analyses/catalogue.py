@@ -7,6 +7,7 @@ from typing import Any
 from xlalm.analyses.analysis import Request, Tables
 from xlalm.analyses.declarations import ALLOCATOR, ANALYSES, FRONTIER, FUND, LIABILITY, MAIN_TABLES
 from xlalm.analyses.frontier.results import FrontierResults
+from xlalm.analyses.fund.corrections import corrections_since
 from xlalm.analyses.fund.real_fund import Liability
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.ldi.results import AllocatorResults
@@ -38,6 +39,11 @@ class StudyResults:
     @property
     def allocator(self) -> AllocatorResults | None:
         return ALLOCATOR.among(self.done)
+
+    @property
+    def corrections(self) -> list[str]:
+        """Why a run that is repeated from its record gives other figures than it first did."""
+        return corrections_since(self.study.record_format, self.fund, self.liability)
 
     @property
     def settings(self) -> dict[str, Settings]:

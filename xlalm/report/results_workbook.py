@@ -13,6 +13,7 @@ def study_sheets(results: StudyResults) -> list[Sheet]:
     if ignored := results.study.ignored:
         text = f"Not read, since no table of a study has such a name: {', '.join(ignored)}."
         findings.append(Note(text, warning=True))
+    findings += [Note(correction, warning=True) for correction in results.corrections]
     for report, found in reports_of(results):
         findings += report.findings(found)
         sheets += report.sheets(found)

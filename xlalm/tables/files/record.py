@@ -13,7 +13,8 @@ from xlalm.tables.cells import Cell, to_text
 from xlalm.tables.grid import Grid
 
 RECORD_SHEET = "Run record"
-RECORD_FORMAT = 1
+RECORD_FORMAT = 2
+"""Formats 1 and 2 have one layout. The number tells which corrections the figures include."""
 
 _MARKS = {".": "decimal point", ",": "decimal comma", "?": "decimal mark unclear"}
 _SIMPLE_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")
@@ -40,13 +41,15 @@ def record_rows(studies: Iterable[_Study]) -> list[list[RecordCell]]:
     return rows
 
 
-def read_record(sheet: Grid) -> dict[str, dict[str, Grid]]:
-    """The tables of each recorded study."""
+def read_record(sheet: Grid) -> tuple[int, dict[str, dict[str, Grid]]]:
+    """The record's format, and the tables of each recorded study."""
     marks = {words: mark for mark, words in _MARKS.items()}
     start = next((at for at, row in enumerate(sheet.rows) if row[0] == "Record format"), None)
     if start is None or sheet.width < 3:
         raise sheet.error("the inputs are missing from it. Run the original study instead.")
-    if sheet.rows[start][1] != RECORD_FORMAT:
+    known = range(1, RECORD_FORMAT + 1)
+    record_format = next((each for each in known if each == sheet.rows[start][1]), None)
+    if record_format is None:
         raise sheet.error("it was written by a newer xlalm. Upgrade xlalm.", at=(start, 1))
     studies: dict[str, dict[str, Grid]] = {}
     tables: dict[str, Grid] = {}
@@ -57,7 +60,7 @@ def read_record(sheet: Grid) -> dict[str, dict[str, Grid]]:
         elif marker == "Table":
             cells = [row[1:] for row in takewhile(lambda row: row[0] is None, sheet.rows[at + 1 :])]
             tables[name] = Grid.of(name, cells, sheet.source, (at + 1, 1), marks.get(mark, ""))
-    return studies
+    return record_format, studies
 
 
 def _stored(cell: Cell, grid: Grid) -> RecordCell:

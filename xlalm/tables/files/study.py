@@ -49,6 +49,8 @@ class Study:
     tables: Mapping[str, Grid]
     ignored: tuple[str, ...] = ()
     """The sheets or files that were passed over, by their own names."""
+    record_format: int | None = None
+    """Of the run record that it was read from, if it was."""
 
 
 def load_study(path: Path, choice: str | None = None) -> Study:
@@ -143,7 +145,8 @@ def _from_workbook(path: Path, choice: str | None) -> Study:
     sheets = read_sheets(path, lambda name: bool(table_named(name)) or name == _REGISTER)
     if RECORD_SHEET in sheets and not any(map(is_table, sheets)):
         record = read_sheets(path, RECORD_SHEET.__eq__)[RECORD_SHEET]
-        return _chosen(read_record(record), choice, path)
+        record_format, recorded = read_record(record)
+        return replace(_chosen(recorded, choice, path), record_format=record_format)
     return study_of_sheets(path, sheets, path.resolve().parent)
 
 
