@@ -80,5 +80,6 @@ def _size(root: object) -> int:
 
 
 SCENARIOS = Cache(512 * 2**20, max_entries=64)
+PRICING = Cache(256 * 2**20, max_entries=64)
 RESULTS = Cache(64 * 2**20)
 SOBOL_POINTS = Cache(160 * 2**20, max_entries=8)

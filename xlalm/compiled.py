@@ -16,6 +16,9 @@ F = TypeVar("F", bound=Callable[..., object])
 
 _numba: Any = numba
 _compile = partial(_numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+_UNCOUNTED = {}
+with suppress(AttributeError):  # The option is private, and only saves time.
+    _UNCOUNTED = {"_nrt": False} if _numba.core.cpu.CPUTargetOptions._nrt else {}
 
 N_THREADS: int = max(1, _numba.config.NUMBA_NUM_THREADS)
 _POOL = ThreadPoolExecutor(N_THREADS, thread_name_prefix="xlalm")
@@ -31,7 +34,15 @@ def kernel(function: F) -> F:
 
     A change to its file, or to any that the file imports from xlalm, compiles it afresh.
     """
-    compiled = _compile(function)
+    return _kept(function, _compile(function))
+
+
+def lean_kernel(function: F) -> F:
+    """A `kernel` that makes no array, and so need not count references to each view it takes."""
+    return _kept(function, _compile(function, **_UNCOUNTED))
+
+
+def _kept(function: F, compiled: Any) -> F:
     # With no folder to write to, or a numba whose private classes differ, it runs uncached.
     with suppress(Exception):
         from xlalm.kernel_cache import keep_on_disk
@@ -43,6 +54,11 @@ def kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """A part of a kernel, compiled into it and kept with it, so that calling it costs nothing."""
     return cast(F, _compile(function, forceinline=True))
+
+
+def lean(function: F) -> F:
+    """An `inlined` part that makes no array, and may multiply and add in one step."""
+    return cast(F, _compile(function, forceinline=True, fastmath={"contract"}, **_UNCOUNTED))
 
 
 def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:

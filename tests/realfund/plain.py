@@ -31,7 +31,7 @@ class Market:
 
     def __init__(self, fund, paths):
         self.paths, n, n_years = paths, fund.cashflows.n_years, len(paths.inflation)
-        self.elapsed = {"start": 0, "mid": 0.5, "end": 1}[fund.basis.timing]
+        self.elapsed = {"start": 0, "mid": 0.5, "end": 1}[fund.conventions.timing]
         self.times = np.arange(n) + self.elapsed
         structure = fund.economy.term_structure(n_years, max(n, 30))
         whole = np.arange(len(structure.psi))
@@ -100,10 +100,12 @@ class Benefits:
 
 def project(fund, market, policy):
     """Each quantity by name: `(n_years + 1, n_scenarios)`."""
-    flows, basis, paths, part = fund.cashflows, fund.basis, market.paths, market.elapsed
+    flows, basis, paths, part = fund.cashflows, fund.conventions, market.paths, market.elapsed
     n, weights, lever = paths.states.shape[2], weights_of(fund, policy), policy.get
-    tranches = [Benefits(each, market, basis.inflation, False) for each in flows.tranches]
-    accrual = Benefits(flows.accrual, market, basis.inflation, True)
+    tranches = [
+        Benefits(each, market, fund.economy.inflation.mean, False) for each in flows.tranches
+    ]
+    accrual = Benefits(flows.accrual, market, fund.economy.inflation.mean, True)
     everything = [*tranches, accrual] if accrual.pattern.any() else tranches
     today = [each.value(market.discounts[0]) for each in tranches]
     liabilities = sum(today)

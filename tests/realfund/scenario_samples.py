@@ -90,4 +90,4 @@ def in_file_order(economy, sampling):
     (piece,) = sampling.pieces
     order = economy.scenario_numbers(sampling, piece).argsort()
     paths = economy.paths(sampling, piece, economy.max_years)
-    return [np.moveaxis(each, -1, 0)[order] for each in vars(paths).values()]
+    return [np.moveaxis(each, -1, 0)[order] for each in list(vars(paths).values())[:3]]

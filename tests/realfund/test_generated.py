@@ -24,7 +24,7 @@ def assert_mean(samples, expected):
 
 
 def test_scenarios_reprice_todays_curve(paths):
-    structure = funds.build().term_structure
+    structure = funds.build().term_structure(30)
     deflators = np.cumprod(1 / (1 + cash_returns(structure, paths.states)), axis=0)
     for maturity in (0, 1, 10, 50):
         logs = structure.phi[1:31, maturity, None] + structure.psi[maturity] * paths.states[1:, 0]
@@ -58,7 +58,7 @@ def test_rates_and_inflation_have_their_stated_moments(paths):
 
 def test_the_term_premium_is_what_a_ten_year_bond_earns_over_cash():
     fund = funds.build(settings={"Term premium": 0.01})
-    states, structure = plain.all_paths(fund, MANY, 5).states, fund.term_structure
+    states, structure = plain.all_paths(fund, MANY, 5).states, fund.term_structure(5)
     assert_mean(
         (1 + bond_returns(structure, states, 10)) / (1 + cash_returns(structure, states)), 1.01
     )
@@ -69,15 +69,15 @@ def test_without_volatility_every_bond_earns_the_forward_rate():
     fund = funds.build(curve=curve, settings={"Rate volatility": 0})
     states = plain.all_paths(fund, Sampling(64), 2).states
     for duration in (0.25, 1, 2.5, 20):
-        returns = bond_returns(fund.term_structure, states, duration)[:, 0]
+        returns = bond_returns(fund.term_structure(2), states, duration)[:, 0]
         assert returns[1] == pytest.approx(1.005**2 / 0.99 - 1)
-    assert bond_returns(fund.term_structure, states, 20)[0, 0] == pytest.approx(-0.01)
+    assert bond_returns(fund.term_structure(2), states, 20)[0, 0] == pytest.approx(-0.01)
 
 
 def test_a_duration_overrules_too_low_a_volatility_and_says_so():
     fund = funds.build(assets=[["Gilts", 0.03, 0.01, 1.0, 20]])
     paths = plain.all_paths(fund, MANY, 1)
-    curve_only = bond_returns(fund.term_structure, paths.states, 20)
+    curve_only = bond_returns(fund.term_structure(2), paths.states, 20)
     assert np.corrcoef(paths.returns[0, 0], curve_only[0])[0, 1] == pytest.approx(1)
     assert paths.returns.std() == pytest.approx(0.0988, rel=0.02)
     assert '"Gilts" has a volatility of 9.88%, not the 1.00% stated' in economy_notes(fund)[0]
@@ -94,10 +94,11 @@ def test_durations_overrule_an_impossible_correlation_and_say_so():
 
 @pytest.mark.parametrize("method", ["sobol", "random"])
 def test_early_years_do_not_depend_on_the_horizon(method):
-    fund, sampling = funds.build().with_levers(funds.POLICY), Sampling(100, method=method)
-    longer = fund.draw(sampling, sampling.pieces[0], 9)
+    fund, sampling = funds.build(), Sampling(100, method=method)
+    longer = funds.outcomes(fund, funds.POLICY, sampling, 9)
     for n_years in (0, 4):
-        assert_array_equal(fund.draw(sampling, sampling.pieces[0], n_years), longer[: n_years + 1])
+        for name, found in funds.outcomes(fund, funds.POLICY, sampling, n_years).items():
+            assert_array_equal(found, longer[name][: n_years + 1])
 
 
 def test_too_many_assets_for_sobol_points():

@@ -30,7 +30,10 @@ class OneYearFund:
     economy: ImportedEconomy
     levers = (Lever("Equities", 0, 5, 0.1),)
     quantities = (ASSETS,)
-    max_horizon = n_series = 1
+    max_horizon = 1
+
+    def scenario_bytes(self, sampling, n_years):
+        return 8
 
     def draw(self, sampling, piece, n_years):
         return self.economy.paths(sampling, piece, 1).returns[0, 0]

@@ -6,10 +6,14 @@ from tests.realfund.funds import CAPPED, CONDITIONAL, FULL, NONE
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Tranche
-from xlalm.realfund.liabilities.valuation import value_liability
 from xlalm.simulation.sampling import Sampling
 
 MIXED = funds.cashflows(rules=(CONDITIONAL, CAPPED, FULL, NONE, Indexation("capped", 0.03, 0.05)))
+
+
+def value_liability(flows, curve, timing, inflation):
+    model = {"Timing": timing, "Inflation": inflation, "Inflation volatility": 0}
+    return funds.build(flows, curve=curve, settings=model).liability
 
 
 def level_annuity(amount, rule):
@@ -48,10 +52,10 @@ def test_sensitivities_match_revaluation(timing):
     assert value.pv01 == pytest.approx((down - up) / 2, rel=1e-5)
     assert value.convexity == pytest.approx((up + down - 2 * total) / 1e-8 / total, rel=1e-4)
     assert value.ie01 == pytest.approx((bumped(0, 1e-4) - bumped(0, -1e-4)) / 2, rel=1e-5)
-    assert sum(value.by_tranche.values()) == pytest.approx(total)
+    assert sum(map(value.value_of, MIXED.tranches)) == pytest.approx(total)
     assert value.pv01_by_year.sum() == pytest.approx(value.pv01)
 
-    fund = funds.build(MIXED, settings={"Timing": timing})
+    fund = funds.build(MIXED, settings={"Timing": timing, "Inflation volatility": 0})
     today = funds.outcomes(fund, {"Initial assets": 1.0}, Sampling(64), 0)["Liabilities"]
     np.testing.assert_allclose(today, total, rtol=1e-13)
 

@@ -1,23 +1,31 @@
 """One scenario, year by year, for a reviewer to follow by hand."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.realfund import kernel
 from xlalm.realfund.economy.bonds import cash_returns
-from xlalm.realfund.economy.scenarios import AssetClass, Paths, TermStructure
-from xlalm.realfund.plan import Plan
+from xlalm.realfund.economy.outlook import Outlook
+from xlalm.realfund.economy.scenarios import Paths
+from xlalm.realfund.liabilities.bases import Basis
+from xlalm.realfund.liabilities.pricing import Pricing
+from xlalm.realfund.rules.benefits import HIGHEST_FUNDING_RATIO
+from xlalm.realfund.rules.books import LINES, Section
 from xlalm.simulation.measures import Unit
 
-Section = Literal["Economy", "Assets", "Liabilities", "Outcome"]
+if TYPE_CHECKING:
+    from xlalm.realfund.fund import RealFund
+
+Books = Mapping[str, Floats]
+"""One scenario's lines by their field, each by year from 0."""
+_GROWTH_OF_FLOWS = {"start": "R", "mid": "((1 + R)^½ − 1)", "end": "0"}
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class Entry:
     """`values` are by year from 0, and `rule` says in words how they arise."""
 
     section: Section
@@ -35,148 +43,125 @@ class Ledger:
     up to the section's last.
     """
 
-    lines: tuple[Line, ...]
+    lines: tuple[Entry, ...]
 
     def __getitem__(self, label: str) -> Floats:
         return {line.label: line.values for line in self.lines}[label]
 
 
 def make_ledger(
-    plan: Plan,
-    structure: TermStructure,
-    paths: Paths,
-    series: Floats,
-    policy: Floats,
-    weights: Mapping[AssetClass, float],
+    fund: "RealFund", policy: Mapping[str, float], paths: Paths, books: Sequence[Books]
 ) -> Ledger:
-    """The kernel's own books for the one scenario of `paths`, under `policy` `(1, n_columns)`."""
-    n_years, offsets = len(paths.inflation), range(0, kernel.PRICES + 1, kernel.BLOCK)
-    wanted = np.array([(year, at) for year in range(n_years + 1) for at in offsets], np.int64)
-    found = np.empty((1, len(wanted), 1))
-    kernel.project(plan._replace(in_todays_money=False), series, policy, wanted, found, 0, 0, 1)
-    books = dict(zip(offsets, found.reshape(n_years + 1, -1).T, strict=True))
+    """From the kernel's `books` on each basis, for the one scenario of `paths`."""
+    own = dict(books[0])
+    own |= _openings(policy, own) | _movements(fund.pricing(len(paths.inflation)), fund, paths, own)
+    own["expenses"] = np.append(0.0, fund.cashflows.expenses[: len(paths.inflation)])
+    entries = [*_economy(fund, policy, paths, own), *_declared(own, fund)]
+    for basis, its in zip(fund.conventions.bases[1:], books[1:], strict=True):
+        entries += [
+            Entry(
+                "Outcome",
+                line.quantity_on(basis.name).name,
+                line.unit,
+                its[line.field],
+                "The same, with the benefits discounted on this basis.",
+            )
+            for line in LINES
+            if line.by_basis and line.label
+        ]
+    return Ledger(tuple(entries))
 
-    def from_year_1(values: Floats) -> Floats:
-        return np.append(0.0, values)
 
-    assets, liabilities = books[kernel.ASSETS], books[kernel.LIABILITIES]
-    paid, accrual, unadjusted = (
-        books[k] for k in (kernel.BENEFITS, kernel.ACCRUAL, kernel.UNADJUSTED)
-    )
-    opening = np.append(liabilities[0], liabilities[:-1])
-    cut, caught_up = books[kernel.CUT] * unadjusted, books[kernel.CATCH_UP]
-    indexed = np.where(books[kernel.INDEXATION] > 0, liabilities - unadjusted + cut - caught_up, 0)
-    highest = np.full(n_years + 1, kernel.HIGHEST_FUNDING_RATIO)
-    ratio = np.divide(assets, unadjusted, out=highest, where=assets < highest * unadjusted)
-    maturity = min(10, len(structure.psi) - 1)
-    logs = structure.phi[: n_years + 1, maturity] + paths.states[..., 0] @ structure.psi[maturity]
-    on_flows = {0.0: "R", 0.5: "((1 + R)^½ − 1)", 1.0: "0"}[plan.elapsed]
-
-    economy: list[tuple[str, Unit, Floats, str]] = [
-        ("Inflation", "ratio", from_year_1(paths.inflation), "Over the year."),
-        ("Price index", "ratio", books[kernel.PRICES], "Last year's × (1 + inflation)."),
-        (
-            "Cash rate",
-            "ratio",
-            from_year_1(cash_returns(structure, paths.states)),
-            "The one-year rate at the start of the year.",
-        ),
-        (f"{maturity}-year rate", "ratio", np.expm1(-logs / maturity), "At the end of the year."),
-    ]
-    for at, (asset, weight) in enumerate(weights.items()):
-        returns = from_year_1(paths.returns[:, at])
-        economy.append((f"Return on {asset.name}", "ratio", returns, f"Weight {weight:.2%}."))
-    economy.append(("Portfolio return", "ratio", books[kernel.RETURN], "R = Σ weight × return."))
-    asset_lines = (
-        ("Opening assets", np.append(policy[0, 0], assets[:-1]), "Last year's closing assets."),
-        ("Lump sum", np.append(policy[0, 1], np.zeros(n_years)), "Paid today."),
-        ("Contributions", books[kernel.CONTRIBUTIONS], "Scheduled × Contribution level."),
-        (
-            "Recovery contribution",
-            books[kernel.RECOVERY],
-            "Its share of the opening shortfall below the Recovery trigger.",
-        ),
-        ("Benefits paid", 0 - paid, "After indexation and cuts so far."),
-        ("Expenses", 0 - from_year_1(plan.expenses[:n_years]), "As scheduled."),
-        (
-            "Investment return",
-            books[kernel.EARNINGS],
-            f"Opening assets × R + the year's flows × {on_flows}.",
-        ),
-        (
-            "Hedge result",
-            books[kernel.HEDGE],
-            "Hedge ratio × (the liabilities' gain over cash − the bonds').",
-        ),
-        ("Sponsor top-up", books[kernel.TOP_UP], "What keeps the assets from going below zero."),
-        ("Closing assets", assets, "The sum of the lines above."),
-    )
-    liability_lines = (
-        ("Opening liabilities", opening, "Last year's closing liabilities."),
-        ("Benefits settled", 0 - paid, "The benefits paid."),
-        (
-            "Interest and revaluation",
-            unadjusted - accrual - opening + paid,
-            "From valuing the remaining benefits on the closing curve.",
-        ),
-        ("New accrual", accrual, "The value of the benefits earned in the year."),
-        (
-            "Cost of indexation",
-            indexed,
-            "Indexation granted × earlier conditional benefits, net of the cut.",
-        ),
-        ("Saving from the cut", 0 - cut, "Cut × the sum of the first four lines."),
-        (
-            "Cost of catch-up",
-            caught_up,
-            "Its share of the surplus above Indexation full, up to the arrears.",
-        ),
-        ("Closing liabilities", liabilities, "The sum of the lines above."),
-    )
-    outcome: tuple[tuple[str, Unit, Floats, str], ...] = (
-        (
-            "Funding ratio before decisions",
-            "ratio",
-            ratio,
-            "Closing assets ÷ the first four lines of the liabilities.",
-        ),
-        (
-            "Indexation granted",
-            "ratio",
-            books[kernel.INDEXATION],
-            "Inflation × how far that ratio is from Indexation start to full.",
-        ),
-        (
-            "Cut",
-            "ratio",
-            books[kernel.CUT],
-            "(1 − that ratio ÷ Cut trigger) ÷ Cut spread, if positive.",
-        ),
-        (
-            "Funding ratio",
-            "ratio",
-            books[kernel.FUNDING_RATIO],
-            "Closing assets ÷ closing liabilities.",
-        ),
-        (
-            "Purchasing power",
-            "ratio",
-            books[kernel.PURCHASING_POWER],
-            "Today's benefits, as indexed and cut, ÷ the price index.",
-        ),
-        ("Cumulative cuts", "ratio", books[kernel.CUTS], "1 − the product of (1 − cut)."),
-        (
-            "Cumulative contributions",
-            "money",
-            books[kernel.PAID_IN],
-            "Lump sum, contributions, recovery and top-ups so far.",
-        ),
-    )
-    return Ledger(
-        (
-            *(Line("Economy", *line) for line in economy),
-            *(Line("Assets", label, "money", by, rule) for label, by, rule in asset_lines),
-            *(Line("Liabilities", label, "money", by, rule) for label, by, rule in liability_lines),
-            *(Line("Outcome", *line) for line in outcome),
+def _declared(books: Books, fund: "RealFund") -> list[Entry]:
+    features: Collection[str] = fund.features
+    growth = _GROWTH_OF_FLOWS[fund.conventions.timing]
+    return [
+        Entry(
+            line.section,
+            line.label,
+            line.unit,
+            line.sign * books[line.field] + 0.0,
+            line.rule.format(growth_of_flows=growth),
         )
-    )
+        for line in LINES
+        if line.label and (not line.only_with or any(each in features for each in line.only_with))
+    ]
+
+
+def _openings(policy: Mapping[str, float], books: Books) -> dict[str, Floats]:
+    assets, liabilities = books["assets"], books["liabilities"]
+    today = min(assets[0] / liabilities[0], HIGHEST_FUNDING_RATIO)
+    return {
+        "opening_assets": np.append(policy["Initial assets"], assets[:-1]),
+        "lump_sum": np.append(policy.get("Lump sum", 0.0), np.zeros(len(assets) - 1)),
+        "opening_liabilities": np.append(liabilities[0], liabilities[:-1]),
+        "deciding_ratio": np.append(today, books["deciding_ratio"][1:]),
+    }
+
+
+def _movements(pricing: Pricing, fund: "RealFund", paths: Paths, books: Books) -> dict[str, Floats]:
+    """The liabilities' movements, payment by payment.
+
+    The kernel only ever holds totals. So that the lines add up to its closing value is a check on
+    both, and not a definition.
+    """
+    n, n_years, basis = len(pricing.times), len(paths.inflation), fund.conventions.bases[0]
+    found = {
+        name: np.zeros(n_years + 1)
+        for name in ("settled", "normal_cost", "revaluation", "longevity")
+    }
+    longevity = paths.longevity[:, 0, 0] if paths.longevity.size else np.ones(n_years + 1)
+    levels, accrued = np.ones((len(pricing.bounds), 1)), np.zeros(n)
+    in_full = np.zeros(n)  # Earlier accrual at today's wages, had it all been indexed.
+    opening = _worth(pricing, basis, paths, 0)
+    for year in range(1, n_years + 1):
+        ahead, guaranteed = slice(year - 1, year - 1 + n), books["uncut"][year - 1] * levels
+        benefits = guaranteed * pricing.guaranteed[:, ahead]
+        costs = benefits - guaranteed * pricing.owed[:, ahead]
+        benefits[0] += books["level"][year - 1] * pricing.conditional[ahead]
+        benefits[pricing.accrual_kind] += accrued
+
+        rises = 1 + np.clip(paths.inflation[year - 1], *pricing.bounds.T)[:, None]
+        closing = _worth(pricing, basis, paths, year)
+        now = np.hstack([rises**pricing.elapsed, rises * closing[:, :-1]])
+        owed, scale = benefits - costs, longevity[year - 1]
+        found["settled"][year] = scale * benefits[:, 0] @ now[:, 0]
+        found["normal_cost"][year] = scale * costs[:, 0] @ now[:, 0]
+        found["revaluation"][year] = scale * (owed * (now - opening)).sum()
+        found["longevity"][year] = (longevity[year] - scale) * (owed * now)[:, 1:].sum()
+
+        accrued, in_full = np.append(accrued[1:], 0.0), np.append(in_full[1:], 0.0)
+        accrued = accrued * books["kept"][year] + in_full * books["made_good"][year]
+        accrued += books["credited"][year] * pricing.accrual[-1]
+        in_full += pricing.wages[year] * pricing.accrual[-1]
+        levels, opening = levels * rises, closing
+    return found
+
+
+def _worth(pricing: Pricing, basis: Basis, paths: Paths, year: int) -> Floats:
+    """Of 1 of each kind at each maturity, `(n_kinds, n_maturities)`."""
+    logs = pricing.phi[year] + pricing.psi @ paths.states[year, :, 0]
+    kinds = (Outlook(*each) for each in zip(pricing.outlooks, pricing.grids, strict=True))
+    increases = np.array([each.at(year, paths.inflation_states[year])[:, 0] for each in kinds])
+    return np.asarray(np.exp(increases) * basis.discounts(logs, pricing.times))
+
+
+def _economy(
+    fund: "RealFund", policy: Mapping[str, float], paths: Paths, books: Books
+) -> list[Entry]:
+    structure = fund.term_structure(len(paths.inflation))
+    maturity = min(10, len(structure.psi) - 1)
+    logs = structure.phi[:, maturity] + paths.states[..., 0] @ structure.psi[maturity]
+    inflation, cash = np.append(0.0, paths.inflation), cash_returns(structure, paths.states)
+    rows = [
+        ("Inflation", inflation, "Over the year."),
+        ("Price index", np.cumprod(1 + inflation), "Last year's × (1 + inflation)."),
+        ("Cash rate", np.append(0.0, cash), "The one-year rate at the start of the year."),
+        (f"{maturity}-year rate", np.expm1(-logs / maturity), "At the end of the year."),
+    ]
+    weights = fund.weights(list(policy.values()))
+    for at, (asset, weight) in enumerate(zip(fund.assets, weights, strict=True)):
+        returns = np.append(0.0, paths.returns[:, at])
+        rows.append((f"Return on {asset.name}", returns, f"Weight {weight:.2%}."))
+    rows.append(("Portfolio return", books["portfolio_return"], "R = Σ weight × return."))
+    return [Entry("Economy", label, "ratio", values, rule) for label, values, rule in rows]

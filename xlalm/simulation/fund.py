@@ -1,12 +1,18 @@
 """What the simulator asks of a fund model."""
 
 from collections.abc import Collection
-from typing import Protocol
+from typing import Any, Protocol
 
 from xlalm.arrays import Floats, Ints
+from xlalm.cache import SCENARIOS
 from xlalm.simulation.levers import Lever
 from xlalm.simulation.measures import Measure, Quantity
 from xlalm.simulation.sampling import Piece, Sampling
+
+
+def cache_room() -> int:
+    """The bytes that one set of scenarios may keep in the cache."""
+    return SCENARIOS.max_bytes * 3 // 4
 
 
 class Fund(Protocol):
@@ -41,11 +47,10 @@ class Fund(Protocol):
     def default_measures(self) -> tuple[Measure, ...]:
         """What to report when the user names no measures."""
 
-    @property
-    def n_series(self) -> int:
-        """How many numbers `draw` keeps for each scenario and year. It sizes the cache."""
+    def scenario_bytes(self, sampling: Sampling, n_years: int) -> int:
+        """What `draw` keeps for each scenario. It sizes the cache."""
 
-    def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> Floats:
+    def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> Any:
         """All that `project` needs of the piece's scenarios, in any layout. No policy affects it.
 
         Early years must not depend on `n_years`, which may be 0. A generated economy starts from
@@ -54,7 +59,7 @@ class Fund(Protocol):
         """
 
     def project(
-        self, scenarios: Floats, policies: Floats, wanted: Ints, outcomes: Floats, start: int
+        self, scenarios: Any, policies: Floats, wanted: Ints, outcomes: Floats, start: int
     ) -> None:
         """Run `policies` `(n_policies, n_levers)` through one result of `draw`.
 

@@ -12,7 +12,7 @@ from xlalm.arrays import Floats
 from xlalm.cache import SCENARIOS
 from xlalm.compiled import run_pieces
 from xlalm.errors import InputError
-from xlalm.simulation.fund import Fund
+from xlalm.simulation.fund import Fund, cache_room
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.sampling import FRESH, REPLICATE, Piece, Sampling
 from xlalm.simulation.statistics import CODES, summarise
@@ -43,7 +43,7 @@ class Simulator:
         self._n_years = int(self._wanted[-1, 0])
         self._edges = np.array(sampling.batch_edges, np.int64)
         self._pieces = sampling.pieces
-        self._scenario_bytes = 8 * fund.n_series * max(self._n_years, 1)
+        self._scenario_bytes = fund.scenario_bytes(sampling, self._n_years)
         piece_bytes = self._scenario_bytes * self._pieces[0].stop
         limits.check_memory(
             SCENARIOS.max_bytes + OUTCOME_BYTES + 2 * piece_bytes,
@@ -107,13 +107,13 @@ class Simulator:
             )
         return ordered
 
-    def _cached_scenarios(self) -> dict[int, Floats]:
+    def _cached_scenarios(self) -> dict[int, object]:
         """As many pieces as fit in the cache, by their first scenario."""
-        room = SCENARIOS.max_bytes * 3 // 4 // self._scenario_bytes
+        room = cache_room() // self._scenario_bytes
         pieces = [piece for piece in self._pieces if piece.stop <= room]
 
-        def draw() -> dict[int, Floats]:
-            drawn: dict[int, Floats] = {}
+        def draw() -> dict[int, object]:
+            drawn: dict[int, object] = {}
             run_pieces(
                 lambda piece: drawn.setdefault(
                     piece.start, self.fund.draw(self.sampling, piece, self._n_years)
@@ -125,7 +125,7 @@ class Simulator:
         n_bytes = self._scenario_bytes * (pieces[-1].stop if pieces else 1)
         return SCENARIOS.get((self.fund, self.sampling, self._n_years), draw, n_bytes)
 
-    def _project(self, cached: dict[int, Floats], policies: Floats, rows: slice) -> Floats:
+    def _project(self, cached: dict[int, object], policies: Floats, rows: slice) -> Floats:
         """Outcomes `(n_policies, n_rows, n_scenarios)` for some of the years and quantities."""
         wanted = self._wanted[rows]
         outcomes = _workspace((len(policies), len(wanted), self.n_scenarios))

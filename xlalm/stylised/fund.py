@@ -94,9 +94,8 @@ class StylisedFund:
     def default_measures(self) -> tuple[Measure, ...]:
         return PAPER_MEASURES
 
-    @property
-    def n_series(self) -> int:
-        return 1
+    def scenario_bytes(self, sampling: Sampling, n_years: int) -> int:
+        return 8 * max(n_years, 1)
 
     def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> Floats:
         """The risky asset's yearly growth over the riskless one's, `(n_years, n_scenarios)`."""

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
-from xlalm.realfund.liabilities.valuation import LiabilityValue
+from xlalm.realfund.liabilities.valuation import Valuation
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.cashflows import INDEXATION, CashFlowTable, read_cashflows
 from xlalm.tables.inputs.curve import CURVE, CurveTable, read_curve
@@ -24,17 +22,14 @@ class Liability:
     flows: CashFlowTable
     curve: CurveTable
     settings: Settings
-    value: LiabilityValue
+    value: Valuation
 
     def at_rates(self, shift: float) -> float:
         """The present value with every annually compounded zero rate moved by `shift`."""
-        times = self.value.times
-        rates = self.curve.curve.zero_rates(np.maximum(times, 1e-9)) + shift
-        return float(self.value.expected_benefits @ (1 + rates) ** -times)
+        return self.value.value_at_rates(shift)
 
     def at_inflation(self, shift: float) -> float:
-        settings = self.settings.with_value("Inflation", self.settings["Inflation"] + shift)
-        return liability_value(self.flows.cashflows, self.curve.curve, settings).present_value
+        return self.value.at_inflation(shift).present_value
 
     def figures(self) -> list[tuple[str, float | str]]:
         value, tranches = self.value, self.flows.cashflows.tranches
@@ -47,7 +42,7 @@ class Liability:
             ("IE01", value.ie01),
         ]
         if len(tranches) > 1:
-            figures += [(f"Present value: {name}", pv) for name, pv in value.by_tranche.items()]
+            figures += [(f"Present value: {t.name}", value.value_of(t)) for t in tranches]
         figures.append(("Curve used", self.curve.heading))
         if self.flows.ignored:
             figures.append(("Columns not read as cash flows", listed(self.flows.ignored, 240)))

@@ -2,7 +2,7 @@
 
 from xlalm.excel import buttons
 from xlalm.excel.starters.plan import Example, From, Live, Page, Plot
-from xlalm.realfund.rules.levers import WHEN_OFF
+from xlalm.realfund.rules.levers import LEVERS as REAL_LEVERS
 from xlalm.simulation.levers import Lever
 from xlalm.stylised.fund import LEVERS
 from xlalm.tables.inputs.frontier_settings import FRONTIER
@@ -248,7 +248,11 @@ _REAL_FUND = Example(
         ),
     ),
     # Only the formats and the checks of percentages: amounts depend on the size of the fund.
-    [Lever(name, 0, 5, 1) for name in (*WHEN_OFF, "Equities") if name not in _BY_REAL_LEVER],
+    [
+        Lever(name, 0, 5, 1)
+        for name in (*(each.name for each in REAL_LEVERS), "Equities")
+        if name not in _BY_REAL_LEVER
+    ],
 )
 
 STARTERS = {

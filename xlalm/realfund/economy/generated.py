@@ -12,6 +12,7 @@ from xlalm.compiled import run_pieces
 from xlalm.errors import LimitError
 from xlalm.realfund.economy.bonds import bond_returns, log_discount_terms, maturities_needed
 from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.outlook import StillBreakevens
 from xlalm.realfund.economy.scenarios import AssetClass, Paths, TermStructure
 from xlalm.simulation.sampling import Piece, Sampling
 
@@ -52,11 +53,6 @@ class HullWhite:
     def states(self, shocks: Floats) -> Floats:
         """x `(n_years + 1, n)` from standard normals `(n_years, n)`, with no stepping error."""
         return _autoregression(self._drift + self.yearly_shock * shocks, exp(-self.mean_reversion))
-
-    def reach(self, n_years: int) -> float:
-        """How far x strays from 0 by that year: its mean, and five standard deviations."""
-        one_year, so_far, twice = self.loadings(np.array([1.0, n_years, 2 * n_years]))
-        return float(abs(self._drift) * so_far / one_year + 5 * self.volatility * sqrt(twice / 2))
 
     @property
     def _drift(self) -> float:
@@ -100,8 +96,12 @@ class GeneratedEconomy:
         return limits.MAX_YEARS
 
     @property
-    def n_factors(self) -> int:
-        return 1
+    def n_series(self) -> int:
+        return 2
+
+    @property
+    def breakevens(self) -> StillBreakevens:
+        return StillBreakevens(Curve.of_zero_rates([1], [self.inflation.mean]))
 
     @property
     def first_year_covariance(self) -> Floats:
@@ -143,7 +143,7 @@ class GeneratedEconomy:
         for at in np.flatnonzero(is_bond):
             growth[:, at] *= self._growth_over_its_mean(states, self.assets[at].duration)
         growth -= 1
-        return Paths(states, inflation, growth)
+        return Paths(states, inflation, growth, states[:, :0], states[:, :0])
 
     def _growth_over_its_mean(self, states: Floats, duration: float) -> Floats:
         """Of a bond priced off the curve alone, `(n_years, n)`."""

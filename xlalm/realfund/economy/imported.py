@@ -15,8 +15,11 @@ from xlalm.arrays import Floats, Ints
 from xlalm.errors import InputError
 from xlalm.realfund.economy.bonds import bond_returns, maturities_needed
 from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.outlook import StillBreakevens
 from xlalm.realfund.economy.scenarios import Paths, TermStructure
 from xlalm.simulation.sampling import FRESH, Piece, Sampling
+
+_NO_INFLATION = StillBreakevens(Curve((1.0,), (0.0,)))
 
 
 class ScenarioSet:
@@ -113,14 +116,15 @@ class ImportedEconomy:
     curves: ZeroRates | AffineCurves
     inflation: SeriesUsed
     returns: tuple[SeriesUsed | float, ...]
+    breakevens: StillBreakevens = _NO_INFLATION
 
     @property
     def max_years(self) -> int:
         return int(self.scenarios.values.shape[2]) - 1
 
     @property
-    def n_factors(self) -> int:
-        return max(len(self.curves.series), 1)
+    def n_series(self) -> int:
+        return 1 + max(len(self.curves.series), 1)
 
     def term_structure(self, n_years: int, n_maturities: int) -> TermStructure:
         self._check_horizon(n_years)
@@ -137,7 +141,8 @@ class ImportedEconomy:
                 returns[:, asset] = self._take(source, rows, n_years)[1:]
             else:
                 returns[:, asset] = bond_returns(structure, states, source)
-        return Paths(states, self._take(self.inflation, rows, n_years)[1:], returns)
+        inflation = self._take(self.inflation, rows, n_years)[1:]
+        return Paths(states, inflation, returns, states[:, :0], states[:, :0])
 
     def scenario_numbers(self, sampling: Sampling, piece: Piece) -> Ints:
         """What the piece's scenarios are called in their source."""

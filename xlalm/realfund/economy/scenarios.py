@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from xlalm.arrays import Floats
+from xlalm.realfund.economy.outlook import InflationMarket
 from xlalm.simulation.sampling import Piece, Sampling
 
 
@@ -31,22 +32,37 @@ class TermStructure:
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """`states` is `(n_years + 1, n_factors, n)`; `inflation`, simple and yearly, `(n_years, n)`;
-    and `returns`, likewise, `(n_years, n_assets, n)`."""
+    """Scenarios, along each array's last axis. Year 0 has states, but no inflation or return."""
 
     states: Floats
+    """Of the curve, `(n_years + 1, n_factors, n)`."""
     inflation: Floats
+    """Simple and yearly, `(n_years, n)`."""
     returns: Floats
+    """Likewise, `(n_years, n_assets, n)`."""
+    inflation_states: Floats
+    """Of an `Outlook`, `(n_years + 1, 0 to 2, n)`."""
+    longevity: Floats
+    """What all remaining benefits are scaled by, `(n_years + 1, 0 or 1, n)`."""
+
+    def only(self, scenario: int) -> "Paths":
+        return Paths(**{name: each[..., [scenario]] for name, each in vars(self).items()})
 
 
 class Economy(Protocol):
     """Immutable and hashable. Early years never depend on how many are asked for."""
 
+    def __hash__(self) -> int: ...
+
     @property
     def max_years(self) -> int: ...
 
     @property
-    def n_factors(self) -> int: ...
+    def n_series(self) -> int:
+        """Inflation, and the states of the curve and of inflation."""
+
+    @property
+    def breakevens(self) -> InflationMarket: ...
 
     def term_structure(self, n_years: int, n_maturities: int) -> TermStructure: ...
 

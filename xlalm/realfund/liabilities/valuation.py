@@ -1,90 +1,135 @@
 """The value of the accrued benefits today, and its sensitivities."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
-from typing import Literal
 
 import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
-from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation
-
-Timing = Literal["start", "mid", "end"]
-ELAPSED: dict[Timing, float] = {"start": 0.0, "mid": 0.5, "end": 1.0}
-"""How much of a year has passed when its cash flows fall."""
+from xlalm.realfund.economy.outlook import UNBOUNDED, UNINDEXED, Bounds, InflationMarket
+from xlalm.realfund.liabilities.bases import Basis, Conventions
+from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Tranche
 
 _BASIS_POINT = 1e-4
+# Upwards only, so that an increase that stands at its cap for certain has no slope.
+_INFLATION_BUMP = 1e-8
 
 
-@dataclass(frozen=True, eq=False)
-class LiabilityValue:
-    """Rate sensitivities are to a parallel move of the annually compounded zero rates.
+def guaranteed_bounds(indexation: Indexation) -> Bounds:
+    """The least and the most that benefits rise in a year, whatever the funding ratio."""
+    bounds = {"full": UNBOUNDED, "capped": (indexation.floor, indexation.cap)}
+    return bounds.get(indexation.rule, UNINDEXED)
 
-    `pv01` is the fall in value for a basis point more interest, and `ie01` the rise for a basis
-    point more inflation, both as slopes. `by_tranche` holds present values by name. The arrays
-    are by year from year 1, and `expected_benefits` include guaranteed indexation.
+
+@dataclass(frozen=True)
+class Valuation:
+    """L = Σ (benefit − normal cost)·G·(1 + z)^−t, with G the worth of guaranteed increases.
+
+    Expenses, future accrual and conditional indexation are no part of it. Arrays are by year from
+    year 1. Sensitivities are to parallel moves of annually compounded zero rates.
     """
 
-    present_value: float
-    by_tranche: dict[str, float]
-    macaulay_duration: float
-    modified_duration: float
-    convexity: float
-    pv01: float
-    ie01: float
-    times: Floats
-    expected_benefits: Floats
-    discount_factors: Floats
-    pv01_by_year: Floats
+    cashflows: CashFlows
+    curve: Curve
+    inflation: InflationMarket
+    conventions: Conventions
 
+    @cached_property
+    def times(self) -> Floats:
+        return self.conventions.payment_times(self.cashflows.n_years)
 
-def guaranteed_range(indexation: Indexation) -> tuple[float, float]:
-    """The least and the most that benefits rise in a year, whatever the funding ratio."""
-    ranges = {"full": (-inf, inf), "capped": (indexation.floor, indexation.cap)}
-    return ranges.get(indexation.rule, (0.0, 0.0))
+    @cached_property
+    def expected_benefits(self) -> Floats:
+        return np.asarray(sum(self.expected(each) for each in self.cashflows.tranches))
 
+    @cached_property
+    def expected_normal_costs(self) -> Floats:
+        cost = self.cashflows.normal_cost
+        return np.zeros_like(self.times) if cost is None else self.expected(cost)
 
-def guaranteed_rise(indexation: Indexation, inflation: float) -> float:
-    floor, cap = guaranteed_range(indexation)
-    return min(max(inflation, floor), cap)
+    @cached_property
+    def discount_factors(self) -> Floats:
+        return self._discounts(self.conventions.bases[0])
 
+    @cached_property
+    def present_values(self) -> Floats:
+        return self._owed * self.discount_factors
 
-def value_liability(
-    cashflows: CashFlows, curve: Curve, timing: Timing, inflation: float
-) -> LiabilityValue:
-    """Expenses, future accrual and conditional indexation are no part of the value."""
-    times = np.arange(cashflows.n_years, dtype=np.float64) + ELAPSED[timing]
-    discounts = np.exp(curve.log_discount(times))
-    expected, by_tranche, ie01 = np.zeros(len(times)), {}, 0.0
-    for tranche in cashflows.tranches:
-        growth = 1 + guaranteed_rise(tranche.indexation, inflation)
-        benefits = np.array(tranche.benefits) * growth**times
-        expected += benefits
-        by_tranche[tranche.name] = float(benefits @ discounts)
-        floor, cap = guaranteed_range(tranche.indexation)
-        if floor <= inflation < cap:
-            ie01 += float(benefits * times @ discounts) / growth * _BASIS_POINT
-    values = expected * discounts
-    total = float(values.sum())
-    if not 0 < total < inf:
-        raise InputError(
-            f"cashflows: the benefits are worth {total:g}. Give at least one benefit above zero, "
-            "and check that the curve's rates are yearly fractions (4% is 0.04)."
-        )
-    one_year_discounts = discounts ** (1 / np.where(times > 0, times, 1))
-    slopes = values * times * one_year_discounts
-    return LiabilityValue(
-        present_value=total,
-        by_tranche=by_tranche,
-        macaulay_duration=float(values @ times) / total,
-        modified_duration=float(slopes.sum()) / total,
-        convexity=float(slopes @ ((times + 1) * one_year_discounts)) / total,
-        pv01=float(slopes.sum()) * _BASIS_POINT,
-        ie01=ie01,
-        times=times,
-        expected_benefits=expected,
-        discount_factors=discounts,
-        pv01_by_year=slopes * _BASIS_POINT,
-    )
+    @cached_property
+    def present_value(self) -> float:
+        total = float(self.present_values.sum())
+        if total <= 0 and self.expected_normal_costs.any():
+            raise InputError(
+                'cashflows, "Normal cost": these costs are worth more than the benefits. Give '
+                "benefits that include future service, or remove this column."
+            )
+        if not 0 < total < inf:
+            raise InputError(
+                f"cashflows: the benefits are worth {total:g}. Give at least one benefit above "
+                "zero, and check that the curve's rates are yearly fractions (4% is 0.04)."
+            )
+        return total
+
+    @property
+    def macaulay_duration(self) -> float:
+        return float(self.present_values @ self.times) / self.present_value
+
+    @property
+    def pv01_by_year(self) -> Floats:
+        return self.present_values * self.times / (1 + self._zero_rates) * _BASIS_POINT
+
+    @property
+    def pv01(self) -> float:
+        """The fall in value for a basis point more interest, as a slope."""
+        return float(self.pv01_by_year.sum())
+
+    @property
+    def modified_duration(self) -> float:
+        return self.pv01 / _BASIS_POINT / self.present_value
+
+    @property
+    def convexity(self) -> float:
+        bends = self.pv01_by_year / _BASIS_POINT * (self.times + 1) / (1 + self._zero_rates)
+        return float(bends.sum()) / self.present_value
+
+    @cached_property
+    def ie01(self) -> float:
+        """The rise in value for a basis point more breakeven inflation, as a slope."""
+        rises = self.at_inflation(_INFLATION_BUMP)._owed - self._owed
+        return float(rises @ self.discount_factors) / _INFLATION_BUMP * _BASIS_POINT
+
+    def expected(self, tranche: Tranche) -> Floats:
+        """The payments with their guaranteed increases."""
+        n, bounds = self.cashflows.n_years, guaranteed_bounds(tranche.indexation)
+        logs = self.inflation.outlook(bounds, 0, n, n).today
+        return np.asarray(np.exp(self.conventions.at_payments(logs)) * tranche.benefits)
+
+    def value_of(self, tranche: Tranche) -> float:
+        return float(self.expected(tranche) @ self.discount_factors)
+
+    def value_on(self, basis: Basis) -> float:
+        return float(self._owed @ self._discounts(basis))
+
+    def value_at_rates(self, shift: float) -> float:
+        """With every zero rate of the basis moved by `shift`."""
+        return float(self._owed @ (1 + self._zero_rates + shift) ** -self.times)
+
+    def at_inflation(self, shift: float) -> "Valuation":
+        years = np.arange(1.0, self.cashflows.n_years + 1)
+        rates = self.inflation.curve.zero_rates(years) + shift
+        moved = self.inflation.on(Curve.of_zero_rates(years.tolist(), rates.tolist()))
+        return Valuation(self.cashflows, self.curve, moved, self.conventions)
+
+    @property
+    def _owed(self) -> Floats:
+        return self.expected_benefits - self.expected_normal_costs
+
+    @property
+    def _zero_rates(self) -> Floats:
+        return self.conventions.bases[0].zero_rates(self.curve.log_discount(self.times), self.times)
+
+    def _discounts(self, basis: Basis) -> Floats:
+        return basis.discounts(self.curve.log_discount(self.times), self.times)

@@ -1,16 +1,21 @@
 """The settings of a real fund, and the fund that they describe with its tables."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.generated import GeneratedEconomy, HullWhite, Inflation
+from xlalm.realfund.economy.imported import ImportedEconomy
+from xlalm.realfund.economy.outlook import StillBreakevens
 from xlalm.realfund.economy.scenarios import AssetClass, Economy
 from xlalm.realfund.fund import RealFund
+from xlalm.realfund.liabilities.bases import Conventions
 from xlalm.realfund.liabilities.cashflows import CashFlows
-from xlalm.realfund.liabilities.valuation import LiabilityValue, value_liability
-from xlalm.realfund.plan import Basis
-from xlalm.realfund.rules.levers import WHEN_OFF, Holding, Mix
+from xlalm.realfund.liabilities.valuation import Valuation
+from xlalm.realfund.rules.levers import LEVERS
+from xlalm.realfund.rules.mix import Holding, Mix
 from xlalm.tables.inputs.assets import ASSET, WEIGHT, Market
 from xlalm.tables.kinds import Choice, Flag, Rate, Text
 from xlalm.tables.labels import key, quoted, suggestion
@@ -26,13 +31,13 @@ VALUATION = (
             ("start", "mid", "end"),
             {"beginning": "start", "middle": "mid", "mid-year": "mid", "year-end": "end"},
         ),
-        Basis.timing,
+        Conventions.timing,
         "When in each year its cash flows fall.",
     ),
     Setting(
         "Inflation",
         Rate(-0.2, 0.4),
-        Basis.inflation,
+        0.02,
         "Expected yearly inflation. Guaranteed indexation is valued at this rate.",
     ),
 )
@@ -73,13 +78,13 @@ REAL_FUND = (
     Setting(
         "Real wage growth",
         Rate(-0.2, 0.2),
-        Basis.real_wage_growth,
+        Conventions.real_wage_growth,
         "How much faster than prices each year's accrual grows.",
     ),
     Setting(
         "Indexed contributions",
         Flag(),
-        Basis.indexed_contributions,
+        Conventions.indexed_contributions,
         "Whether scheduled contributions are at today's wages, and grow with them.",
     ),
     Setting(
@@ -97,9 +102,12 @@ REAL_FUND = (
 )
 
 
-def liability_value(cashflows: CashFlows, curve: Curve, settings: Settings) -> LiabilityValue:
+def liability_value(cashflows: CashFlows, curve: Curve, settings: Settings) -> Valuation:
     """`settings` must hold `VALUATION`."""
-    return value_liability(cashflows, curve, settings["Timing"], settings["Inflation"])
+    breakevens = StillBreakevens(Curve.of_zero_rates([1], [settings["Inflation"]]))
+    valuation = Valuation(cashflows, curve, breakevens, Conventions(settings["Timing"]))
+    _ = valuation.present_value  # Refuses a fund that owes nothing.
+    return valuation
 
 
 def asset_classes(market: Market) -> tuple[AssetClass, ...]:
@@ -117,10 +125,11 @@ def build_real_fund(
     economy: Economy | None = None,
 ) -> RealFund:
     """`settings` must hold `REAL_FUND`. Without an `economy`, scenarios are generated from them."""
-    liability_value(cashflows, curve, settings)  # Refuses a fund that owes nothing.
-    basis = Basis(
+    breakevens = liability_value(cashflows, curve, settings).inflation
+    if isinstance(economy, ImportedEconomy):
+        economy = replace(economy, breakevens=StillBreakevens(breakevens.curve))
+    basis = Conventions(
         settings["Timing"],
-        settings["Inflation"],
         settings["Real wage growth"],
         settings["Indexed contributions"],
         settings["Money"] == "real",
@@ -183,7 +192,7 @@ def _holdings(market: Market) -> tuple[Holding, ...]:
     weights = np.ones(1) if market.weights is None else market.weights
     if abs(weights.sum() - 1) > _WEIGHT_ROUNDING:
         raise grid.error(f"the weights sum to {weights.sum():.2%}. Make them sum to 100%.")
-    holdings, taken = [], {key(name) for name in WHEN_OFF}
+    holdings, taken = [], {key(each.name) for each in LEVERS}
     for at, (name, row) in enumerate(zip(market.names, market.rows, strict=True)):
         if key(name) in taken:
             raise row.error(ASSET.name, "a policy parameter has this name. Rename the asset.")

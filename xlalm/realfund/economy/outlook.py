@@ -1,0 +1,149 @@
+"""What future increases are worth: the outlook for inflation, as it stands in each scenario."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+from scipy.special import ndtr
+
+from xlalm.arrays import Floats
+from xlalm.compiled import kernel, lean
+from xlalm.realfund.economy.curve import Curve
+
+Bounds = tuple[float, float]
+"""The floor and the cap on a year's increase."""
+UNBOUNDED: Bounds = (-inf, inf)
+UNINDEXED: Bounds = (0.0, 0.0)
+
+
+class Outlook(NamedTuple):
+    """At the end of year t, 1 indexed for τ more years is worth G times as much as a fixed 1.
+
+    `logs` `(n_years + 1, n_nodes, n_maturities + 1)` holds log G at the nodes of a grid over
+    inflation's two states. Each row of `grid` `(2, 2)` is a state's count of nodes, which centre
+    on 0, and the step between them.
+    """
+
+    logs: Floats
+    grid: Floats
+
+    def at(self, year: int, states: Floats, maturities: slice = slice(None)) -> Floats:
+        """log G `(n_maturities, n)` for `states` `(n_states, n)`."""
+        table = np.ascontiguousarray(self.logs[year, :, maturities])
+        found = np.empty((table.shape[1], states.shape[1]))
+        look_up(table, self.grid, np.ascontiguousarray(states), found)
+        return found
+
+    @property
+    def today(self) -> Floats:
+        """log G `(n_maturities + 1,)`, where both states are 0."""
+        return np.asarray(self.logs[0, self.logs.shape[1] // 2])
+
+
+class InflationMarket(Protocol):
+    """Prices increases. On `curve`, −log_discount(t) is the log of the breakeven price index."""
+
+    @property
+    def curve(self) -> Curve: ...
+
+    def on(self, curve: Curve) -> Self:
+        """This market with other breakeven rates."""
+
+    def outlook(self, bounds: Bounds, n_years: int, n_maturities: int, last: int) -> Outlook:
+        """For payments up to year `last`. What it holds for later ones means nothing."""
+
+
+@dataclass(frozen=True)
+class StillBreakevens:
+    """No scenario moves the curve, and each year's inflation is normal about its forward rate.
+
+    `volatilities` are by year, and the last one holds for ever.
+    """
+
+    curve: Curve
+    volatilities: tuple[float, ...] = (0.0,)
+
+    def on(self, curve: Curve) -> "StillBreakevens":
+        return StillBreakevens(curve, self.volatilities)
+
+    def outlook(self, bounds: Bounds, n_years: int, n_maturities: int, last: int) -> Outlook:
+        forwards = forward_inflation(self.curve, n_years + n_maturities)
+        volatilities = np.take(self.volatilities, range(len(forwards)), mode="clip")
+        increases = expected_increase(forwards, volatilities, bounds)
+        index = np.append(0.0, np.log1p(increases).cumsum())
+        years = np.arange(n_years + 1)[:, None]
+        logs = index[years + np.arange(n_maturities + 1)] - index[years]
+        return Outlook(logs[:, None], np.ones((2, 2)))
+
+
+def forward_inflation(curve: Curve, n_years: int) -> Floats:
+    """The breakeven rate of each year from year 1."""
+    return np.expm1(-np.diff(curve.log_discount(np.arange(n_years + 1.0))))
+
+
+def expected_increase(mean: Floats, volatility: Floats | float, bounds: Bounds) -> Floats:
+    """floor + call(floor) − call(cap), written as the mean + put(floor) − call(cap).
+
+    By Bachelier, an option that is d deviations in the money is worth σ·(d·Φ(d) + φ(d)).
+    """
+    floor, cap = bounds
+    if floor == cap:
+        return np.full_like(mean, cap)
+
+    def option(gain: Floats) -> Floats:
+        d = deviations(gain, volatility)
+        return np.asarray(np.maximum(gain, -1e9) * ndtr(d) + volatility * density(d))
+
+    return np.asarray(mean + option(floor - mean) - option(mean - cap))
+
+
+def deviations(distance: Floats, volatility: Floats | float) -> Floats:
+    """`distance` in standard deviations, kept finite: nothing lies beyond 40 of them."""
+    return np.clip(distance / np.maximum(volatility, 1e-100), -40, 40)
+
+
+def density(d: Floats) -> Floats:
+    return np.asarray(np.exp(-d * d / 2) / np.sqrt(2 * np.pi))
+
+
+@kernel
+def look_up(table: Floats, grid: Floats, states: Floats, found: Floats) -> None:
+    """Fill `found` `(n_rows, n)` from the first columns of `table` `(n_nodes, n_columns)`.
+
+    A state that `states` `(n_states, n)` leaves out is 0.
+    """
+    n_rows, n_first, n_second = len(found), int(grid[0, 0]), int(grid[1, 0])
+    total = np.empty(n_rows)
+    for i in range(found.shape[1]):
+        first, by_first = _stencil(states[0, i] if len(states) > 0 else 0.0, n_first, grid[0, 1])
+        second, by_second = _stencil(states[1, i] if len(states) > 1 else 0.0, n_second, grid[1, 1])
+        for m in range(n_rows):
+            total[m] = 0.0
+        for b in range(min(n_second, 4)):
+            node, step = first * n_second + second + b, n_second if n_first > 1 else 0
+            p, q = table[node], table[node + step]
+            r, s = table[node + 2 * step], table[node + 3 * step]
+            weight, (on_p, on_q, on_r, on_s) = by_second[b], by_first
+            for m in range(n_rows):
+                total[m] += weight * ((on_p * p[m] + on_q * q[m]) + (on_r * r[m] + on_s * s[m]))
+        for m in range(n_rows):
+            found[m, i] = total[m]
+
+
+@lean
+def _stencil(
+    state: float, n_nodes: int, step: float
+) -> tuple[int, tuple[float, float, float, float]]:
+    """The first of four nodes and their weights: Lagrange's cubic, or a line beyond the grid."""
+    if n_nodes == 1:
+        return 0, (1.0, 0.0, 0.0, 0.0)
+    place = state / step + (n_nodes - 1) / 2
+    first = int(min(max(place - 1, 0.0), n_nodes - 4.0))
+    x = place - first
+    if x < 0:
+        return first, (1 - x, x, 0.0, 0.0)
+    if x > 3:
+        return first, (0.0, 0.0, 3 - x, x - 2)
+    low, high = x * (x - 1), (x - 2) * (x - 3)
+    return first, (-(x - 1) * high / 6, x * high / 2, -low * (x - 3) / 2, low * (x - 2) / 6)

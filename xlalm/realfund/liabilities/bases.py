@@ -1,0 +1,53 @@
+"""How benefits are discounted, and the other conventions of a projection."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from xlalm.arrays import Floats
+
+Timing = Literal["start", "mid", "end"]
+ELAPSED: dict[Timing, float] = {"start": 0.0, "mid": 0.5, "end": 1.0}
+"""How much of a year has passed when its cash flows fall."""
+
+
+@dataclass(frozen=True)
+class Basis:
+    """The market's annual zero rates plus `spread`, or else a fixed `rate`."""
+
+    name: str = ""
+    spread: float = 0.0
+    rate: float | None = None
+
+    def zero_rates(self, log_discounts: Floats, times: Floats) -> Floats:
+        """Annually compounded, from the market's log discount factors at `times`."""
+        if self.rate is not None:
+            return np.full_like(log_discounts, self.rate)
+        return np.expm1(-log_discounts / np.where(times > 0, times, 1)) + self.spread
+
+    def discounts(self, log_discounts: Floats, times: Floats) -> Floats:
+        return np.exp(-times * np.log1p(self.zero_rates(log_discounts, times)))
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """The rules act on the first of the `bases`."""
+
+    timing: Timing = "mid"
+    real_wage_growth: float = 0.0
+    indexed_contributions: bool = False
+    in_todays_money: bool = False
+    longevity_volatility: float = 0.0
+    bases: tuple[Basis, ...] = (Basis(),)
+
+    @property
+    def elapsed(self) -> float:
+        return ELAPSED[self.timing]
+
+    def payment_times(self, n_years: int) -> Floats:
+        return np.arange(n_years, dtype=np.float64) + self.elapsed
+
+    def at_payments(self, logs: Floats) -> Floats:
+        """Logs at whole maturities from 0, along the last axis, moved to the times of payment."""
+        return (1 - self.elapsed) * logs[..., :-1] + self.elapsed * logs[..., 1:]

@@ -1,0 +1,187 @@
+"""The benefits and the curves, arranged for valuing them in every scenario and year."""
+
+from dataclasses import dataclass
+from math import nan
+from typing import NamedTuple
+
+import numpy as np
+
+from xlalm import limits
+from xlalm.arrays import Floats, Ints
+from xlalm.realfund.blocks import AT_ONCE
+from xlalm.realfund.economy.outlook import UNINDEXED
+from xlalm.realfund.economy.scenarios import TermStructure
+from xlalm.realfund.liabilities.bases import Basis
+from xlalm.realfund.liabilities.cashflows import Tranche
+from xlalm.realfund.liabilities.valuation import Valuation, guaranteed_bounds
+
+NO_VIEW = -1
+
+
+class Views(NamedTuple):
+    """The ways in which benefits are valued at each year's end: on each basis, then for swaps.
+
+    Swaps are struck on the opening basis and marked to the closing market: `rate_swaps` with the
+    opening outlook for inflation, and `both_swaps` with the year's inflation and the closing one.
+
+    Valuing each year's accrual is most of the work, so views that agree on it share a set of rows.
+    `accrual_sets` has each view's set. Set s of year t has `n_cohorts[t]` rows, from row
+    `first_cohort[t] + s·n_cohorts[t]`.
+    """
+
+    n_bases: int
+    rate_swaps: int
+    both_swaps: int
+    accrual_sets: Ints
+    n_cohorts: Ints
+    first_cohort: Ints
+
+
+def views_of(valuation: Valuation, n_years: int, n_swaps: int) -> Views:
+    """With the first `n_swaps` of the two views for swaps."""
+    bases, accrual = valuation.conventions.bases, valuation.cashflows.accrual
+    sets = list(range(len(bases)))
+    on_market = bases[0] == Basis(bases[0].name)
+    for view in range(n_swaps):
+        if guaranteed_bounds(accrual.indexation) != UNINDEXED:
+            sets.append(max(sets) + 1)
+        else:
+            sets.append(sets[-1] if view else 0 if on_market else len(bases))
+    n_earlier = np.maximum(np.arange(n_years + 1) - 1, 0) * any(accrual.benefits)
+    n_cohorts = -(-n_earlier // AT_ONCE) * AT_ONCE
+    return Views(
+        n_bases=len(bases),
+        rate_swaps=len(bases) if n_swaps else NO_VIEW,
+        both_swaps=len(bases) + 1 if n_swaps == 2 else NO_VIEW,
+        accrual_sets=np.array(sets, np.int64),
+        n_cohorts=n_cohorts.astype(np.int64),
+        first_cohort=np.append(0, n_cohorts.cumsum() * (max(sets) + 1)).astype(np.int64),
+    )
+
+
+class Pricing(NamedTuple):
+    """Maturity m is a payment `times[m]` away. Its log discount factor is φ[t, m] + Ψ[m]·states.
+
+    A kind is a way of guaranteed indexation, with its `bounds`, and its `Outlook` in `outlooks`
+    and `grids`; kind 0 is none. `guaranteed[k]` are the benefits of kind k by year, and `owed[k]`
+    those less normal costs. `shares[k]` is their share of today's benefits by value.
+
+    Row −1 − a of `accrual` is what a year of service still pays when it is a years old.
+    """
+
+    times: Floats
+    phi: Floats
+    psi: Floats
+    cash_phi: Floats
+    cash_psi: Floats
+    spreads: Floats
+    fixed_rates: Floats
+    """By basis, like `spreads`; NaN for a basis that follows the curve."""
+    bounds: Floats
+    outlooks: Floats
+    grids: Floats
+    guaranteed: Floats
+    owed: Floats
+    shares: Floats
+    conditional: Floats
+    accrual: Floats
+    accrual_kind: int
+    wages: Floats
+    elapsed: float
+
+
+@dataclass(frozen=True, eq=False)
+class Streams:
+    """Today's benefits by year, gathered as `Pricing` describes, with zeros past the last year."""
+
+    bounds: list[tuple[float, float]]
+    guaranteed: Floats
+    owed: Floats
+    shares: Floats
+    conditional: Floats
+    conditional_share: float
+    accrual: Floats
+    accrual_kind: int
+
+
+def streams_of(valuation: Valuation, n_years: int) -> Streams:
+    flows = valuation.cashflows
+    costs = [flows.normal_cost] if flows.normal_cost else []
+    accruing = [flows.accrual] if any(flows.accrual.benefits) else []
+    every = (guaranteed_bounds(each.indexation) for each in (*flows.tranches, *costs, *accruing))
+    bounds = list(dict.fromkeys([UNINDEXED, *every]))
+
+    def kind(tranche: Tranche) -> int:
+        return bounds.index(guaranteed_bounds(tranche.indexation))
+
+    def amounts(tranche: Tranche) -> Floats:
+        return np.pad(np.array(tranche.benefits, float), (0, n_years + 1))
+
+    # The last row is for conditional benefits.
+    benefits = np.zeros((len(bounds) + 1, flows.n_years + n_years + 1))
+    values = np.zeros(len(bounds) + 1)
+    for tranche in flows.tranches:
+        row = -1 if tranche.indexation.rule == "conditional" else kind(tranche)
+        benefits[row] += amounts(tranche)
+        values[row] += valuation.value_of(tranche)
+    owed = benefits[:-1].copy()
+    for cost in costs:
+        owed[kind(cost)] -= amounts(cost)
+    return Streams(
+        bounds=bounds,
+        guaranteed=benefits[:-1],
+        owed=owed,
+        shares=values[:-1] / values.sum(),
+        conditional=benefits[-1],
+        conditional_share=float(values[-1] / values.sum()),
+        accrual=amounts(flows.accrual),
+        accrual_kind=kind(flows.accrual) if accruing else 0,
+    )
+
+
+def make_pricing(valuation: Valuation, structure: TermStructure, fits_curve: bool) -> Pricing:
+    """For the years of `structure`. If it `fits_curve`, it is today's at whole maturities."""
+    conventions, n = valuation.conventions, valuation.cashflows.n_years
+    n_years = len(structure.phi) - 1
+    streams = streams_of(valuation, n_years)
+    ahead = np.arange(n_years + 1)[:, None] + np.arange(n)
+    phi = conventions.at_payments(structure.phi[:, : n + 1])
+    if fits_curve:  # The curve may bend between whole maturities.
+        bends = valuation.curve.log_discount(valuation.times) - phi[0]
+        phi = phi + np.pad(bends, (0, n_years))[ahead]
+    outlooks, grids = _outlooks(valuation, streams, n_years)
+    return Pricing(
+        times=valuation.times,
+        phi=np.ascontiguousarray(phi),
+        psi=np.ascontiguousarray(conventions.at_payments(structure.psi[: n + 1].T).T),
+        cash_phi=structure.phi[:, 1].copy(),
+        cash_psi=structure.psi[1].copy(),
+        spreads=np.array([basis.spread for basis in conventions.bases], float),
+        fixed_rates=np.array([nan if b.rate is None else b.rate for b in conventions.bases], float),
+        bounds=np.array(streams.bounds, float),
+        outlooks=outlooks,
+        grids=grids,
+        guaranteed=streams.guaranteed,
+        owed=streams.owed,
+        shares=streams.shares,
+        conditional=streams.conditional,
+        accrual=streams.accrual[ahead[::-1]].copy(),
+        accrual_kind=streams.accrual_kind,
+        wages=(1 + conventions.real_wage_growth) ** np.arange(n_years + 1.0),
+        elapsed=conventions.elapsed,
+    )
+
+
+def _outlooks(valuation: Valuation, streams: Streams, n_years: int) -> tuple[Floats, Floats]:
+    """`(n_kinds, n_years + 1, most_nodes, n_maturities)` at the times of payment, and the grids."""
+    n, kinds = valuation.cashflows.n_years, []
+    for kind, bounds in enumerate(streams.bounds):
+        last = n + n_years * (kind == streams.accrual_kind)
+        kinds.append(valuation.inflation.outlook(bounds, n_years, n, last))
+        shape = len(streams.bounds), n_years + 1, max(each.logs.shape[1] for each in kinds), n
+        remedy = "Use fewer different floors and caps, or a shorter horizon."
+        limits.check_memory(16 * int(np.prod(shape)), remedy)
+    logs = np.zeros(shape)
+    for table, each in zip(logs, kinds, strict=True):
+        table[:, : each.logs.shape[1]] = valuation.conventions.at_payments(each.logs)
+    return logs, np.array([each.grid for each in kinds], float)

@@ -1,0 +1,55 @@
+"""An open fund's earlier years of service, each with its own indexation and cuts.
+
+`levels` holds each year's service as a multiple of the pattern of accrual, and `values` what a unit
+of it is worth. Their blocks lie end to end, oldest first: only at constant offsets can the compiler
+see that they do not overlap.
+"""
+
+from xlalm.arrays import Floats
+from xlalm.compiled import lean
+from xlalm.realfund.blocks import AT_ONCE, BLOCK, Record
+from xlalm.realfund.plan import Plan
+
+
+@lean
+def roll_forward(plan: Plan, year: int, values: Floats, levels: Floats, books: Record) -> None:
+    """Apply last year's decisions, and in the same pass find this year's payment and the value."""
+    payments, wages = plan.accrual_payments[year - 1], plan.earlier_wages[year - 1]
+    newest = year - 2
+    payment = payments[newest]
+    for i in range(BLOCK):
+        books.accrual_due[i] = books.credited[i] * payment
+        books.carried[i] = books.credited[i] * values[newest * BLOCK + i]
+    for first in range(0, newest, AT_ONCE):
+        some_levels, some_values = levels[first * BLOCK :], values[first * BLOCK :]
+        paid, earned = _four(payments, first), _four(wages, first)
+        for i in range(BLOCK):
+            kept, made_good = books.kept[i], books.made_good[i]
+            due, value = books.accrual_due[i], books.carried[i]
+            for k in range(AT_ONCE):
+                level = some_levels[k * BLOCK + i] * kept + earned[k] * made_good
+                some_levels[k * BLOCK + i] = level
+                due += level * paid[k]
+                value += level * some_values[k * BLOCK + i]
+            books.accrual_due[i], books.carried[i] = due, value
+    for i in range(BLOCK):
+        levels[newest * BLOCK + i] = books.credited[i]
+
+
+@lean
+def value_elsewhere(values: Floats, levels: Floats, books: Record) -> None:
+    """Σ level × value, in another view than the one rolled forward."""
+    for i in range(BLOCK):
+        books.carried_elsewhere[i] = 0.0
+    for first in range(0, len(values) // BLOCK, AT_ONCE):
+        some_levels, some_values = levels[first * BLOCK :], values[first * BLOCK :]
+        for i in range(BLOCK):
+            value = books.carried_elsewhere[i]
+            for k in range(AT_ONCE):
+                value += some_levels[k * BLOCK + i] * some_values[k * BLOCK + i]
+            books.carried_elsewhere[i] = value
+
+
+@lean
+def _four(values: Floats, first: int) -> tuple[float, float, float, float]:
+    return values[first], values[first + 1], values[first + 2], values[first + 3]

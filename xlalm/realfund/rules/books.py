@@ -1,0 +1,176 @@
+"""Every line of a real fund's books, declared once.
+
+The kernel's record, the quantities that can be measured and the ledger all follow from `LINES`.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from xlalm.realfund.blocks import lines_of
+from xlalm.simulation.measures import Quantity, Unit
+
+Section = Literal["Economy", "Assets", "Liabilities", "Outcome"]
+
+
+@dataclass(frozen=True)
+class Line:
+    """`field` is its name in the rules. Without a `label` it is not in the ledger.
+
+    The ledger shows it with `sign`, explains it by `rule`, and leaves it out of a fund that has
+    none of the features `only_with`. As a `quantity` it can be measured, also on further bases if
+    it is `by_basis`. In today's money an amount is divided by the price index, unless its rule
+    has `deflated` each part when it was paid.
+    """
+
+    field: str
+    unit: Unit
+    label: str = ""
+    rule: str = ""
+    sign: int = 1
+    only_with: tuple[str, ...] = ()
+    quantity: str = ""
+    less_is_better: bool = False
+    by_basis: bool = False
+    deflated: bool = False
+    section: Section = "Outcome"
+
+    def quantity_on(self, basis: str = "") -> Quantity:
+        name = f"{self.quantity} ({basis})" if basis else self.quantity
+        return Quantity(name, self.unit, self.less_is_better)
+
+
+def _section(section: Section, *lines: Line) -> list[Line]:
+    return [replace(line, section=section) for line in lines]
+
+
+_ASSETS = _section(
+    "Assets",
+    Line("opening_assets", "money", "Opening assets", "Last year's closing assets."),
+    Line("lump_sum", "money", "Lump sum", "Paid today."),
+    Line("scheduled", "money", "Contributions", "Scheduled × Contribution level."),
+    Line(
+        "recovery",
+        "money",
+        "Recovery contribution",
+        "Its share of the opening shortfall below the Recovery trigger.",
+    ),
+    Line("benefits", "money", "Benefits paid", "After indexation and cuts so far.", sign=-1),
+    Line("expenses", "money", "Expenses", "As scheduled.", sign=-1),
+    Line(
+        "earnings",
+        "money",
+        "Investment return",
+        "Opening assets × R + the year's flows × {growth_of_flows}.",
+    ),
+    Line(
+        "hedge",
+        "money",
+        "Hedge result",
+        "Hedge ratio × (the liabilities' gain over cash − the bonds').",
+    ),
+    Line("top_up", "money", "Sponsor top-up", "What keeps the assets from going below zero."),
+    Line("assets", "money", "Closing assets", "The sum of the lines above.", quantity="Assets"),
+)
+_LIABILITIES = _section(
+    "Liabilities",
+    Line("opening_liabilities", "money", "Opening liabilities", "Last year's closing liabilities."),
+    Line("settled", "money", "Benefits settled", "The benefits paid.", sign=-1),
+    Line(
+        "revaluation",
+        "money",
+        "Interest and revaluation",
+        "Σ payment × (its worth when paid or at the close − its opening worth).",
+    ),
+    Line("accrual", "money", "New accrual", "The value of the benefits earned in the year."),
+    Line(
+        "cost_of_indexation",
+        "money",
+        "Cost of indexation",
+        "Indexation granted × earlier conditional benefits, net of the cut.",
+    ),
+    Line("saving", "money", "Saving from the cut", "Cut × the sum down to New accrual.", sign=-1),
+    Line(
+        "catch_up",
+        "money",
+        "Cost of catch-up",
+        "Its share of the surplus above Indexation full, up to the arrears.",
+    ),
+    Line(
+        "liabilities",
+        "money",
+        "Closing liabilities",
+        "The sum of the lines above.",
+        quantity="Liabilities",
+        by_basis=True,
+    ),
+)
+_OUTCOME = _section(
+    "Outcome",
+    Line("buffer", "money", quantity="Buffer"),
+    Line(
+        "deciding_ratio",
+        "ratio",
+        "Funding ratio before decisions",
+        "Closing assets ÷ the liabilities down to New accrual.",
+    ),
+    Line(
+        "indexation",
+        "ratio",
+        "Indexation granted",
+        "Inflation × how far that ratio is from Indexation start to full.",
+    ),
+    Line("cut", "ratio", "Cut", "(1 − that ratio ÷ Cut trigger) ÷ Cut spread, if positive."),
+    Line(
+        "funding_ratio",
+        "ratio",
+        "Funding ratio",
+        "Closing assets ÷ closing liabilities.",
+        quantity="Funding ratio",
+        by_basis=True,
+    ),
+    Line("lowest_ratio", "ratio", quantity="Lowest funding ratio"),
+    Line(
+        "purchasing_power",
+        "ratio",
+        "Purchasing power",
+        "Today's benefits, as indexed and cut, ÷ the price index.",
+        quantity="Purchasing power",
+    ),
+    Line(
+        "cuts",
+        "ratio",
+        "Cumulative cuts",
+        "1 − the product of (1 − cut).",
+        quantity="Cumulative cuts",
+        less_is_better=True,
+    ),
+    Line(
+        "paid_in",
+        "money",
+        "Cumulative contributions",
+        "Lump sum, contributions, recovery and top-ups so far.",
+        quantity="Cumulative contributions",
+        less_is_better=True,
+        deflated=True,
+    ),
+)
+LINES = (*_ASSETS, *_LIABILITIES, *_OUTCOME)
+
+_WORKINGS = (
+    "net_flow",  # Contributions less benefits and expenses.
+    "portfolio_return",
+    "bonds_gain",  # Over cash, from the curve, for each unit invested.
+    "uncut",  # The level of today's guaranteed benefits, apart from their increases.
+    "level",  # The level of today's conditional benefits.
+    "conditional",  # The value of all conditional benefits.
+    "restored",  # The share of the arrears that catch-up made good.
+    # Each earlier year's accrual goes from a level x to x·kept + its real wage·made_good.
+    "kept",
+    "made_good",
+    "credited",  # The level of this year's accrual.
+    "accrual_due",  # This year's payment from earlier accrual, before its increase.
+    "carried",  # The value of the later payments from earlier accrual.
+    "carried_elsewhere",  # The same in another view.
+)
+BOOKS = lines_of([*(line.field for line in LINES), *_WORKINGS])
+FIELDS = {name: at for at, name in enumerate(BOOKS.names or ())}

@@ -1,0 +1,49 @@
+"""Swaps on the risk that the bonds leave."""
+
+from xlalm.compiled import lean
+from xlalm.realfund.blocks import BLOCK, Record
+from xlalm.realfund.plan import Plan
+
+FULL_COLLATERAL = 0.25
+"""Below this funding ratio the swaps shrink with the assets."""
+
+
+@lean
+def hedge_rates(
+    plan: Plan, year: int, policy: Record, market: Record, swapped: Record, books: Record
+) -> None:
+    """Hedge ratio × (what the payments after this year's gain over cash − what the bonds do).
+
+    Their opening value grows as the market's bonds of the same dates do, which is `swapped`.
+    """
+    ratio, conditional_due = policy.hedge_ratio, plan.conditional[year - 1]
+    for i in range(BLOCK):
+        due = books.level[i] * conditional_due
+        due += books.accrual_due[i] * market.accrual_rise_expected[i]
+        due = due * market.due_discount[i] + books.uncut[i] * market.guaranteed_due[i]
+        opening = books.liabilities[i] - market.opening_longevity[i] * due
+        gain = _closing(market, swapped, books, i) - opening * market.cash[i]
+        uncovered = gain - _invested(plan, books, i) * books.bonds_gain[i]
+        books.hedge[i] = ratio * _affordable(books, i) * uncovered
+        books.assets[i] += books.hedge[i]
+
+
+@lean
+def _closing(market: Record, swapped: Record, books: Record, i: int) -> float:
+    """The benefits that were hedged at the opening, at the swaps' closing prices."""
+    value = books.uncut[i] * swapped.guaranteed[i] + books.level[i] * swapped.conditional[i]
+    closing: float = market.opening_longevity[i] * (value + books.carried_elsewhere[i])
+    return closing
+
+
+@lean
+def _invested(plan: Plan, books: Record, i: int) -> float:
+    """The assets that were held, on average over the year."""
+    held: float = books.opening_assets[i] + (1 - plan.elapsed) * books.net_flow[i]
+    return max(held, 0.0)
+
+
+@lean
+def _affordable(books: Record, i: int) -> float:
+    share: float = books.funding_ratio[i] * (1 / FULL_COLLATERAL)
+    return min(share, 1.0)
