@@ -5,12 +5,14 @@ import tracemalloc
 
 import numpy as np
 
+from benchmarks.numpy_fund import NumpyFund
+from benchmarks.release import CHECKOUT, RELEASE, best_in_turn, timer, unpacked_release
 from benchmarks.timing import best_times
-from tests.realfund import funds, plain
+from tests.realfund import funds
 from xlalm.cache import SCENARIOS
 from xlalm.compiled import N_THREADS
 from xlalm.inverse.inversion import invert
-from xlalm.inverse.jacobian import SAMPLED_BUMP, jacobian
+from xlalm.inverse.jacobian import jacobian
 from xlalm.inverse.problem import Parameter, Target
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.simulator import Simulator
@@ -29,43 +31,65 @@ LEVERS = {
 }
 FIXED = {"Initial assets": 1000.0, "Cut spread": 10.0}
 TODAY = FIXED | {name: row[0] for name, row in LEVERS.items()}
-FUND, POLICY = funds.under(
-    funds.build(settings={"Indexed contributions": "yes", "Money": "real"}), TODAY
-)
+MODEL = {"Indexed contributions": "yes", "Money": "real"}
+FUND, POLICY = funds.under(funds.build(settings=MODEL), TODAY)
 MEASURES = funds.board_measures(FUND, (5, 15, 30, N_YEARS))
-PARAMETERS = [
-    Parameter(lever.name, value, lever.scale, *LEVERS.get(lever.name, [value] * 3)[1:3])
-    for lever, value in zip(FUND.levers, POLICY, strict=True)
-]
+
+
+def parameters_of(fund, policy):
+    return [
+        Parameter(lever.name, value, lever.scale, *LEVERS.get(lever.name, [value] * 3)[1:3])
+        for lever, value in zip(fund.levers, policy, strict=True)
+    ]
+
+
+PARAMETERS = parameters_of(FUND, POLICY)
 
 
 def simulator(n_scenarios):
     return Simulator(FUND, Sampling(n_scenarios), MEASURES)
 
 
-def compare_jacobians():
-    """Both sides have their scenarios already, and NumPy its discount factors too."""
+def with_every_risk():
+    """The same job with moving breakevens, linkers, longevity, three bases and both hedges."""
+    fund = funds.with_every_risk(settings=MODEL)
+    fund, policy = funds.under(fund, TODAY | {"Inflation hedge ratio": 0.5})
+    return Simulator(fund, Sampling(N_SCENARIOS), MEASURES), parameters_of(fund, policy)
+
+
+def compare_with_release():
+    setup = "from benchmarks.real_fund import *; today = simulator(N_SCENARIOS), PARAMETERS"
+    with (
+        unpacked_release() as release,
+        timer(release, setup) as then,
+        timer(CHECKOUT, setup) as now,
+        timer(CHECKOUT, f"{setup}; today = with_every_risk()") as every,
+    ):
+        times = best_in_turn(*((each, "jacobian(*today)") for each in (then, now, every)))
+    print(f"Jacobian: {times[0]:.3f} s at {RELEASE}")
+    print(f"  now {times[1] / times[0]:.2f} times that; with every risk {times[2] / times[0]:.2f}")
+    SCENARIOS.clear()
+    tracemalloc.start()
+    jacobian(*with_every_risk())
+    print(f"  with every risk it allocates {tracemalloc.get_traced_memory()[1] / 2**20:.0f} MB")
+    tracemalloc.stop()
+
+
+def compare_with_numpy():
+    """Both sides have their scenarios already, with all that no policy changes."""
     ours = simulator(N_SCENARIOS)
-    market = plain.Market(FUND, plain.all_paths(FUND, ours.sampling, N_YEARS))
-    free = [each.name in LEVERS for each in PARAMETERS]
-    steps = np.diag([SAMPLED_BUMP * each.scale for each in PARAMETERS])[free]
+    peer = NumpyFund(FUND, ours.sampling, MEASURES)
     slopes = {}
-
-    def compiled():
-        slopes["ours"] = jacobian(ours, PARAMETERS)[:, free]
-
-    def vectorised():
-        bumped = POLICY + np.vstack([steps, -steps])
-        up, down = np.split(plain.evaluate(FUND, market, bumped, MEASURES), 2)
-        slopes["plain"] = (up - down).T / (2 * steps.sum(axis=1))
-
-    our_time, plain_time = best_times(compiled, vectorised, repeats=2)
-    gap = np.linalg.norm(slopes["ours"] - slopes["plain"]) / np.linalg.norm(slopes["plain"])
-    print(f"Jacobian {our_time:.3f} s, NumPy {plain_time:.2f} s; they differ by {gap:.0e}")
-    print(f"{plain_time / our_time:.1f} times faster")
+    our_time, peer_time = best_times(
+        lambda: slopes.update(ours=jacobian(ours, PARAMETERS)),
+        lambda: slopes.update(peer=jacobian(peer, PARAMETERS)),
+        repeats=3,
+    )
+    gap = np.linalg.norm(slopes["ours"] - slopes["peer"]) / np.linalg.norm(slopes["peer"])
+    print(f"  NumPy takes {peer_time / our_time:.1f} times as long; they differ by {gap:.0e}")
     many = simulator(10 * N_SCENARIOS)
     (many_time,) = best_times(lambda: jacobian(many, PARAMETERS), repeats=2)
-    print(f"Ten times the scenarios: {many_time:.2f} s, {many_time / our_time:.1f} times as long")
+    print(f"  ten times the scenarios take {many_time / our_time:.1f} times as long")
 
 
 def time_inversion(n_scenarios):
@@ -89,7 +113,8 @@ def time_inversion(n_scenarios):
 
 def main():
     print(f"{N_SCENARIOS:,} scenarios, {N_YEARS} years, {N_THREADS} threads")
-    compare_jacobians()
+    compare_with_release()
+    compare_with_numpy()
     targets = time_inversion(N_SCENARIOS)
     time_inversion(10 * N_SCENARIOS)
     SCENARIOS.clear()

@@ -7,16 +7,13 @@ import pytest
 
 from tests import samples as s
 from xlalm import udfs
-from xlalm.realfund.rules.levers import rule_levers
 from xlalm.stylised.fund import LEVERS
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.cashflows import read_cashflows
 from xlalm.tables.inputs.frontier_settings import FRONTIER
-from xlalm.tables.inputs.fund_model import REAL_SETTINGS, STYLISED_SETTINGS
+from xlalm.tables.inputs.fund_model import REAL_SETTINGS, STYLISED_SETTINGS, read_fund_model
 from xlalm.tables.inputs.history import HISTORY
 from xlalm.tables.inputs.ldi_settings import ALLOCATOR
 from xlalm.tables.kinds import Choice, Flag, Number, Rate
-from xlalm.tables.settings import read_settings
 
 AMOUNTS = (1e-9, 1.0, 1e15)
 STATISTICS = ("Exp-", "Stdev-", "5%-", "Tail 5%-")
@@ -82,8 +79,8 @@ def real_fund(rng):
     yield "ALM_FUND", *described
     block = udfs.ALM_FUND(*described)
     if len(block) > 1:
-        read = read_cashflows(Grid.of("cashflows", flows), read_settings(None, REAL_SETTINGS))
-        assets, *rules = rule_levers(read.cashflows, amount * n_years)
+        fund = read_fund_model(Grid.of("model", block)).fund
+        assets, *rules = fund.available_levers[: -len(fund.assets)]
         chosen = rng.sample([each for each in rules if not each.unusable], rng.randint(0, 3))
         for _ in range(2):
             needed = {name for each in chosen for name in (each.name, *each.needs)}

@@ -11,7 +11,7 @@ import pytest
 
 from tests import jobs
 from tests import samples as s
-from xlalm.cache import RESULTS, SCENARIOS, SOBOL_POINTS, Cache
+from xlalm.cache import PRICING, RESULTS, SCENARIOS, SOBOL_POINTS, Cache
 from xlalm.tables import labels
 
 CAPPED = """
@@ -91,7 +91,7 @@ def test_a_cache_sees_inside_objects_and_views(wrap):
 
 
 def test_recalculations_leave_nothing_behind_but_what_the_caches_count(monkeypatch):
-    caches, budget = (RESULTS, SCENARIOS, SOBOL_POINTS), 2**18
+    caches, budget = (PRICING, RESULTS, SCENARIOS, SOBOL_POINTS), 2**18
     for cache in caches:
         cache.clear()
         monkeypatch.setattr(cache, "max_bytes", budget)
@@ -99,7 +99,7 @@ def test_recalculations_leave_nothing_behind_but_what_the_caches_count(monkeypat
     try:
         for count, job in enumerate(jobs.recalculations(3 * n_calls), 1):
             assert len(jobs.run(job)) > 1, job
-            assert all(cache.n_bytes <= budget for cache in caches)
+            assert all(cache.n_bytes <= cache.largest for cache in caches)
             if count == n_calls:  # By now everything is imported and compiled.
                 tracemalloc.start()
             elif count % n_calls == 0:

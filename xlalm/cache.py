@@ -20,14 +20,20 @@ _SHARED = (type, ModuleType, FunctionType, Enum)
 class Cache:
     """Keeps the most recently used values while they, and their keys, fit in `max_bytes`.
 
-    `max_entries` bounds what a key adds to itself after it was measured, as a fund does.
+    `max_entries` bounds what a key adds to itself after it was measured, as a fund does. A value of
+    up to `alone` times `max_bytes` is kept too, at the cost of all the others.
     """
 
-    def __init__(self, max_bytes: int, max_entries: int = 4096) -> None:
-        self.max_bytes, self.max_entries = max_bytes, max_entries
+    def __init__(self, max_bytes: int, max_entries: int = 4096, alone: int = 1) -> None:
+        self.max_bytes, self.max_entries, self._alone = max_bytes, max_entries, alone
         self.n_bytes = 0
         self._entries: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
         self._lock = threading.Lock()
+
+    @property
+    def largest(self) -> int:
+        """The most that it ever holds."""
+        return self._alone * self.max_bytes
 
     def get(self, key: Hashable, build: Callable[[], T], n_bytes: int | None = None) -> T:
         """The value kept under `key`, built if need be. Callers must not change it.
@@ -42,7 +48,7 @@ class Cache:
         value = build()
         size = _ENTRY_BYTES + (_size((key, value)) if n_bytes is None else _size(key) + n_bytes)
         with self._lock:
-            if size <= self.max_bytes and key not in self._entries:
+            if size <= self.largest and key not in self._entries:
                 self._make_room(size)
                 self._entries[key] = (value, size)
                 self.n_bytes += size
@@ -79,7 +85,7 @@ def _size(root: object) -> int:
     return total
 
 
-SCENARIOS = Cache(512 * 2**20, max_entries=64)
+SCENARIOS = Cache(512 * 2**20, max_entries=64, alone=2)
 PRICING = Cache(256 * 2**20, max_entries=64)
 RESULTS = Cache(64 * 2**20)
 SOBOL_POINTS = Cache(160 * 2**20, max_entries=8)

@@ -3,7 +3,7 @@
 import ast
 import zlib
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -24,7 +24,7 @@ def stamp(file: Path) -> tuple[int, ...]:
     return tuple(_read(each)[0] for each in sorted(found))
 
 
-@cache
+@lru_cache(maxsize=512)
 def _read(file: Path) -> tuple[int, frozenset[Path]]:
     """The file's checksum, and the files that it imports."""
     source = file.read_bytes()

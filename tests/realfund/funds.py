@@ -6,14 +6,29 @@ from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Tranche
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.assets import REPAIR_MATRIX, read_market
-from xlalm.tables.inputs.real_fund import REAL_FUND, build_real_fund
+from xlalm.tables.inputs.assets import read_market
+from xlalm.tables.inputs.cashflows import CashFlowTable
+from xlalm.tables.inputs.curve import CurveTable
+from xlalm.tables.inputs.fund_model import (
+    REAL_SETTINGS,
+    LiabilityInputs,
+    RealInputs,
+    real_fund_model,
+)
+from xlalm.tables.inputs.real_fund import conventions_of
 from xlalm.tables.settings import read_settings
 
 CURVE = Curve.of_zero_rates([0.5, 1, 5, 10, 30], [0.021, 0.024, 0.027, 0.03, 0.031])
 NONE, FULL, CONDITIONAL = (Indexation(rule) for rule in ("none", "full", "conditional"))
 CAPPED = Indexation("capped", 0.0, 0.025)
 HEADER = ["Asset", "Expected return", "Volatility", "Weight", "Duration"]
+OVER_CASH = ["Asset", "Excess return", "Volatility", "Weight", "Duration", "Linked"]
+BASES = [
+    ["Basis", "Discount spread", "Discount rate"],
+    ["Buy-out", -0.002, None],
+    ["Fixed", None, 0.05],
+]
+BREAKEVENS = Curve.of_zero_rates([1, 10, 30], [0.032, 0.026, 0.022])
 ASSETS = [
     ["Equities", 0.07, 0.17, 0.25, None],
     ["Emerging markets", 0.08, 0.22, 0.05, None],
@@ -69,21 +84,44 @@ def cashflows(n_years=80, accrual=CONDITIONAL, rules=(CONDITIONAL, CAPPED)):
     )
 
 
-def settings_of(given):
-    model = grid("model", given.items()) if given else None
-    return read_settings(model, (*REAL_FUND, REPAIR_MATRIX))
-
-
-def build(flows=None, assets=ASSETS, curve=CURVE, correlation=CORRELATION, settings=None):
-    """`assets` may have a Min and a Max after the columns of `HEADER`."""
-    names, read = [row[0] for row in assets], settings_of(settings)
+def build(
+    flows=None,
+    assets=ASSETS,
+    curve=CURVE,
+    correlation=CORRELATION,
+    settings=None,
+    breakevens=None,
+    bases=None,
+    header=(*HEADER, "Min", "Max"),
+):
+    """The rows of `assets` may stop short of the `header`."""
+    read = read_settings(grid("model", settings.items()) if settings else None, REAL_SETTINGS)
+    names = [row[0] for row in assets]
     rows = (
         [name, *row[: len(names)]] for name, row in zip(names, correlation.tolist(), strict=False)
     )
     matrix = grid("matrix", [[None, *names], *rows]) if len(names) > 1 else None
-    header = [*HEADER, "Min", "Max"][: len(assets[0])]
-    market = read_market(grid("assets", [header, *assets]), matrix, read)
-    return build_real_fund(flows or cashflows(), curve, market, read)
+    table = grid("assets", [header[: len(assets[0])], *assets])
+    liability = LiabilityInputs(
+        CashFlowTable(flows or cashflows(), ()),
+        CurveTable((), (), "Rate", curve),
+        breakevens and CurveTable((), (), "Rate", breakevens),
+        conventions_of(read, bases and grid("bases", bases)),
+    )
+    market = read_market(table, matrix, read, of_fund=True)
+    return real_fund_model(RealInputs(liability, market), read).fund
+
+
+def with_every_risk(flows=None, settings=None):
+    """Moving breakevens, linkers, longevity, a discount spread and two further bases."""
+    assets = [
+        [name, round(mean - 0.03, 4), volatility, weight, duration, None]
+        for name, mean, volatility, weight, duration in ASSETS
+    ]
+    assets[5] = ["Credit", 0.008, 0.09, 0.12, 15.5, "yes"]
+    risks = {"Breakeven volatility": 0.003, "Longevity volatility": 0.01, "Discount spread": 0.005}
+    model = risks | (settings or {})
+    return build(flows, assets, CURVE, CORRELATION, model, BREAKEVENS, BASES, OVER_CASH)
 
 
 def under(fund, policy):

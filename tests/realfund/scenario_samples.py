@@ -82,7 +82,7 @@ def load(path, assets=ASSETS, **given):
     rows = [["Scenario file", str(path)], *map(list, given.items())]
     settings = read_settings(Grid.of("model", rows), (*scenario_file.SCENARIO_FILE, *SIMULATION))
     sampling = Sampling(settings["Scenarios"], settings["Seed"])
-    return scenario_file.imported_economy(settings, assets, CURVE, sampling)
+    return scenario_file.imported_economy(settings, assets, CURVE, CURVE, sampling)
 
 
 def in_file_order(economy, sampling):

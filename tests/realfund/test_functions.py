@@ -115,7 +115,7 @@ def test_a_study_finds_its_scenario_file_and_simulates_on_all_of_it(tmp_path):
 
 def test_a_study_of_cash_flows_alone_values_them(tmp_path):
     results = analyse(load_study(write_folder(tmp_path, cashflows=CASHFLOWS, curve=[[0.03]])))
-    assert results.liability.at_rates(0.01) == pytest.approx(
+    assert results.liability.value.value_at_rates(0.01) == pytest.approx(
         named(ALM_LIABILITY(CASHFLOWS, 0.04))["Present value"]
     )
     assert "Liability" in [sheet.name for sheet in study_sheets(results)]

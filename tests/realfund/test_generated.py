@@ -32,14 +32,27 @@ def test_scenarios_reprice_todays_curve(paths):
         assert_mean(deflators * np.exp(logs), today)
 
 
-def test_assets_have_their_stated_means_in_every_year(paths):
-    assert_mean(paths.returns, np.array([row[1] for row in funds.ASSETS]))
+def test_growth_assets_keep_their_means_and_bonds_their_excess_over_cash(paths):
+    assert_mean(paths.returns[:, :4], np.array([row[1] for row in funds.ASSETS[:4]]))
+    means, durations = np.array([(row[1], row[4]) for row in funds.ASSETS[4:]]).T
+    cash = cash_returns(funds.build().term_structure(30), paths.states)
+    assert_mean(paths.returns[:, 4:] - cash[:, None], means - funds.CURVE.zero_rates(durations))
+
+
+def test_assets_with_excess_returns_and_linkers_have_their_stated_moments():
+    fund = funds.with_every_risk(funds.cashflows(10))
+    paths = plain.all_paths(fund, MANY, 10)
+    gaps = paths.returns - cash_returns(fund.term_structure(10), paths.states)[:, None]
+    gaps -= np.array([[asset.excess_return] for asset in fund.assets])
+    assert_mean(gaps, 0)
+    assert_mean(gaps[0][:, None] * gaps[0], fund.economy.first_year_covariance)
+    assert_allclose(gaps[0].std(axis=1), [a.volatility for a in fund.assets], rtol=0.02, atol=1e-15)
 
 
 def test_assets_have_their_stated_volatilities_and_correlations(paths):
     volatilities = np.array([row[2] for row in funds.ASSETS])
     stated = funds.CORRELATION * np.outer(volatilities, volatilities)
-    gaps = paths.returns[0] - np.array([[row[1]] for row in funds.ASSETS])
+    gaps = paths.returns[0] - paths.returns[0].mean(axis=1, keepdims=True)
     assert_mean(gaps[:, None] * gaps, stated)
     assert_allclose(funds.build().economy.first_year_covariance, stated, atol=1e-12)
     assert_allclose(paths.returns[29, :4].std(axis=1), volatilities[:4], rtol=0.03)
@@ -48,8 +61,10 @@ def test_assets_have_their_stated_volatilities_and_correlations(paths):
 
 def test_rates_and_inflation_have_their_stated_moments(paths):
     years = np.arange(31)
-    assert_mean(paths.inflation, 0.02)
-    assert_mean((paths.inflation - 0.02) ** 2, 1e-4 * (1 - 0.36 ** years[1:]) / 0.64)
+    means = funds.build().economy.breakevens.means[:30]
+    assert_allclose(means, 0.02, atol=0.0008)
+    assert_mean(paths.inflation, means)
+    assert_mean((paths.inflation - means[:, None]) ** 2, 1e-4 * (1 - 0.36 ** years[1:]) / 0.64)
     states = paths.states[:, 0]
     spread = 0.008**2 * (1 - np.exp(-0.1 * years)) / 0.1
     assert_mean((states - states.mean(axis=1, keepdims=True)) ** 2, spread)
@@ -79,8 +94,13 @@ def test_a_duration_overrules_too_low_a_volatility_and_says_so():
     paths = plain.all_paths(fund, MANY, 1)
     curve_only = bond_returns(fund.term_structure(2), paths.states, 20)
     assert np.corrcoef(paths.returns[0, 0], curve_only[0])[0, 1] == pytest.approx(1)
-    assert paths.returns.std() == pytest.approx(0.0988, rel=0.02)
-    assert '"Gilts" has a volatility of 9.88%, not the 1.00% stated' in economy_notes(fund)[0]
+    of_log = 0.008 * np.sqrt((1 - np.exp(-0.1)) / 0.1) * (1 - np.exp(-0.05 * 19)) / 0.05
+    expected = 1.024 * np.sqrt(np.expm1(of_log**2))
+    assert paths.returns.std() == pytest.approx(expected, rel=0.02)
+    assert (
+        f'"Gilts" has a volatility of {expected:.2%}, not the 1.00% stated'
+        in economy_notes(fund)[0]
+    )
 
 
 def test_durations_overrule_an_impossible_correlation_and_say_so():

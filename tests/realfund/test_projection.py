@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,8 +9,10 @@ from numpy.testing import assert_allclose
 
 from tests.realfund import funds, plain
 from tests.realfund.funds import CAPPED, CONDITIONAL, FULL, NONE, POLICY
+from xlalm.cache import SCENARIOS
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.liabilities.cashflows import CashFlows, Tranche
+from xlalm.realfund.rules.levers import LEVERS
 from xlalm.simulation.sampling import Sampling
 
 FEW = Sampling(70)
@@ -20,7 +23,8 @@ FLAT = Curve.of_zero_rates([1], [0.03])
 
 def assert_agrees_with_numpy(fund, policy, n_years):
     ours = funds.outcomes(fund, policy, FEW, n_years)
-    theirs = plain.project(fund, plain.Market(fund, plain.all_paths(fund, FEW, n_years)), policy)
+    theirs = plain.project(plain.Market(fund, FEW, n_years), policy)
+    assert ours.keys() == theirs.keys()
     for name, expected in theirs.items():
         assert np.isfinite(ours[name]).all()
         assert_allclose(ours[name], expected, rtol=1e-8, atol=1e-8, err_msg=name)
@@ -38,6 +42,34 @@ def test_every_rule_agrees_with_numpy(timing, accrual):
     assert 0 < (found["Cumulative cuts"][-1] > 0).mean() < 1
 
 
+def with_normal_cost(flows, rule):
+    return replace(flows, normal_cost=Tranche("Normal cost", (6.0,) * 15 + (0.0,) * 26, rule))
+
+
+@pytest.mark.parametrize("timing", ["start", "mid", "end"])
+@pytest.mark.parametrize("accrual", [None, CAPPED, CONDITIONAL])
+def test_every_risk_agrees_with_numpy(timing, accrual):
+    flows = funds.cashflows(41, accrual, (CONDITIONAL, CAPPED, FULL, NONE))
+    flows = flows if accrual else with_normal_cost(flows, FULL if timing == "mid" else NONE)
+    fund = funds.with_every_risk(flows, {"Timing": timing, "Money": "real"})
+    assert_agrees_with_numpy(fund, POLICY | {"Inflation hedge ratio": 0.7}, 41 if accrual else 20)
+
+
+@pytest.mark.parametrize("basis", [{}, {"Discount rate": 0.06}])
+def test_the_inflation_hedge_alone_agrees_with_numpy(basis):
+    fund = funds.build(funds.cashflows(30, CONDITIONAL, (FULL, CAPPED)), settings=basis)
+    assert_agrees_with_numpy(fund, {"Initial assets": 900, "Inflation hedge ratio": 1.0}, 12)
+
+
+def test_a_job_too_large_to_keep_its_values_gives_the_same_figures(monkeypatch):
+    fund = funds.with_every_risk(funds.cashflows(20))
+    kept = funds.outcomes(fund, POLICY, Sampling(300), 9)
+    monkeypatch.setattr(SCENARIOS, "max_bytes", 1000)
+    assert fund.draw(FEW, FEW.pieces[0], 9)[0].revalued is None
+    for name, found in funds.outcomes(fund, POLICY, Sampling(300), 9).items():
+        assert (found == kept[name]).all()
+
+
 @pytest.mark.parametrize(("volatility", "reversion"), [(0.015, 0.01), (0.03, 1.0), (0.02, 0.05)])
 def test_wild_rates_agree_with_numpy(volatility, reversion):
     model = {"Rate volatility": volatility, "Rate mean reversion": reversion}
@@ -45,7 +77,11 @@ def test_wild_rates_agree_with_numpy(volatility, reversion):
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)
-@given(st.lists(st.sampled_from([0.0, 0.02, 0.31, 0.6, 1.0]), min_size=11, max_size=11))
+@given(
+    st.lists(
+        st.sampled_from([0.0, 0.02, 0.31, 0.6, 1.0]), min_size=len(LEVERS), max_size=len(LEVERS)
+    )
+)
 def test_any_policy_gives_finite_numbers_to_the_last_year(places):
     fund = funds.build(funds.cashflows(12, None))
     policy = {
@@ -193,3 +229,24 @@ def test_every_ledger_reconciles_every_year(timing, remaining, initial):
         assert_allclose(
             ledger["Investment return"], ledger["Opening assets"] * rate + on_flows, atol=1e-9
         )
+
+
+@pytest.mark.parametrize("timing", ["start", "mid", "end"])
+@pytest.mark.parametrize("accrual", [None, CAPPED, CONDITIONAL])
+def test_the_ledger_reconciles_with_every_risk_on(timing, accrual):
+    flows = funds.cashflows(41, accrual, (CONDITIONAL, CAPPED, FULL, NONE))
+    flows = flows if accrual else with_normal_cost(flows, FULL)
+    fund = funds.with_every_risk(flows, {"Timing": timing})
+    policy = POLICY | {"Inflation hedge ratio": 0.7, "Initial assets": fund.liability.present_value}
+    fund, values = funds.under(fund, policy)
+    simulated, moved = funds.outcomes(fund, policy, FEW, 20), set()
+    for scenario in range(8):
+        ledger = fund.ledger(FEW, values, scenario, 20)
+        for section in ("Assets", "Liabilities"):
+            *moves, closing = (line.values for line in ledger.lines if line.section == section)
+            assert_allclose(sum(moves), closing, atol=1e-9)
+        for name in ("Liabilities (Buy-out)", "Funding ratio (Fixed)"):
+            assert_allclose(ledger[name], simulated[name][:, scenario])
+        moved |= {line.label for line in ledger.lines if line.values.any()}
+    idle = {line.label for line in ledger.lines} - moved
+    assert idle <= {"Sponsor top-up", "Normal cost" if accrual else "New accrual"}

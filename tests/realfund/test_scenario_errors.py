@@ -47,7 +47,7 @@ def on_a_sorted_set(seed, n_scenarios, n_available):
     values = np.zeros((1, n_available, 2))
     values[0, :, 1] = np.sort(np.random.default_rng([7, seed]).normal(0.07, 0.15, n_available))
     series, scenarios = SeriesUsed("", 0), ScenarioSet(values, "", f"{seed} of {n_available}")
-    economy = ImportedEconomy(scenarios, ZeroRates((), (), CURVE, False), series, (series,))
+    economy = ImportedEconomy(scenarios, ZeroRates((), (), CURVE, False), series, (series,), CURVE)
     sampling = Sampling(n_scenarios, seed, n_available=n_available)
     return Simulator(OneYearFund(economy), sampling, MEASURES)
 

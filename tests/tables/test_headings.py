@@ -44,7 +44,7 @@ def answered(result):
     ],
 )
 def test_a_rule_counts_in_any_brackets_and_case(heading):
-    model = [["Inflation", 0.04], ["Timing", "end"]]
+    model = [["Inflation", 0.04], ["Inflation volatility", 0], ["Timing", "end"]]
     value = named(ALM_LIABILITY(flows(heading), 0.0, model))["Present value"]
     assert value == pytest.approx(sum(100 * 1.025**year for year in (1, 2, 3)))
 

@@ -109,5 +109,7 @@ def test_untidy_tables_give_the_clean_result(name, arguments, at):
 @pytest.mark.parametrize(("name", "arguments", "at"), TABLES)
 def test_an_error_in_the_last_cell_is_named(name, arguments, at):
     rows = [list(row) for row in arguments[at]]
-    rows[-2 if arguments[at] is BLOCK else -1][1 if rows[-1][1:] else 0] = "#SPILL!"
+    # Nothing reads the notes at the end of a block.
+    last = [row[0] for row in rows].index("notes") - 1 if arguments[at] is BLOCK else -1
+    rows[last][1 if rows[-1][1:] else 0] = "#SPILL!"
     assert "#SPILL!" in message(call(name, [*arguments[:at], rows, *arguments[at + 1 :]]))

@@ -43,11 +43,10 @@ LIABILITY: Analysis[Liability] = Analysis(
     "liability",
     settings=lambda _: REAL_SETTINGS,
     is_held=lambda tables: _is_real(tables) and "policy" not in tables,
-    run=lambda asked: analyse_liability(
-        asked.tables["cashflows"], asked.tables["curve"], asked.model
-    ),
+    run=lambda asked: analyse_liability(asked.tables, asked.model),
     main_tables=("cashflows",),
-    needs={"cashflows": "curve", "curve": "cashflows"},
+    needs={"cashflows": "curve"}
+    | dict.fromkeys(("curve", "inflation curve", "bases"), "cashflows"),
     runs_late=True,
     model_of="fund",
 )

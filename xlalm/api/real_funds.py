@@ -4,14 +4,19 @@ import pandas as pd
 
 from xlalm.analyses.fund.real_fund import fund_table, liability_table
 from xlalm.api.frames import TableLike, optional_grid, to_frame, to_grid
+from xlalm.tables.grid import Grid
 
 
 def liability(
-    cashflows: TableLike, curve: TableLike | float, model: TableLike | None = None
+    cashflows: TableLike,
+    curve: TableLike | float,
+    model: TableLike | None = None,
+    inflation_curve: TableLike | float | None = None,
+    bases: TableLike | None = None,
 ) -> pd.DataFrame:
     """The present value of the benefits, and its sensitivities. As `ALM_LIABILITY`."""
-    grids = to_grid("cashflows", cashflows), to_grid("curve", curve)
-    return to_frame(liability_table(*grids, optional_grid("model", model)))
+    tables = _of_liability(cashflows, curve, inflation_curve, bases)
+    return to_frame(liability_table(tables, optional_grid("model", model)))
 
 
 def real_fund(
@@ -20,9 +25,24 @@ def real_fund(
     assets: TableLike,
     matrix: TableLike | None = None,
     model: TableLike | None = None,
+    inflation_curve: TableLike | float | None = None,
+    bases: TableLike | None = None,
 ) -> pd.DataFrame:
     """The checked fund, to pass to `simulate` and the rest as their `model`. As `ALM_FUND`."""
-    required = {"cashflows": cashflows, "curve": curve, "assets": assets}
-    tables = {name: to_grid(name, table) for name, table in required.items()}
-    optional = {"matrix": optional_grid("matrix", matrix)}
-    return to_frame(fund_table(tables | optional, optional_grid("model", model)))
+    tables = _of_liability(cashflows, curve, inflation_curve, bases)
+    tables |= {"assets": to_grid("assets", assets), "matrix": optional_grid("matrix", matrix)}
+    return to_frame(fund_table(tables, optional_grid("model", model)))
+
+
+def _of_liability(
+    cashflows: TableLike,
+    curve: TableLike | float,
+    inflation_curve: TableLike | float | None,
+    bases: TableLike | None,
+) -> dict[str, Grid | None]:
+    return {
+        "cashflows": to_grid("cashflows", cashflows),
+        "curve": to_grid("curve", curve),
+        "inflation curve": optional_grid("inflation curve", inflation_curve),
+        "bases": optional_grid("bases", bases),
+    }

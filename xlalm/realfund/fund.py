@@ -14,18 +14,31 @@ from xlalm.compiled import room_for, run_pieces
 from xlalm.errors import InputError
 from xlalm.realfund import kernel
 from xlalm.realfund.blocks import BLOCK, in_blocks
-from xlalm.realfund.economy.bonds import bond_returns, cash_returns, maturities_needed
+from xlalm.realfund.economy.bonds import (
+    bond_returns,
+    cash_returns,
+    linker_uplift,
+    maturities_needed,
+)
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.generated import GeneratedEconomy
 from xlalm.realfund.economy.scenarios import AssetClass, Economy, Paths, TermStructure
 from xlalm.realfund.ledger import Ledger, make_ledger
 from xlalm.realfund.liabilities.bases import Conventions
 from xlalm.realfund.liabilities.cashflows import CashFlows
+from xlalm.realfund.liabilities.longevity import longevity_paths
 from xlalm.realfund.liabilities.pricing import Pricing, Views, make_pricing, views_of
-from xlalm.realfund.liabilities.revaluation import Drawn, Revalued, revalue, revalued_bytes
+from xlalm.realfund.liabilities.revaluation import (
+    Drawn,
+    Revalued,
+    revalue,
+    revalued_bytes,
+    space_for,
+)
 from xlalm.realfund.liabilities.valuation import Valuation
 from xlalm.realfund.plan import Plan, make_plan
 from xlalm.realfund.rules.books import FIELDS, LINES
+from xlalm.realfund.rules.investment import BONDS_GAIN, LINKERS_GAIN, RETURNS
 from xlalm.realfund.rules.levers import (
     HEDGE_RATIO,
     INFLATION_HEDGE_RATIO,
@@ -100,7 +113,11 @@ class RealFund:
     @property
     def features(self) -> frozenset[str]:
         """The levers that are on, and whatever else brings a line into the books."""
-        return self.chosen
+        has = {
+            "Normal cost": self.cashflows.normal_cost,
+            "Longevity volatility": self.conventions.longevity_volatility,
+        }
+        return self.chosen | {name for name, is_there in has.items() if is_there}
 
     @property
     def quantities(self) -> tuple[Quantity, ...]:
@@ -126,23 +143,28 @@ class RealFund:
         kept = revalued_bytes(self._views(n_years)) if self._keeps_values(sampling, n_years) else 0
         return self._drawn_bytes(n_years) + kept
 
-    def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> Paths:
-        return self.economy.paths(sampling, piece, n_years)
+    def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> tuple[Paths, Floats]:
+        """The economy's, and those of longevity."""
+        volatility = self.conventions.longevity_volatility
+        longevity = longevity_paths(volatility, sampling, piece, n_years)
+        return self.economy.paths(sampling, piece, n_years), longevity
 
     def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> list[Spell]:
         n = piece.stop - piece.start
         with room_for(n * (32 * (len(self.assets) + 3) * n_years + 3 * self._drawn_bytes(n_years))):
-            drawn = self._drawn(self.paths(sampling, piece, n_years))
-        keeps, spells = self._keeps_values(sampling, n_years), {}
-
-        def make(first: int) -> None:
+            drawn = self._drawn(*self.paths(sampling, piece, n_years))
+        # Space for the whole piece at once gets large pages of memory, which are faster to read.
+        keeps = self._keeps_values(sampling, n_years)
+        space, spells = space_for(self._views(n_years), drawn) if keeps else None, []
+        for first in range(0, n, _BLOCKS_A_SPELL * BLOCK):
             blocks = slice(first // BLOCK, first // BLOCK + _BLOCKS_A_SPELL)
             some = Drawn(*(series[blocks] for series in drawn))
-            size = min(_BLOCKS_A_SPELL * BLOCK, n - first)
-            spells[first] = Spell(some, self._revalued(some) if keeps else None, first, size)
-
-        run_pieces(make, range(0, n, _BLOCKS_A_SPELL * BLOCK))
-        return [spells[first] for first in sorted(spells)]
+            its_space = space and Revalued(*(part[blocks] for part in space))
+            spells.append(Spell(some, its_space, first, min(_BLOCKS_A_SPELL * BLOCK, n - first)))
+        run_pieces(
+            lambda spell: self._revalued(spell.drawn, spell.revalued), spells if keeps else ()
+        )
+        return spells
 
     def project(
         self, scenarios: list[Spell], policies: Floats, wanted: Ints, outcomes: Floats, start: int
@@ -166,8 +188,12 @@ class RealFund:
         if piece is None:
             last = sampling.n_scenarios - 1
             raise InputError(f"ledger: there is no scenario {scenario}. Use 0 to {last:,}.")
-        paths = self.paths(sampling, piece, n_years).only(scenario - piece.start)
-        drawn, views = self._drawn(paths), self._views(n_years)
+        paths, longevity = self.paths(sampling, piece, n_years)
+        paths, longevity = (
+            paths.only(scenario - piece.start),
+            longevity[..., [scenario - piece.start]],
+        )
+        drawn, views = self._drawn(paths, longevity), self._views(n_years)
         shape = n_years + 1, views.n_bases, len(FIELDS)
         wanted = np.array(list(np.ndindex(*shape, 1)), np.int64)
         found, in_full = np.empty((1, len(wanted), 1)), self._in_full(np.array([policy], float))
@@ -177,7 +203,7 @@ class RealFund:
         by_basis = found.reshape(shape).transpose(1, 2, 0)
         named = {lever.name: float(x) for lever, x in zip(self.levers, policy, strict=True)}
         books = [dict(zip(FIELDS, lines, strict=True)) for lines in by_basis]
-        return make_ledger(self, named, paths, books)
+        return make_ledger(self, named, paths, longevity[..., 0].prod(axis=1), books)
 
     def weights(self, policy: Sequence[float] | Floats) -> Floats:
         """Of every asset under `policy`, the balancing one included."""
@@ -238,9 +264,10 @@ class RealFund:
         in_full = self._drawn_bytes(n_years) + revalued_bytes(self._views(n_years))
         return sampling.n_scenarios * in_full <= cache_room()
 
-    def _revalued(self, drawn: Drawn) -> Revalued:
+    def _revalued(self, drawn: Drawn, space: Revalued | None = None) -> Revalued:
         n_years = drawn.inflation.shape[1] - 1
-        return revalue(self.pricing(n_years), self._views(n_years), drawn)
+        views = self._views(n_years)
+        return revalue(self.pricing(n_years), views, drawn, space or space_for(views, drawn))
 
     def _in_full(self, policies: Floats) -> kernel.Policies:
         given = dict(zip((lever.name for lever in self.levers), policies.T, strict=True))
@@ -249,18 +276,27 @@ class RealFund:
             rules[each.field] = given.pop(each.name, each.off)
         return kernel.Policies(rules, policies[:, len(self.levers) - len(given) :].copy())
 
-    def _drawn(self, paths: Paths) -> Drawn:
+    def _drawn(self, paths: Paths, longevity: Floats) -> Drawn:
         """What the kernel reads. Keeping portfolios, not assets, lets more fit in the cache."""
         n_years, _, n = paths.returns.shape
         series = np.zeros((n_years + 1, 1 + self._n_hedge_series, len(self._portfolios), n))
-        np.einsum("pa,tan->tpn", self._portfolios, paths.returns, out=series[1:, 0])
+        np.einsum("pa,tan->tpn", self._portfolios, paths.returns, out=series[1:, RETURNS])
         if self._n_hedge_series:
-            structure = self.term_structure(n_years)
-            cash = cash_returns(structure, paths.states)
-            for asset, weights in zip(self.assets, self._portfolios.T, strict=True):
-                if asset.duration > 1:
-                    gain = bond_returns(structure, paths.states, asset.duration) - cash
-                    series[1:, 1] += weights[:, None] * gain[:, None]
+            self._add_bonds_gains(paths, series[1:])
         inflation = np.vstack([np.zeros(n), paths.inflation])
-        arrays = inflation, paths.states, paths.inflation_states, paths.longevity, series
+        arrays = inflation, paths.states, paths.inflation_states, longevity, series
         return Drawn(*map(in_blocks, arrays))
+
+    def _add_bonds_gains(self, paths: Paths, series: Floats) -> None:
+        """What the bonds gain over cash from rates, and the linkers from inflation on top."""
+        structure = self.term_structure(len(series))
+        cash = cash_returns(structure, paths.states)
+        for asset, weights in zip(self.assets, self._portfolios.T, strict=True):
+            if asset.duration <= 1 and not asset.linked:
+                continue
+            earned = bond_returns(structure, paths.states, asset.duration)
+            series[:, BONDS_GAIN] += weights[:, None] * (earned - cash)[:, None]
+            if asset.linked and self._n_hedge_series == LINKERS_GAIN:
+                inflation = self.economy.breakevens, paths.inflation, paths.inflation_states
+                gain = (1 + earned) * (linker_uplift(*inflation, asset.duration) - 1)
+                series[:, LINKERS_GAIN] += weights[:, None] * gain[:, None]

@@ -63,13 +63,9 @@ def _project(
                 last += 1
             market, worth = revalued.market[block, year], revalued.worth[block, year]
             cohorts = revalued.cohorts[block, views.first_cohort[year] * BLOCK :]
-            n_used = (views.first_cohort[year + 1] - views.first_cohort[year]) * BLOCK
             for p in range(len(all_books)):
                 policy, books, levels = policies.rules[p], all_books[p, 0], all_levels[p]
-                fetch_ahead(revalued.market[block, year + 1 : year + 2], p, len(all_books))
-                fetch_ahead(revalued.worth[block, year + 1 : year + 2], p, len(all_books))
-                fetch_ahead(portfolios[block, year + 1 : year + 2], p, len(all_books))
-                fetch_ahead(cohorts[n_used : 2 * n_used], p, len(all_books))
+                _fetch_next_year(views, portfolios, revalued, block, year, p, all_books.shape)
                 if year == 0:
                     _begin(policy, worth[0], books)
                 else:
@@ -94,6 +90,26 @@ def _project(
 
 
 @lean
+def _fetch_next_year(
+    views: Views, portfolios: Floats, revalued: Revalued, block: int, year: int, policy: int,
+    counts: tuple[int, int],
+) -> None:  # fmt: skip
+    """Memory is slower than the rules, so each policy sends for a share of what comes next."""
+    if year + 1 == portfolios.shape[1]:
+        return
+    n_policies, n_bases = counts
+    fetch_ahead(revalued.market[block, year + 1 : year + 2], policy, n_policies)
+    fetch_ahead(portfolios[block, year + 1], policy, n_policies)
+    n, fetched = views.n_cohorts[year + 1] * BLOCK, -1
+    for view, which in enumerate(views.accrual_sets):
+        if not n_bases <= view < views.n_bases:
+            fetch_ahead(revalued.worth[block, year + 1, view : view + 1], policy, n_policies)
+            if which > fetched:
+                first, fetched = views.first_cohort[year + 1] * BLOCK + which * n, which
+                fetch_ahead(revalued.cohorts[block, first : first + n], policy, n_policies)
+
+
+@lean
 def _begin(policy: Record, worth: Record, books: Record) -> None:
     for i in range(BLOCK):
         books.assets[i] = policy.initial_assets + policy.lump_sum
@@ -113,10 +129,15 @@ def _move_assets(
         contributions.recover(policy, books)
     benefits.pay(plan, year, market, books)
     investment.earn(plan, year, weights, series, books)
-    if policy.hedge_ratio:
+    if policy.hedge_ratio or policy.inflation_hedge_ratio:
         investment.of_mix(weights, series[investment.BONDS_GAIN], books.bonds_gain)
         _carry(views, year, views.rate_swaps, cohorts, levels, books)
         hedges.hedge_rates(plan, year, policy, market, worth[views.rate_swaps], books)
+    if policy.inflation_hedge_ratio:
+        investment.of_mix(weights, series[investment.LINKERS_GAIN], books.bonds_gain)
+        if views.accrual_sets[views.both_swaps] != views.accrual_sets[views.rate_swaps]:
+            _carry(views, year, views.both_swaps, cohorts, levels, books)
+        hedges.hedge_inflation(plan, policy, market, worth[views.both_swaps], books)
     contributions.top_up(books)
     contributions.add_up(plan, market, books)
 

@@ -50,11 +50,15 @@ class Ledger:
 
 
 def make_ledger(
-    fund: "RealFund", policy: Mapping[str, float], paths: Paths, books: Sequence[Books]
+    fund: "RealFund",
+    policy: Mapping[str, float],
+    paths: Paths,
+    longevity: Floats,
+    books: Sequence[Books],
 ) -> Ledger:
     """From the kernel's `books` on each basis, for the one scenario of `paths`."""
     own = dict(books[0])
-    own |= _openings(policy, own) | _movements(fund.pricing(len(paths.inflation)), fund, paths, own)
+    own |= _openings(policy, own) | _movements(fund, paths, longevity, own)
     own["expenses"] = np.append(0.0, fund.cashflows.expenses[: len(paths.inflation)])
     entries = [*_economy(fund, policy, paths, own), *_declared(own, fund)]
     for basis, its in zip(fund.conventions.bases[1:], books[1:], strict=True):
@@ -99,18 +103,20 @@ def _openings(policy: Mapping[str, float], books: Books) -> dict[str, Floats]:
     }
 
 
-def _movements(pricing: Pricing, fund: "RealFund", paths: Paths, books: Books) -> dict[str, Floats]:
+def _movements(
+    fund: "RealFund", paths: Paths, longevity: Floats, books: Books
+) -> dict[str, Floats]:
     """The liabilities' movements, payment by payment.
 
     The kernel only ever holds totals. So that the lines add up to its closing value is a check on
     both, and not a definition.
     """
-    n, n_years, basis = len(pricing.times), len(paths.inflation), fund.conventions.bases[0]
+    n, n_years = fund.cashflows.n_years, len(paths.inflation)
+    pricing, basis = fund.pricing(n_years), fund.conventions.bases[0]
     found = {
         name: np.zeros(n_years + 1)
         for name in ("settled", "normal_cost", "revaluation", "longevity")
     }
-    longevity = paths.longevity[:, 0, 0] if paths.longevity.size else np.ones(n_years + 1)
     levels, accrued = np.ones((len(pricing.bounds), 1)), np.zeros(n)
     in_full = np.zeros(n)  # Earlier accrual at today's wages, had it all been indexed.
     opening = _worth(pricing, basis, paths, 0)

@@ -45,7 +45,7 @@ def _policies(fund: FundResults) -> Headline:
     ]
     header = ["Parameter", "Initial", *(step.method for step in steps)]
     doubts = [f"{run.inversion.step.method}: {text}" for run in runs for text in concerns(run)]
-    notes = [*doubts, *fund.case.notes]
+    notes = [*doubts, *fund.case.warnings]
     return Headline("recommended policy (standard error)", header, rows, notes)
 
 
@@ -67,7 +67,7 @@ def _measures(fund: FundResults) -> Headline:
         for measure, value, error in zip(fund.measures, fund.values, fund.std_errors, strict=True)
     ]
     header = ["Risk measure", "Horizon", "Value", "Std error"]
-    return Headline("today's policy", header, rows, fund.case.notes)
+    return Headline("today's policy", header, rows, fund.case.warnings)
 
 
 def _shown(value: float, unit: Unit) -> str:

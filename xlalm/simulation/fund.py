@@ -12,7 +12,7 @@ from xlalm.simulation.sampling import Piece, Sampling
 
 def cache_room() -> int:
     """The bytes that one set of scenarios may keep in the cache."""
-    return SCENARIOS.max_bytes * 3 // 4
+    return SCENARIOS.largest * 7 // 8
 
 
 class Fund(Protocol):

@@ -18,8 +18,8 @@ MIN_SCENARIOS = 64
 MIN_BATCHES = 16
 PIECE_SIZE = 4096
 """The most scenarios in a batch, and in a piece of work."""
-FRESH, REPLICATE = 0, 1
-"""How a stream begins: for the check on unseen scenarios, or for a replication."""
+FRESH, REPLICATE, LONGEVITY = range(3)
+"""How a stream branches: for the check on unseen scenarios, a replication, or a risk of its own."""
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ class Simulator:
         self._scenario_bytes = fund.scenario_bytes(sampling, self._n_years)
         piece_bytes = self._scenario_bytes * self._pieces[0].stop
         limits.check_memory(
-            SCENARIOS.max_bytes + OUTCOME_BYTES + 2 * piece_bytes,
+            SCENARIOS.largest + OUTCOME_BYTES + 2 * piece_bytes,
             "Use a shorter horizon or fewer assets.",
         )
 

@@ -26,11 +26,15 @@ _IDENTIFIER = re.compile(r"item|(?:.*[ _])?(?:id|no|nr|number|code|ref|isin|sedo
 
 @dataclass(frozen=True)
 class Column:
-    """A column by its proper name, with the other headings that people give it."""
+    """A column by its proper name, with the other headings that people give it.
+
+    That a `rare` column is absent is no reason to doubt a column of unknown numbers.
+    """
 
     name: str
     synonyms: tuple[str, ...] = ()
     required: bool = False
+    rare: bool = False
 
 
 @dataclass(frozen=True)
@@ -170,7 +174,7 @@ def read_table(
     if not indices:
         raise grid.error("there are no rows below the header. Add at least one.")
     _refuse_unheaded(grid, header, indices, positions.values())
-    for heading, position in unused if absent else ():
+    for heading, position in unused if any(not column.rare for column in absent) else ():
         cells = [cell for at in indices if (cell := grid.rows[at][position]) is not None]
         if 2 * sum(map(is_number, cells)) > len(cells):
             problem = (

@@ -41,20 +41,26 @@ class ResultTable:
 
 
 def summary_table(
-    figures: Iterable[tuple[str, object]], settings: Settings | None = None
+    figures: Iterable[tuple[str, object]],
+    settings: Settings | None = None,
+    below: Iterable[tuple[str, object]] = (),
 ) -> ResultTable:
-    """`Name` and `Value` of each figure, then of each setting with a note of the defaults."""
+    """`Name` and `Value` of each figure, then of each setting with a note of the defaults.
+
+    Formulas point at rows by position, so any figure that a release adds goes `below` the rest.
+    """
     rows = [(name, value, "") for name, value in figures]
     taken = {name for name, _, _ in rows}
     for setting in settings.used if settings else ():
         name = f"{setting.name} (setting)" if setting.name in taken else setting.name
         rows.append((name, setting.value, "default" if setting.defaulted else "given"))
+    rows += [(name, value, "") for name, value in below]
     return ResultTable.of_rows(("Name", "Value", "Note"), rows)
 
 
-def warning_rows(texts: Iterable[str]) -> list[tuple[str, str]]:
+def warning_rows(texts: Iterable[str], after: int = 0) -> list[tuple[str, str]]:
     """Figures for a summary, numbered so that each has a name of its own."""
-    return [(f"Warning {number}", text) for number, text in enumerate(texts, 1)]
+    return [(f"Warning {number}", text) for number, text in enumerate(texts, after + 1)]
 
 
 def _plain(value: object, column: str) -> Output:

@@ -20,13 +20,17 @@ _ASIDES = {"default", "defaults", "min", "max", "unit", "units", "help", "meanin
 
 @dataclass(frozen=True)
 class Setting:
-    """A default of None means that the setting is off unless it is given."""
+    """A default of None means that the setting is off unless it is given.
+
+    One that was `added` after the first release is listed after the others, which keep their rows.
+    """
 
     name: str
     kind: Kind[Value]
     default: Value
     help: str
     synonyms: tuple[str, ...] = ()
+    added: bool = False
 
 
 UNITS = Setting(
@@ -46,6 +50,7 @@ class SettingUsed:
     value: Value
     defaulted: bool
     is_rate: bool
+    added: bool = False
 
 
 @dataclass(frozen=True)
@@ -85,7 +90,7 @@ class Settings:
 
 def read_settings(grid: Grid | None, declared: Sequence[Setting]) -> Settings:
     """The `declared` settings and `Units`. Any other name is an error."""
-    declared = [*declared, UNITS]
+    declared = sorted([*declared, UNITS], key=lambda each: each.added)
     grid, places = _locate(grid or Grid("model", ()), declared)
 
     def value(setting: Setting, in_percent: bool) -> Value:
@@ -104,6 +109,7 @@ def read_settings(grid: Grid | None, declared: Sequence[Setting]) -> Settings:
                 value(each, in_percent),
                 defaulted=each.name not in places,
                 is_rate=isinstance(each.kind, Rate),
+                added=each.added,
             )
             for each in declared
         )

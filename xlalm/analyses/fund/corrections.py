@@ -87,7 +87,7 @@ def corrections_since(
     durations = None
     if fund and isinstance(fund.case.fund, RealFund):
         durations = tuple(asset.duration for asset in fund.case.fund.assets)
-    run = _Run(liability.flows, settings, durations)
+    run = _Run(liability.inputs.flows, settings, durations)
     return [
         f"Corrected since this run was recorded, so its figures have changed. {each.text}"
         for each in _CORRECTIONS

@@ -41,6 +41,8 @@ def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> Invers
         case.settings,
         inversion,
         case.notes,
+        case.cautions,
+        case.assumed,
     )
 
 
@@ -111,7 +113,8 @@ def summary_view(run: InversionRun) -> ResultTable:
     figures = step_figures(inversion.step, names, inversion.iterations, inversion.converged)
     notes = [*(text[0].upper() + text[1:] for text in concerns(run)), *run.notes]
     figures += warning_rows(notes)
-    return summary_table(figures, run.settings.without("Method"))
+    below = [*run.assumed, *warning_rows(run.cautions, after=len(notes))]
+    return summary_table(figures, run.settings.without("Method"), below)
 
 
 def step_figures(

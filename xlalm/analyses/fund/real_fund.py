@@ -3,36 +3,42 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from xlalm.analyses.fund.assumptions import assumed, cautions
+from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.valuation import Valuation
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.cashflows import INDEXATION, CashFlowTable, read_cashflows
-from xlalm.tables.inputs.curve import CURVE, CurveTable, read_curve
+from xlalm.tables.inputs.bases import BASIS
+from xlalm.tables.inputs.cashflows import INDEXATION
+from xlalm.tables.inputs.curve import CURVE, INFLATION_CURVE
 from xlalm.tables.inputs.fund_block import block_of
-from xlalm.tables.inputs.fund_model import REAL_SETTINGS, read_real_inputs, real_fund_model
-from xlalm.tables.inputs.real_fund import VALUATION, liability_value
+from xlalm.tables.inputs.fund_model import (
+    REAL_SETTINGS,
+    LiabilityInputs,
+    read_liability_inputs,
+    read_real_fund,
+    settings_in_use,
+    valuation_of,
+)
+from xlalm.tables.inputs.real_fund import GENERATED_ECONOMY, VALUATION
 from xlalm.tables.labels import listed
 from xlalm.tables.result import ResultTable, summary_table, warning_rows
+from xlalm.tables.scenarios.file import SCENARIO_FILE
 from xlalm.tables.settings import UNITS, Settings, read_settings
+
+_OF_VALUE = (*VALUATION, *INDEXATION, *CURVE, UNITS, *BASIS, *INFLATION_CURVE)
+_OF_OPTIONS = (*GENERATED_ECONOMY, *SCENARIO_FILE)
 
 
 @dataclass(frozen=True)
 class Liability:
     """The liability today, with the tables and the settings that its value depends on."""
 
-    flows: CashFlowTable
-    curve: CurveTable
+    inputs: LiabilityInputs
     settings: Settings
     value: Valuation
 
-    def at_rates(self, shift: float) -> float:
-        """The present value with every annually compounded zero rate moved by `shift`."""
-        return self.value.value_at_rates(shift)
-
-    def at_inflation(self, shift: float) -> float:
-        return self.value.at_inflation(shift).present_value
-
     def figures(self) -> list[tuple[str, float | str]]:
-        value, tranches = self.value, self.flows.cashflows.tranches
+        value, flows = self.value, self.inputs.flows
         figures: list[tuple[str, float | str]] = [
             ("Present value", value.present_value),
             ("Macaulay duration", value.macaulay_duration),
@@ -41,41 +47,56 @@ class Liability:
             ("PV01", value.pv01),
             ("IE01", value.ie01),
         ]
-        if len(tranches) > 1:
-            figures += [(f"Present value: {t.name}", value.value_of(t)) for t in tranches]
-        figures.append(("Curve used", self.curve.heading))
-        if self.flows.ignored:
-            figures.append(("Columns not read as cash flows", listed(self.flows.ignored, 240)))
-        if self.flows.valuation_row:
-            figures.append(("Row taken for today, not for year 1", self.flows.valuation_row))
+        tranches, cost = flows.cashflows.tranches, flows.cashflows.normal_cost
+        if len(tranches) > 1 or cost:
+            figures += [(f"Present value: {each.name}", value.value_of(each)) for each in tranches]
+        if cost:
+            figures.append((f"Present value: {cost.name}", -value.value_of(cost)))
+        further = value.conventions.bases[1:]
+        figures += [(f"Present value ({basis.name})", value.value_on(basis)) for basis in further]
+        figures.append(("Curve used", self.inputs.curve.heading))
+        if self.inputs.inflation:
+            figures.append(("Inflation curve used", self.inputs.inflation.heading))
+        if flows.ignored:
+            figures.append(("Columns not read as cash flows", listed(flows.ignored, 240)))
+        if flows.valuation_row:
+            figures.append(("Row taken for today, not for year 1", flows.valuation_row))
         return figures
 
 
-def liability_of(flows: CashFlowTable, curve: CurveTable, settings: Settings) -> Liability:
-    used = settings.only(*(each.name for each in (*VALUATION, *INDEXATION, *CURVE, UNITS)))
-    return Liability(flows, curve, used, liability_value(flows.cashflows, curve.curve, settings))
+def liability_of(inputs: LiabilityInputs, settings: Settings, value: Valuation) -> Liability:
+    has_options = any(each.indexation.rule == "capped" for each in value.cashflows.tranches)
+    groups = (_OF_VALUE, _OF_OPTIONS if has_options else ())
+    used = (each for group in groups for each in settings.only(*(s.name for s in group)).used)
+    return Liability(inputs, Settings(tuple(used)), value)
 
 
-def analyse_liability(cashflows: Grid, curve: Grid, model: Grid | None) -> Liability:
+def analyse_liability(tables: Mapping[str, Grid], model: Grid | None) -> Liability:
     """`model` may be the whole fund's, of which only the valuation's settings count."""
     settings = read_settings(model, REAL_SETTINGS)
-    return liability_of(read_cashflows(cashflows, settings), read_curve(curve, settings), settings)
+    inputs = read_liability_inputs(tables, settings)
+    return liability_of(inputs, settings_in_use(inputs, settings), valuation_of(inputs, settings))
 
 
-def liability_table(cashflows: Grid, curve: Grid, model: Grid | None) -> ResultTable:
-    liability = analyse_liability(cashflows, curve, model)
+def liability_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
+    liability = analyse_liability(_given(tables), model)
     return summary_table(liability.figures(), liability.settings)
 
 
 def fund_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
     settings = read_settings(model, REAL_SETTINGS)
-    given = {name: grid for name, grid in tables.items() if grid is not None}
-    inputs = read_real_inputs(given, settings)
-    described = real_fund_model(inputs, settings)
-    checks = liability_of(inputs.flows, inputs.curve, settings).figures()
+    described = read_real_fund(_given(tables), settings)
+    fund, inputs, shown = described.fund, described.inputs, described.settings
+    assert isinstance(fund, RealFund)
+    assert inputs is not None
+    checks = liability_of(inputs.liability, shown, fund.liability).figures()
     checks += warning_rows(described.notes)
     # A default count follows the scenario file, which may change after the block is made.
-    shown = described.settings
     if settings["Scenario file"] and not settings.was_given("Scenarios"):
         shown = shown.without("Scenarios")
-    return block_of(inputs.flows, inputs.curve, inputs.market, shown, checks)
+    warnings = warning_rows(cautions(fund), after=len(described.notes))
+    return block_of(inputs, shown, checks, assumed(fund), warnings)
+
+
+def _given(tables: Mapping[str, Grid | None]) -> dict[str, Grid]:
+    return {name: grid for name, grid in tables.items() if grid is not None}

@@ -10,6 +10,7 @@ from xlalm.analyses.fund.simulation import FundCase, case_of
 from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
 from xlalm.arrays import Floats
 from xlalm.progress import stage
+from xlalm.realfund.fund import RealFund
 from xlalm.simulation.measures import Measure
 from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
@@ -63,7 +64,9 @@ def analyse_fund(
     else:
         described = read_fund_model(model)
     case, inputs = case_of(tables["policy"], described, invert), described.inputs
-    liability = liability_of(inputs.flows, inputs.curve, case.settings) if inputs else None
+    liability = None
+    if inputs and isinstance(case.fund, RealFund):
+        liability = liability_of(inputs.liability, case.settings, case.fund.liability)
     measures = read_measures(tables.get("measures"), case.fund)
     inversions = []
     if "targets" in tables:

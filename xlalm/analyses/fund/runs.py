@@ -21,3 +21,5 @@ class InversionRun:
     settings: Settings
     inversion: Inversion
     notes: tuple[str, ...]
+    cautions: tuple[str, ...] = ()
+    assumed: tuple[tuple[str, float | str], ...] = ()

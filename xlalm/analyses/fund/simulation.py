@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlalm.analyses.fund.assumptions import assumed, cautions
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
 from xlalm.inverse.jacobian import jacobian
 from xlalm.inverse.problem import Parameter
+from xlalm.realfund.fund import RealFund
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.measures import FUNDING_RATIO, Measure, Quantity, Statistic
 from xlalm.simulation.sampling import Sampling
@@ -33,6 +35,14 @@ class FundCase:
     settings: Settings
     parameters: tuple[Parameter, ...]
     notes: tuple[str, ...]
+    """Where the model departs from what the inputs seem to say."""
+    cautions: tuple[str, ...] = ()
+    """Where it follows them, but they may mislead."""
+    assumed: tuple[tuple[str, float | str], ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return *self.notes, *self.cautions
 
     def searcher(self, measures: Sequence[Measure]) -> Simulator:
         """The simulator for an inversion, which leaves some of an imported set unseen."""
@@ -86,7 +96,11 @@ def read_case(policy: Grid, model: Grid | None, to_invert: bool = False) -> Fund
 def case_of(policy: Grid, described: FundModel, to_invert: bool) -> FundCase:
     fund, settings = select_levers(policy, described.fund), described.settings
     parameters = read_policy(policy, fund.levers, settings.in_percent, to_invert)
-    return FundCase(fund, described.sampling, settings, parameters, described.notes)
+    case = FundCase(fund, described.sampling, settings, parameters, described.notes)
+    if not isinstance(fund, RealFund):
+        return case
+    found = cautions(fund, parameters if to_invert else ())
+    return replace(case, cautions=tuple(found), assumed=tuple(assumed(fund)))
 
 
 def measure_columns(measures: Sequence[Measure]) -> list[tuple[str, Sequence[object]]]:

@@ -5,6 +5,7 @@ from math import ceil
 import numpy as np
 
 from xlalm.arrays import Floats
+from xlalm.realfund.economy.outlook import UNBOUNDED, InflationMarket
 from xlalm.realfund.economy.scenarios import TermStructure
 
 
@@ -39,3 +40,24 @@ def bond_returns(structure: TermStructure, states: Floats, duration: float) -> F
 def cash_returns(structure: TermStructure, states: Floats) -> Floats:
     """The one-year rate at the start of each year, `(n_years, n)`."""
     return bond_returns(structure, states, 1.0)
+
+
+def linker_uplift(
+    breakevens: InflationMarket, inflation: Floats, states: Floats, duration: float
+) -> Floats:
+    """A linker's growth over that of the fixed bond of its duration, `(n_years, n)`.
+
+    It is (1 + inflation)·G(t + 1, duration − 1) ÷ G(t, duration), with G from the `Outlook`.
+    """
+    n_years, above = len(inflation), maturities_needed(duration)
+    outlook = breakevens.outlook(UNBOUNDED, n_years, above, n_years + above)
+    share = above - max(duration, 1.0)
+
+    def log_worth(year: int, longest: int) -> Floats:
+        logs = outlook.at(year, states[year], slice(max(longest - 1, 0), longest + 1))
+        return np.asarray(share * logs[0] + (1 - share) * logs[-1])
+
+    uplift = 1 + inflation
+    for year in range(n_years):
+        uplift[year] *= np.exp(log_worth(year + 1, above - 1) - log_worth(year, above))
+    return uplift

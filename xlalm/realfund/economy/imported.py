@@ -6,20 +6,19 @@ samples of the whole set.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from xlalm.arrays import Floats, Ints
+from xlalm.cache import RESULTS
 from xlalm.errors import InputError
-from xlalm.realfund.economy.bonds import bond_returns, maturities_needed
+from xlalm.realfund.economy.bonds import bond_returns, linker_uplift, maturities_needed
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.outlook import StillBreakevens
-from xlalm.realfund.economy.scenarios import Paths, TermStructure
+from xlalm.realfund.economy.scenarios import AssetClass, Paths, TermStructure
 from xlalm.simulation.sampling import FRESH, Piece, Sampling
-
-_NO_INFLATION = StillBreakevens(Curve((1.0,), (0.0,)))
 
 
 class ScenarioSet:
@@ -110,13 +109,34 @@ class AffineCurves:
 
 @dataclass(frozen=True)
 class ImportedEconomy:
-    """Each of `returns` is an asset's own series, or its duration as a bond off the curves."""
+    """Each of `returns` is an asset's own series, or the asset as a bond off the curves.
+
+    A file has no breakevens, so those of `inflation_curve` hold in every scenario.
+    """
 
     scenarios: ScenarioSet
     curves: ZeroRates | AffineCurves
     inflation: SeriesUsed
-    returns: tuple[SeriesUsed | float, ...]
-    breakevens: StillBreakevens = _NO_INFLATION
+    returns: tuple[SeriesUsed | AssetClass, ...]
+    inflation_curve: Curve
+
+    @property
+    def inflation_moments(self) -> tuple[Floats, Floats]:
+        """Its mean and its standard deviation in each year from year 1."""
+        means, deviations = _moments(self.scenarios, self.inflation)
+        return means[1:], deviations[1:]
+
+    @cached_property
+    def breakevens(self) -> StillBreakevens:
+        return StillBreakevens(self.inflation_curve, tuple(self.inflation_moments[1].tolist()))
+
+    @property
+    def excess_returns(self) -> tuple[float | None, ...]:
+        """An expected return has no say here: it may have been typed for another economy."""
+        return tuple(
+            None if isinstance(each, SeriesUsed) else each.excess_return or 0.0
+            for each in self.returns
+        )
 
     @property
     def max_years(self) -> int:
@@ -133,16 +153,29 @@ class ImportedEconomy:
     def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> Paths:
         rows = self._rows(sampling, piece)
         states = self._states(rows, n_years)
-        durations = [each for each in self.returns if not isinstance(each, SeriesUsed)]
+        inflation, outlook = self._take(self.inflation, rows, n_years)[1:], states[:, :0]
+        durations = [each.duration for each in self.returns if isinstance(each, AssetClass)]
         structure = self.term_structure(n_years, maturities_needed(max(durations, default=0)))
         returns = np.empty((n_years, len(self.returns), len(rows)))
-        for asset, source in enumerate(self.returns):
+        for at, source in enumerate(self.returns):
             if isinstance(source, SeriesUsed):
-                returns[:, asset] = self._take(source, rows, n_years)[1:]
-            else:
-                returns[:, asset] = bond_returns(structure, states, source)
-        inflation = self._take(self.inflation, rows, n_years)[1:]
-        return Paths(states, inflation, returns, states[:, :0], states[:, :0])
+                returns[:, at] = self._take(source, rows, n_years)[1:]
+                continue
+            earned = bond_returns(structure, states, source.duration)
+            if source.linked:
+                uplift = linker_uplift(self.breakevens, inflation, outlook, source.duration)
+                earned = (1 + earned) * uplift - 1
+            returns[:, at] = earned + (source.excess_return or 0.0)
+        return Paths(states, inflation, returns, outlook)
+
+    def mean_rates(self, maturity: int, n_years: int) -> Floats:
+        """The zero rate by year from 0, with every series at its mean."""
+        means = np.empty((n_years + 1, len(self.curves.series), 1))
+        for factor, series in enumerate(self.curves.series):
+            means[:, factor, 0] = _moments(self.scenarios, series)[0][: n_years + 1]
+        structure, states = self.term_structure(n_years, maturity), self.curves.states(means)
+        logs = structure.phi[:, maturity] + states[..., 0] @ structure.psi[maturity]
+        return np.asarray(np.expm1(-logs / maturity))
 
     def scenario_numbers(self, sampling: Sampling, piece: Piece) -> Ints:
         """What the piece's scenarios are called in their source."""
@@ -186,6 +219,16 @@ class ImportedEconomy:
                 f'model, "Scenario file": {self.scenarios.name} ends at year {self.max_years}, '
                 f"before year {n_years}. Use a shorter horizon or a longer file."
             )
+
+
+def _moments(scenarios: ScenarioSet, series: SeriesUsed) -> tuple[Floats, Floats]:
+    """The mean and the standard deviation over the whole set, by year from 0."""
+
+    def measure() -> tuple[Floats, Floats]:
+        values = scenarios.values[series.index] / series.divisor
+        return values.mean(axis=0), values.std(axis=0)
+
+    return RESULTS.get(("moments", scenarios.fingerprint, series), measure)
 
 
 @lru_cache(maxsize=4)

@@ -15,6 +15,8 @@ Bounds = tuple[float, float]
 """The floor and the cap on a year's increase."""
 UNBOUNDED: Bounds = (-inf, inf)
 UNINDEXED: Bounds = (0.0, 0.0)
+_TILE = 8
+"""Points are looked up this many together, so that their answers fill a cache line."""
 
 
 class Outlook(NamedTuple):
@@ -114,21 +116,24 @@ def look_up(table: Floats, grid: Floats, states: Floats, found: Floats) -> None:
     A state that `states` `(n_states, n)` leaves out is 0.
     """
     n_rows, n_first, n_second = len(found), int(grid[0, 0]), int(grid[1, 0])
-    total = np.empty(n_rows)
-    for i in range(found.shape[1]):
-        first, by_first = _stencil(states[0, i] if len(states) > 0 else 0.0, n_first, grid[0, 1])
-        second, by_second = _stencil(states[1, i] if len(states) > 1 else 0.0, n_second, grid[1, 1])
+    totals = np.empty((_TILE, n_rows))
+    for start in range(0, found.shape[1], _TILE):
+        size = min(_TILE, found.shape[1] - start)
+        for at in range(size):
+            gap = states[0, start + at] if len(states) > 0 else 0.0
+            breakeven = states[1, start + at] if len(states) > 1 else 0.0
+            first, (on_p, on_q, on_r, on_s) = _stencil(gap, n_first, grid[0, 1])
+            second, by_second = _stencil(breakeven, n_second, grid[1, 1])
+            for b in range(min(n_second, 4)):
+                p, step = first * n_second + second + b, n_second if n_first > 1 else 0
+                q, r, s = p + step, p + 2 * step, p + 3 * step
+                for m in range(n_rows):
+                    value = on_p * table[p, m] + on_q * table[q, m]
+                    value += on_r * table[r, m] + on_s * table[s, m]
+                    totals[at, m] = by_second[b] * value + (totals[at, m] if b else 0.0)
         for m in range(n_rows):
-            total[m] = 0.0
-        for b in range(min(n_second, 4)):
-            node, step = first * n_second + second + b, n_second if n_first > 1 else 0
-            p, q = table[node], table[node + step]
-            r, s = table[node + 2 * step], table[node + 3 * step]
-            weight, (on_p, on_q, on_r, on_s) = by_second[b], by_first
-            for m in range(n_rows):
-                total[m] += weight * ((on_p * p[m] + on_q * q[m]) + (on_r * r[m] + on_s * s[m]))
-        for m in range(n_rows):
-            found[m, i] = total[m]
+            for at in range(size):
+                found[m, start + at] = totals[at, m]
 
 
 @lean

@@ -3,19 +3,34 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from xlalm.arrays import Floats
+from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.outlook import InflationMarket
 from xlalm.simulation.sampling import Piece, Sampling
 
 
 @dataclass(frozen=True)
 class AssetClass:
-    """Of the simple yearly return. With a `duration` it is a bond, priced off the curve."""
+    """Of the simple yearly return. It has either an `expected_return` or an `excess_return`.
+
+    With a `duration` it is a bond, priced off the curve, and may be `linked` to inflation.
+    """
 
     name: str
-    expected_return: float
+    expected_return: float | None
     volatility: float
     duration: float = 0.0
+    excess_return: float | None = None
+    linked: bool = False
+
+    def excess_over(self, curve: Curve) -> float | None:
+        """What it earns beyond the curve's bond or cash; None if it ignores the level of rates."""
+        if self.expected_return is None:
+            return self.excess_return
+        today = curve.zero_rates(np.array([max(self.duration, 1.0)]))
+        return self.expected_return - today.item() if self.duration else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +57,6 @@ class Paths:
     """Likewise, `(n_years, n_assets, n)`."""
     inflation_states: Floats
     """Of an `Outlook`, `(n_years + 1, 0 to 2, n)`."""
-    longevity: Floats
-    """What all remaining benefits are scaled by, `(n_years + 1, 0 or 1, n)`."""
 
     def only(self, scenario: int) -> "Paths":
         return Paths(**{name: each[..., [scenario]] for name, each in vars(self).items()})
@@ -63,6 +76,10 @@ class Economy(Protocol):
 
     @property
     def breakevens(self) -> InflationMarket: ...
+
+    @property
+    def excess_returns(self) -> tuple[float | None, ...]:
+        """What each asset earns beyond the curves; None if its return is not built on them."""
 
     def term_structure(self, n_years: int, n_maturities: int) -> TermStructure: ...
 

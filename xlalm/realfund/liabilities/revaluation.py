@@ -69,27 +69,36 @@ def revalued_bytes(views: Views) -> int:
     return len(views.n_cohorts) * a_year // BLOCK + 8 * int(views.first_cohort[-1])
 
 
-def revalue(pricing: Pricing, views: Views, drawn: Drawn) -> Revalued:
+def space_for(views: Views, drawn: Drawn) -> Revalued:
     n_blocks, n_dates, _ = drawn.inflation.shape
-    found = Revalued(
+    return Revalued(
         aligned((n_blocks, n_dates), MARKET),
         aligned((n_blocks, n_dates, len(views.accrual_sets)), WORTH),
-        aligned((n_blocks, int(views.first_cohort[n_dates]), BLOCK)),
+        aligned((n_blocks, int(views.first_cohort[n_dates]) * BLOCK)),
     )
-    _revalue(pricing, views, drawn, found)
-    return found._replace(cohorts=found.cohorts.reshape(n_blocks, -1))
+
+
+def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Revalued:
+    """`space`, which must hold zeros, filled in."""
+    found = space._replace(cohorts=space.cohorts.reshape(len(space.cohorts), -1, BLOCK))
+    n, n_kinds = len(pricing.times), len(pricing.bounds)
+    growth = aligned((2, n_kinds, n + 1, BLOCK))
+    growth += 1
+    logs, rows = aligned((2, 2, n + 1, BLOCK)), aligned((2, n, BLOCK))
+    _revalue(pricing, views, drawn, found, logs[0], logs[1], growth, rows[0], rows[1])
+    return space
 
 
 @kernel
-def _revalue(pricing: Pricing, views: Views, drawn: Drawn, found: Revalued) -> None:
-    """Scratch arrays are by maturity and scenario. Their first axis alternates between years."""
+def _revalue(
+    pricing: Pricing, views: Views, drawn: Drawn, found: Revalued,
+    logs: Floats, on_basis: Floats, growth: Floats, discounts: Floats, scratch: Floats,
+) -> None:  # fmt: skip
+    """The last five are workspace, by maturity and scenario. Three keep last year's as well."""
     n, n_kinds = len(pricing.times), len(pricing.bounds)
-    main = 0 * n  # For a constant, numba would compile `_log_basis` once more.
     is_open = pricing.accrual[-1].any()
-    logs, on_basis = np.zeros((2, n + 1, BLOCK)), np.zeros((2, n + 1, BLOCK))
-    growth = np.ones((2, n_kinds, n + 1, BLOCK))
-    levels = np.ones((2, n_kinds, BLOCK))
-    discounts, scratch, rises = np.empty((n, BLOCK)), np.empty((n, BLOCK)), np.ones((2, BLOCK))
+    main = 0 * n  # For a constant, numba would compile `_log_basis` once more.
+    levels, rises = np.ones((2, n_kinds, BLOCK)), np.ones((2, BLOCK))
     for block in range(len(drawn.inflation)):
         for year in range(drawn.inflation.shape[1]):
             now, before = year % 2, 1 - year % 2
@@ -101,8 +110,10 @@ def _revalue(pricing: Pricing, views: Views, drawn: Drawn, found: Revalued) -> N
             for kind in range(1, n_kinds):
                 rows = growth[now, kind, : n if kind == pricing.accrual_kind else max(n - year, 0)]
                 states = drawn.inflation_states[block, year]
-                look_up(pricing.outlooks[kind, year], pricing.grids[kind], states, rows)
-                _exponentiate(rows, rows)
+                look_up(
+                    pricing.outlooks[kind, year], pricing.grids[kind], states, scratch[: len(rows)]
+                )
+                _exponentiate(scratch, rows)
             _move_prices(pricing, drawn, block, year, found.market[block], on_basis[before, 0])
             _raise_benefits(pricing, year, growth[before], levels[before], levels[now], market)
             for i in range(BLOCK):
@@ -114,8 +125,8 @@ def _revalue(pricing: Pricing, views: Views, drawn: Drawn, found: Revalued) -> N
                 if view == 0:
                     _exponentiate(on_basis[now], rows)
                 elif view < views.n_bases:
-                    _log_basis(pricing, view, logs[now, :n_due], rows)
-                    _exponentiate(rows, rows)
+                    _log_basis(pricing, view, logs[now, :n_due], scratch)
+                    _exponentiate(scratch, rows)
                 elif view == views.rate_swaps:
                     _swap_discounts(on_basis[before], logs[before], logs[now], rows)
                 # The rate swaps keep the opening outlook, whose maturities are a year longer.
@@ -162,14 +173,11 @@ def _log_basis(pricing: Pricing, basis: int, logs: Floats, on_basis: Floats) -> 
                 row[i] = source[i]
 
 
-@kernel
+@lean
 def _exponentiate(logs: Floats, rows: Floats) -> None:
-    line = np.empty(BLOCK)  # With the two arrays the same, a direct loop would not vectorise.
     for m in range(len(rows)):
         for i in range(BLOCK):
-            line[i] = exp(logs[m, i])
-        for i in range(BLOCK):
-            rows[m, i] = line[i]
+            rows[m, i] = exp(logs[m, i])
 
 
 @lean

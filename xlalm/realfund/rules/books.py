@@ -68,6 +68,13 @@ _ASSETS = _section(
         "Hedge result",
         "Hedge ratio × (the liabilities' gain over cash − the bonds').",
     ),
+    Line(
+        "inflation_hedge",
+        "money",
+        "Inflation hedge result",
+        "Inflation hedge ratio × (the liabilities' gain from inflation − the linkers').",
+        only_with=("Inflation hedge ratio",),
+    ),
     Line("top_up", "money", "Sponsor top-up", "What keeps the assets from going below zero."),
     Line("assets", "money", "Closing assets", "The sum of the lines above.", quantity="Assets"),
 )
@@ -76,10 +83,24 @@ _LIABILITIES = _section(
     Line("opening_liabilities", "money", "Opening liabilities", "Last year's closing liabilities."),
     Line("settled", "money", "Benefits settled", "The benefits paid.", sign=-1),
     Line(
+        "normal_cost",
+        "money",
+        "Normal cost",
+        "The year's, which is no longer to come.",
+        only_with=("Normal cost",),
+    ),
+    Line(
         "revaluation",
         "money",
         "Interest and revaluation",
         "Σ payment × (its worth when paid or at the close − its opening worth).",
+    ),
+    Line(
+        "longevity",
+        "money",
+        "Change in longevity",
+        "The year's move in longevity × the value of the remaining benefits.",
+        only_with=("Longevity volatility",),
     ),
     Line("accrual", "money", "New accrual", "The value of the benefits earned in the year."),
     Line(
@@ -159,7 +180,8 @@ LINES = (*_ASSETS, *_LIABILITIES, *_OUTCOME)
 _WORKINGS = (
     "net_flow",  # Contributions less benefits and expenses.
     "portfolio_return",
-    "bonds_gain",  # Over cash, from the curve, for each unit invested.
+    "bonds_gain",  # From the risk being hedged, for each unit invested.
+    "swapped",  # The hedged benefits at the rate swaps' closing prices.
     "uncut",  # The level of today's guaranteed benefits, apart from their increases.
     "level",  # The level of today's conditional benefits.
     "conditional",  # The value of all conditional benefits.

@@ -1,7 +1,7 @@
 """Swaps on the risk that the bonds leave."""
 
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record
+from xlalm.realfund.blocks import BLOCK, Record, part
 from xlalm.realfund.plan import Plan
 
 FULL_COLLATERAL = 0.25
@@ -22,10 +22,31 @@ def hedge_rates(
         due += books.accrual_due[i] * market.accrual_rise_expected[i]
         due = due * market.due_discount[i] + books.uncut[i] * market.guaranteed_due[i]
         opening = books.liabilities[i] - market.opening_longevity[i] * due
-        gain = _closing(market, swapped, books, i) - opening * market.cash[i]
+        books.swapped[i] = _closing(market, swapped, books, i)
+        gain = books.swapped[i] - opening * market.cash[i]
         uncovered = gain - _invested(plan, books, i) * books.bonds_gain[i]
         books.hedge[i] = ratio * _affordable(books, i) * uncovered
         books.assets[i] += books.hedge[i]
+
+
+@lean
+def hedge_inflation(
+    plan: Plan, policy: Record, market: Record, swapped: Record, books: Record
+) -> None:
+    """Inflation hedge ratio × (what the benefits gain from inflation − what the linkers do).
+
+    That is the surprise in this year's payments, and what the year's inflation and the new
+    outlook add to the later ones.
+    """
+    ratio, remaining = policy.inflation_hedge_ratio, 1 - plan.elapsed
+    for i in range(BLOCK):
+        rise = part(market.accrual_rise[i], plan.elapsed) - market.accrual_rise_expected[i]
+        surprise = books.uncut[i] * market.guaranteed_surprise[i] + books.accrual_due[i] * rise
+        surprise *= market.opening_longevity[i] * part(market.cash[i], remaining)
+        gain = surprise + _closing(market, swapped, books, i) - books.swapped[i]
+        uncovered = gain - _invested(plan, books, i) * books.bonds_gain[i]
+        books.inflation_hedge[i] = ratio * _affordable(books, i) * uncovered
+        books.assets[i] += books.inflation_hedge[i]
 
 
 @lean

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlalm.realfund.liabilities.valuation import Valuation
+from xlalm.realfund.liabilities.valuation import Valuation, guaranteed_bounds
 from xlalm.simulation.levers import Lever
 from xlalm.simulation.measures import Unit
 
@@ -35,6 +35,26 @@ def _with_conditional_benefits(valuation: Valuation) -> str:
         return ""
     return (
         "no benefits are indexed conditionally. Set Indexation to conditional, or remove this row."
+    )
+
+
+def _with_rate_risk(valuation: Valuation) -> str:
+    if valuation.conventions.bases[0].rate is None:
+        return ""
+    return (
+        "under a fixed Discount rate the liabilities have no interest-rate risk to hedge. Remove "
+        "this row, or value them on the curve."
+    )
+
+
+def _with_inflation_risk(valuation: Valuation) -> str:
+    tranches = (*valuation.cashflows.tranches, valuation.cashflows.accrual)
+    ranges = (guaranteed_bounds(each.indexation) for each in tranches if any(each.benefits))
+    if any(floor < cap for floor, cap in ranges):
+        return ""
+    return (
+        "no benefits are sure to follow inflation, so there is nothing to hedge. Give some the "
+        "indexation full or capped, or remove this row."
     )
 
 
@@ -80,7 +100,8 @@ LEVERS = (
     RuleLever("Contribution level", 1.0, 5, 0.25, usable=_with_contributions),
     RuleLever("Recovery trigger", 0.0, 3, 0.1, ("Recovery contribution",)),
     RuleLever("Recovery contribution", 0.0, 1, 0.1, ("Recovery trigger",)),
-    RuleLever(HEDGE_RATIO, 0.0, 1.5, 0.25),
+    RuleLever(HEDGE_RATIO, 0.0, 1.5, 0.25, usable=_with_rate_risk),
+    RuleLever(INFLATION_HEDGE_RATIO, 0.0, 1.5, 0.25, usable=_with_inflation_risk),
     RuleLever("Indexation start", NEVER, 3, 0.1, ("Indexation full",), _with_conditional_benefits),
     RuleLever("Indexation full", NEVER, 3, 0.1, ("Indexation start",), _with_conditional_benefits),
     RuleLever("Catch-up", 0.0, 1, 0.2, ("Indexation start",), _with_conditional_benefits),

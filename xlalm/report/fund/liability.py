@@ -1,5 +1,7 @@
 """The sheets of a real fund's cash flows, and of its liability with its sensitivities."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from xlalm.analyses.fund.real_fund import Liability
@@ -23,6 +25,7 @@ _SHIFTS = (-0.01, -0.005, 0.005, 0.01)
 _YEARS_A_BUCKET = 10
 _MEANINGS = {
     "Present value": "Of accrued benefits, with guaranteed indexation but not conditional.",
+    "Present value: Normal cost": "Of future service, which the benefits above include.",
     "Macaulay duration": "The mean time to payment in years, weighted by value.",
     "Modified duration": "The percentage fall in value for a rise of one point in every rate.",
     "PV01": "The fall in value for a basis point more interest.",
@@ -47,13 +50,14 @@ def _figures(liability: Liability) -> Table:
 
 
 def _cash_flows(liability: Liability) -> Sheet:
-    flows, value = liability.flows.cashflows, liability.value
+    flows, value = liability.value.cashflows, liability.value
     money = amount_format(value.expected_benefits.max())
     given = "As given"
     others = {
         "Contributions": flows.contributions,
         "Expenses": flows.expenses,
         "One year's accrual": flows.accrual.benefits,
+        "Normal cost": flows.normal_cost.benefits if flows.normal_cost else (),
     }
     filled: list[Filled] = [
         (Column("Year", "0"), range(1, flows.n_years + 1)),
@@ -70,7 +74,7 @@ def _cash_flows(liability: Liability) -> Sheet:
         (Column("Discount factor", "0.000000", "Valuation"), value.discount_factors),
         (
             Column("Present value", money, "Valuation"),
-            value.expected_benefits * value.discount_factors,
+            value.present_values,
         ),
     ]
     table = Table.of_columns(filled)
@@ -104,7 +108,11 @@ def _cash_flows(liability: Liability) -> Sheet:
 def _sensitivities(liability: Liability) -> Sheet:
     value, money = liability.value, amount_format(liability.value.present_value)
     rows: list[list[str | float]] = []
-    for name, revalue in (("Interest", liability.at_rates), ("Inflation", liability.at_inflation)):
+    moves: dict[str, Callable[[float], float]] = {
+        "Interest": value.value_at_rates,
+        "Inflation": lambda shift: value.at_inflation(shift).present_value,
+    }
+    for name, revalue in moves.items():
         for shift in _SHIFTS:
             moved = revalue(shift)
             rows.append([f"{name} {shift:+.1%}", moved, moved / value.present_value - 1])
@@ -132,14 +140,12 @@ def _sensitivities(liability: Liability) -> Sheet:
     return Sheet(
         "Liability",
         "The liability and its sensitivities",
-        "Its value on today's curve, and how that moves with interest and inflation.",
+        "Its value today, and how that moves with interest and inflation.",
         [
             _figures(liability),
             Heading("Revalued in full"),
             shifts,
-            Note(
-                "Interest is every annually compounded zero rate; inflation is the expected rate."
-            ),
+            Note("A move is of every annual zero rate: the basis's, or the breakevens."),
             Heading("PV01 by time to payment"),
             Charts([chart]),
             buckets,

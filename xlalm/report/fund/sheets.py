@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.realfund.fund import RealFund
-from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet
+from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table
 from xlalm.report.fund import real_fund, stakeholders, tables
 from xlalm.report.fund.figures import initial_figure, jacobian_sheet, new_policy_figure
 from xlalm.report.fund.summary import fit_table, recommendations, warnings
@@ -16,7 +16,19 @@ def findings(fund: FundResults) -> list[Block]:
     blocks = recommendations(fund, _runs(fund)) if fund.inversions else _policy_alone(fund)
     if fund.stakeholders:
         blocks += stakeholders.findings(fund.stakeholders)
-    return [*blocks, *(Note(text, warning=True) for text in fund.case.notes), run]
+    blocks += [*(Note(text, warning=True) for text in fund.case.warnings), run]
+    return blocks + (_assumed(fund) if fund.case.assumed else [])
+
+
+def _assumed(fund: FundResults) -> list[Block]:
+    columns = [Column("Assumed"), Column("Value", "0.00%")]
+    figures = [row for row in fund.case.assumed if not isinstance(row[1], str)]
+    texts = [Note(f"{name}: {text}.") for name, text in fund.case.assumed if isinstance(text, str)]
+    return [
+        Heading("What the model assumes"),
+        *([Table(columns, figures)] if figures else []),
+        *texts,
+    ]
 
 
 def sheets(fund: FundResults) -> list[Sheet]:

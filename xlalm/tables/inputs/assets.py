@@ -1,7 +1,8 @@
 """The `assets` table with its `matrix`: a market whose correlations are known to be possible."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from xlalm.tables.inputs.policy import MAX, MIN, read_limits
 from xlalm.tables.inputs.rates import read_rates
 from xlalm.tables.kinds import Flag, Number, Rate, Text
 from xlalm.tables.labels import key, quoted
-from xlalm.tables.reader import Column, Row, read_table
+from xlalm.tables.layout import name_of
+from xlalm.tables.reader import Column, Row, read_table, spellings
 from xlalm.tables.settings import Setting, Settings
 
 REPAIR_MATRIX = Setting(
@@ -32,6 +34,8 @@ _RETURN = Column(
     ("Return", "Returns", "Expected returns", "Exp return", "Mean", "Mean return", "Mu"),
     required=True,
 )
+_EXCESS = Column("Excess return", ("Excess returns", "Excess", "Risk premium"), rare=True)
+_LINKED = Column("Linked", ("Index-linked", "Inflation-linked"), rare=True)
 _VOLATILITY = Column(
     "Volatility", ("Vol", "Std dev", "Std", "SD", "Standard deviation", "Sigma", "Risk")
 )
@@ -49,6 +53,8 @@ _COLUMNS = (
     Column("Group", ("Category",)),
     WEIGHT,
     Column("Duration"),
+    _EXCESS,
+    _LINKED,
 )
 _REPAIR_HINT = "Correct them, or set Repair matrix to yes to take the nearest possible ones."
 
@@ -83,7 +89,8 @@ class Market:
     """Arrays by asset. No limit is an infinity, no group the empty text and no duration 0.
 
     `rows` are those of the `assets` table, for errors that name a cell; an asset put `Beside`
-    them comes last and has none.
+    them comes last and has none. In a real fund each has an expected or an excess return, and NaN
+    for the other.
     """
 
     names: tuple[str, ...]
@@ -98,6 +105,7 @@ class Market:
     durations: Floats
     repair: Repair | None
     rows: tuple[Row, ...]
+    excess_returns: Floats
 
     @property
     def covariance(self) -> Floats:
@@ -105,16 +113,20 @@ class Market:
 
 
 def read_market(
-    assets: Grid, matrix: Grid | None, settings: Settings, beside: Beside | None = None
+    assets: Grid,
+    matrix: Grid | None,
+    settings: Settings,
+    beside: Beside | None = None,
+    of_fund: bool = False,
 ) -> Market:
     """`settings` must hold `REPAIR_MATRIX`. A single asset needs no matrix."""
-    table = read_table(assets, _COLUMNS)
+    table = read_table(assets, _columns(assets))
     check_count(len(table.indices), MAX_ASSETS, "assets", assets.name)
     if matrix is not None:
         table = table.with_rows_named(ASSET.name, labels_on_both_edges(matrix))
     by_name = table.named_rows(ASSET.name)
     names, rows, percent = tuple(by_name), tuple(by_name.values()), settings.in_percent
-    returns = read_rates(rows, _RETURN.name, -1, 1, percent)
+    returns, excess_returns = _returns(rows, percent, of_fund)
     for name in names:
         if beside and key(name) == key(beside.name):
             raise by_name[name].error(ASSET.name, "the settings describe this asset. Remove it.")
@@ -170,7 +182,48 @@ def read_market(
         np.array(durations),
         repair,
         rows,
+        excess_returns,
     )
+
+
+def is_linked(row: Row, duration: float) -> bool:
+    linked = bool(row.optional(_LINKED.name, Flag()))
+    if linked and not duration:
+        raise row.error(
+            _LINKED.name,
+            "an index-linked bond needs a Duration. Enter its real duration, or clear this cell.",
+        )
+    return linked
+
+
+def _columns(assets: Grid) -> list[Column]:
+    """Excess returns can stand in for the expected ones."""
+    names = spellings([_EXCESS])
+    has_excess = any(name_of(cell, names) for row in assets.rows for cell in row)
+    return [replace(c, required=False) if has_excess and c is _RETURN else c for c in _COLUMNS]
+
+
+def _returns(rows: Sequence[Row], in_percent: bool, of_fund: bool) -> tuple[Floats, Floats]:
+    """The expected and the excess returns."""
+    is_excess = np.array([row.cell(_EXCESS.name) is not None for row in rows])
+    if _RETURN.name not in rows[0].table.positions:
+        is_excess[:] = True
+    for row in compress(rows, is_excess):
+        has_both = row.cell(_RETURN.name) is not None
+        if of_fund and has_both:
+            problem = "an Expected return is given as well. Clear one of the two."
+            raise row.error(_EXCESS.name, problem)
+        if not of_fund and not has_both:
+            problem = "only a real fund has a curve to add this to. Give an Expected return."
+            raise row.error(_EXCESS.name, problem)
+    is_excess &= of_fund
+    found = np.full((2, len(rows)), np.nan)
+    for values, column, chosen, most in zip(
+        found, (_RETURN, _EXCESS), (~is_excess, is_excess), (1, 0.2), strict=True
+    ):
+        if some := list(compress(rows, chosen)):
+            values[chosen] = read_rates(some, column.name, -most, most, in_percent)
+    return found[0], found[1]
 
 
 def _volatilities(rows: Sequence[Row], given: Matrix, in_percent: bool) -> Floats:

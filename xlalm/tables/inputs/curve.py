@@ -52,12 +52,14 @@ INFLATION_CURVE = (
         Choice(("zero", "forward"), _TYPE_SYNONYMS),
         None,
         "Zero or forward breakeven rates. Left out, forward if Curve type is, and else zero.",
+        added=True,
     ),
     Setting(
         "Inflation curve name",
         Text(),
         None,
         "Which of several columns holds the breakeven rates, by its heading or date.",
+        added=True,
     ),
 )
 

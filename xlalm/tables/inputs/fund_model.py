@@ -5,36 +5,71 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.imported import ImportedEconomy
+from xlalm.realfund.economy.outlook import InflationMarket
+from xlalm.realfund.economy.scenarios import Economy
+from xlalm.realfund.fund import RealFund
+from xlalm.realfund.liabilities.bases import Conventions
+from xlalm.realfund.liabilities.valuation import Valuation
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.sampling import Sampling
 from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import REPAIR_MATRIX, Market, read_market
 from xlalm.tables.inputs.cashflows import INDEXATION, CashFlowTable, read_cashflows
-from xlalm.tables.inputs.curve import CURVE, CurveTable, read_curve
+from xlalm.tables.inputs.curve import (
+    CURVE,
+    INFLATION_CURVE,
+    CurveTable,
+    read_curve,
+    read_inflation_curve,
+)
 from xlalm.tables.inputs.fund_block import is_fund_block, tables_of_block
 from xlalm.tables.inputs.fund_settings import SIMULATION, STYLISED_FUND, sampling_of
 from xlalm.tables.inputs.real_fund import (
     GENERATED_ECONOMY,
     REAL_FUND,
     asset_classes,
-    build_real_fund,
+    conventions_of,
     economy_notes,
+    generated_economy,
+    generated_inflation,
+    mix_of,
 )
 from xlalm.tables.scenarios.file import SCENARIO_FILE, imported_economy
 from xlalm.tables.settings import Settings, read_settings, with_setting
 
 STYLISED_SETTINGS = (*STYLISED_FUND, *SIMULATION)
-REAL_SETTINGS = (*REAL_FUND, *INDEXATION, *CURVE, REPAIR_MATRIX, *SCENARIO_FILE, *SIMULATION)
+REAL_SETTINGS = (
+    *REAL_FUND,
+    *INDEXATION,
+    *CURVE,
+    REPAIR_MATRIX,
+    *SCENARIO_FILE,
+    *SIMULATION,
+    *INFLATION_CURVE,
+)
+
+
+@dataclass(frozen=True)
+class LiabilityInputs:
+    """The tables that value a real fund's benefits, as they were read."""
+
+    flows: CashFlowTable
+    curve: CurveTable
+    inflation: CurveTable | None
+    conventions: Conventions
+
+    def breakevens(self, settings: Settings) -> Curve:
+        if self.inflation is not None:
+            return self.inflation.curve
+        return Curve.of_zero_rates([1.0], [settings["Inflation"]])
 
 
 @dataclass(frozen=True)
 class RealInputs:
-    """A real fund's tables as they were read."""
-
-    flows: CashFlowTable
-    curve: CurveTable
+    liability: LiabilityInputs
     market: Market
 
 
@@ -55,7 +90,7 @@ def read_fund_model(grid: Grid | None) -> FundModel:
         tables, defaulted = tables_of_block(grid)
         settings = read_settings(tables["model"], REAL_SETTINGS)
         settings = settings.with_defaults(defaulted, REAL_SETTINGS)
-        return real_fund_model(read_real_inputs(tables, settings, in_block=True), settings)
+        return read_real_fund(tables, settings, in_block=True)
     settings = read_settings(grid, STYLISED_SETTINGS)
     fund = StylisedFund(
         risky_return=settings["Risky return"],
@@ -73,38 +108,73 @@ def with_scenario_file(grid: Grid, change: Callable[[str], str]) -> Grid:
     return with_setting(grid, REAL_SETTINGS, "Scenario file", change)
 
 
-def read_real_fund(tables: Mapping[str, Grid], settings: Settings) -> FundModel:
-    return real_fund_model(read_real_inputs(tables, settings), settings)
-
-
-def read_real_inputs(
+def read_liability_inputs(
     tables: Mapping[str, Grid], settings: Settings, in_block: bool = False
-) -> RealInputs:
-    """From `cashflows`, `curve`, `assets` and, for more than one asset, `matrix`."""
-    return RealInputs(
+) -> LiabilityInputs:
+    """From `cashflows`, `curve` and, if they are there, `inflation curve` and `bases`."""
+    inflation = tables.get("inflation curve")
+    return LiabilityInputs(
         read_cashflows(tables["cashflows"], settings, in_block),
         read_curve(tables["curve"], settings),
-        read_market(tables["assets"], tables.get("matrix"), settings),
+        None if inflation is None else read_inflation_curve(inflation, settings),
+        conventions_of(settings, tables.get("bases")),
     )
 
 
+def read_real_fund(
+    tables: Mapping[str, Grid], settings: Settings, in_block: bool = False
+) -> FundModel:
+    """From the liability's tables, `assets` and, for more than one asset, `matrix`."""
+    liability = read_liability_inputs(tables, settings, in_block)
+    market = read_market(tables["assets"], tables.get("matrix"), settings, of_fund=True)
+    return real_fund_model(RealInputs(liability, market), settings)
+
+
 def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
-    flows, curve, market = inputs.flows, inputs.curve, inputs.market
-    sampling = sampling_of(settings)
-    imported = imported_economy(settings, asset_classes(market), curve.curve, sampling)
-    economy, sampling = imported or (None, sampling)
-    fund = build_real_fund(flows.cashflows, curve.curve, market, settings, economy)
+    given, market = inputs.liability, inputs.market
+    flows, curve, breakevens = given.flows.cashflows, given.curve.curve, given.breakevens(settings)
+    assets, sampling = asset_classes(market), sampling_of(settings)
+    economy: Economy
+    if imported := imported_economy(settings, assets, curve, breakevens, sampling):
+        economy, sampling = imported
+    else:
+        economy = generated_economy(generated_inflation(curve, breakevens, settings), market)
+    fund = RealFund(flows, curve, assets, mix_of(market, settings), economy, given.conventions)
+    _ = fund.liability.present_value  # Refuses a fund that owes nothing.
     notes = economy_notes(fund)
     if market.repair:
         notes.append(market.repair.description)
     if isinstance(economy, ImportedEconomy):
-        # The settings of the generated economy have no say, so they are not shown as used.
-        settings = settings.without("Sampling", *(each.name for each in GENERATED_ECONOMY))
         settings = settings.with_value("Scenarios", sampling.n_scenarios)
-        notes += _curve_note(economy, curve, flows.cashflows.n_years)
+        notes += _curve_note(economy, given.curve, flows.n_years)
+    return FundModel(fund, sampling, settings_in_use(given, settings), inputs, tuple(notes))
+
+
+def valuation_of(inputs: LiabilityInputs, settings: Settings) -> Valuation:
+    """The liability alone. Of a scenario file, only floors and caps need anything."""
+    flows, curve, breakevens = (
+        inputs.flows.cashflows,
+        inputs.curve.curve,
+        inputs.breakevens(settings),
+    )
+    market: InflationMarket = generated_inflation(curve, breakevens, settings)
+    if any(
+        each and each.indexation.rule == "capped" for each in (*flows.tranches, flows.normal_cost)
+    ):
+        bare = settings.with_value("Scenario equities", None)
+        if imported := imported_economy(bare, (), curve, breakevens, sampling_of(settings)):
+            market = imported[0].breakevens
+    return Valuation(flows, curve, market, inputs.conventions)
+
+
+def settings_in_use(inputs: LiabilityInputs, settings: Settings) -> Settings:
+    """Without those that have no say, so that they are not shown as used."""
+    if settings["Scenario file"]:
+        unused = ["Sampling", *(each.name for each in GENERATED_ECONOMY)]
     else:
-        settings = settings.without(*(each.name for each in SCENARIO_FILE))
-    return FundModel(fund, sampling, settings, inputs, tuple(notes))
+        unused = [each.name for each in SCENARIO_FILE]
+    unused += ["Inflation"] if inputs.inflation else [each.name for each in INFLATION_CURVE]
+    return settings.without(*unused)
 
 
 def _curve_note(economy: ImportedEconomy, given: CurveTable, n_years: int) -> list[str]:

@@ -10,7 +10,7 @@ from xlalm.simulation.measures import Measure, Quantity, Statistic
 from xlalm.tables.cells import Cell, CellError, to_number, to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.kinds import Rate, Text, Whole
-from xlalm.tables.labels import key, plain, quoted, suggestion
+from xlalm.tables.labels import key, listed, plain, quoted, suggestion
 from xlalm.tables.reader import Column, Row, read_table
 
 HORIZON = Column("Horizon", ("Year", "Years", "Time horizon"), required=True)
@@ -25,6 +25,7 @@ _FORMS = {
     Statistic.CHANCE_BELOW: r"p(?:rob)? ?\((?P<of>[^<]+)<(?P<level>[^=]+)\)",
     Statistic.CHANCE_ABOVE: r"p(?:rob)? ?\((?P<of>[^>]+)>(?P<level>[^=]+)\)",
 }
+_ON_BASIS = re.compile(r"(?P<quantity>[^(]+?) ?\((?P<basis>.+)\)")
 _UNWANTED = re.compile(
     r"contribution|\bcuts?\b|\bcosts?\b|deficit|shortfall|underfund|volatility|insolven"
 )
@@ -42,7 +43,20 @@ class QuantityOf:
             if key(quantity.name) == key(typed):
                 return quantity
         names = [quantity.name for quantity in self.quantities]
+        if on_basis := _ON_BASIS.fullmatch(typed):
+            raise CellError(_basis_fault(on_basis["quantity"], on_basis["basis"], names))
         raise CellError(f"this fund has no quantity {quoted(typed)}. {suggestion(typed, names)}")
+
+
+def _basis_fault(quantity: str, basis: str, names: Sequence[str]) -> str:
+    known = [found for name in names if (found := _ON_BASIS.fullmatch(name))]
+    bases = list(dict.fromkeys(found["basis"] for found in known))
+    if not bases:
+        return f'there is no basis {quoted(basis)}. Give a real fund a table "bases" that names it.'
+    if key(basis) not in map(key, bases):
+        return f'the table "bases" has no basis {quoted(basis)}. {suggestion(basis, bases)}'
+    choices = listed(dict.fromkeys(found["quantity"] for found in known))
+    return f"a basis has no quantity {quoted(quantity)}. Use one of: {choices}."
 
 
 @dataclass(frozen=True)

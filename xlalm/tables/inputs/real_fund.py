@@ -1,22 +1,20 @@
 """The settings of a real fund, and the fund that they describe with its tables."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
-from xlalm.realfund.economy.generated import GeneratedEconomy, HullWhite, Inflation
-from xlalm.realfund.economy.imported import ImportedEconomy
-from xlalm.realfund.economy.outlook import StillBreakevens
-from xlalm.realfund.economy.scenarios import AssetClass, Economy
+from xlalm.realfund.economy.generated import GeneratedEconomy
+from xlalm.realfund.economy.inflation import Inflation
+from xlalm.realfund.economy.rates import HullWhite
+from xlalm.realfund.economy.scenarios import AssetClass
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.bases import Conventions
-from xlalm.realfund.liabilities.cashflows import CashFlows
-from xlalm.realfund.liabilities.valuation import Valuation
 from xlalm.realfund.rules.levers import LEVERS
 from xlalm.realfund.rules.mix import Holding, Mix
-from xlalm.tables.inputs.assets import ASSET, WEIGHT, Market
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.assets import ASSET, WEIGHT, Market, is_linked
+from xlalm.tables.inputs.bases import BASIS, read_bases
 from xlalm.tables.kinds import Choice, Flag, Rate, Text
 from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.settings import Setting, Settings
@@ -38,7 +36,7 @@ VALUATION = (
         "Inflation",
         Rate(-0.2, 0.4),
         0.02,
-        "Expected yearly inflation. Guaranteed indexation is valued at this rate.",
+        "Expected yearly inflation, unless there is an inflation curve.",
     ),
 )
 
@@ -70,6 +68,13 @@ GENERATED_ECONOMY = (
         0.3,
         "Between a year's shocks to interest rates and to inflation.",
     ),
+    Setting(
+        "Breakeven volatility",
+        Rate(0, 0.02),
+        0.0,
+        "Of lasting moves in expected inflation, in percentage points a year.",
+        added=True,
+    ),
 )
 
 REAL_FUND = (
@@ -99,44 +104,73 @@ REAL_FUND = (
         "nominal",
         "Amounts in the money of each year, or divided by the scenario's price index.",
     ),
+    *BASIS,
+    Setting(
+        "Longevity volatility",
+        Rate(0, 0.1),
+        0.0,
+        "The yearly standard deviation of a factor that scales all remaining benefits.",
+        added=True,
+    ),
 )
 
 
-def liability_value(cashflows: CashFlows, curve: Curve, settings: Settings) -> Valuation:
-    """`settings` must hold `VALUATION`."""
-    breakevens = StillBreakevens(Curve.of_zero_rates([1], [settings["Inflation"]]))
-    valuation = Valuation(cashflows, curve, breakevens, Conventions(settings["Timing"]))
-    _ = valuation.present_value  # Refuses a fund that owes nothing.
-    return valuation
+def conventions_of(settings: Settings, bases: Grid | None) -> Conventions:
+    """`settings` must hold `REAL_FUND`, here and below."""
+    return Conventions(
+        timing=settings["Timing"],
+        real_wage_growth=settings["Real wage growth"],
+        indexed_contributions=settings["Indexed contributions"],
+        in_todays_money=settings["Money"] == "real",
+        longevity_volatility=settings["Longevity volatility"],
+        bases=read_bases(bases, settings),
+    )
+
+
+def generated_inflation(curve: Curve, breakevens: Curve, settings: Settings) -> Inflation:
+    rates = HullWhite(
+        curve,
+        settings["Rate volatility"],
+        settings["Rate mean reversion"],
+        settings["Term premium"],
+    )
+    return Inflation(
+        breakevens,
+        settings["Inflation volatility"],
+        settings["Inflation mean reversion"],
+        settings["Breakeven volatility"],
+        settings["Rate-inflation correlation"],
+        rates,
+    )
 
 
 def asset_classes(market: Market) -> tuple[AssetClass, ...]:
-    figures = np.column_stack([market.expected_returns, market.volatilities, market.durations])
+    def given(figure: float) -> float | None:
+        return None if np.isnan(figure) else float(figure)
+
     return tuple(
-        AssetClass(name, *row) for name, row in zip(market.names, figures.tolist(), strict=True)
+        AssetClass(
+            name=market.names[at],
+            expected_return=given(market.expected_returns[at]),
+            volatility=float(market.volatilities[at]),
+            duration=float(market.durations[at]),
+            excess_return=given(market.excess_returns[at]),
+            linked=is_linked(row, market.durations[at]),
+        )
+        for at, row in enumerate(market.rows)
     )
 
 
-def build_real_fund(
-    cashflows: CashFlows,
-    curve: Curve,
-    market: Market,
-    settings: Settings,
-    economy: Economy | None = None,
-) -> RealFund:
-    """`settings` must hold `REAL_FUND`. Without an `economy`, scenarios are generated from them."""
-    breakevens = liability_value(cashflows, curve, settings).inflation
-    if isinstance(economy, ImportedEconomy):
-        economy = replace(economy, breakevens=StillBreakevens(breakevens.curve))
-    basis = Conventions(
-        settings["Timing"],
-        settings["Real wage growth"],
-        settings["Indexed contributions"],
-        settings["Money"] == "real",
-    )
-    mix = Mix(_holdings(market), _balancing_asset(market, settings["Balancing asset"]))
-    economy = _generated(curve, market, settings) if economy is None else economy
-    return RealFund(cashflows, curve, asset_classes(market), mix, economy, basis)
+def generated_economy(inflation: Inflation, market: Market) -> GeneratedEconomy:
+    for row, mean in zip(market.rows, market.expected_returns, strict=True):
+        if mean <= -1:
+            raise row.error("Expected return", "-100% leaves nothing. Enter a higher return.")
+    correlation = tuple(map(tuple, market.correlation.tolist()))
+    return GeneratedEconomy(inflation, asset_classes(market), correlation)
+
+
+def mix_of(market: Market, settings: Settings) -> Mix:
+    return Mix(_holdings(market), _balancing_asset(market, settings["Balancing asset"]))
 
 
 def economy_notes(fund: RealFund) -> list[str]:
@@ -147,7 +181,7 @@ def economy_notes(fund: RealFund) -> list[str]:
     volatilities = np.sqrt(covariance.diagonal())
     notes = [
         f"{quoted(asset.name)} has a volatility of {found:.2%}, not the {asset.volatility:.2%} "
-        "stated: its Duration and the Rate volatility give that much alone."
+        "stated: its Duration and the curves' volatility give that much alone."
         for asset, found in zip(assets, volatilities, strict=True)
         if found > asset.volatility + 5e-5
     ]
@@ -163,26 +197,6 @@ def economy_notes(fund: RealFund) -> list[str]:
             "these durations and volatilities cannot have. No other correlation differs by more."
         )
     return notes
-
-
-def _generated(curve: Curve, market: Market, settings: Settings) -> GeneratedEconomy:
-    for row, mean in zip(market.rows, market.expected_returns, strict=True):
-        if mean <= -1:
-            raise row.error("Expected return", "-100% leaves nothing. Enter a higher return.")
-    rates = HullWhite(
-        curve,
-        settings["Rate volatility"],
-        settings["Rate mean reversion"],
-        settings["Term premium"],
-    )
-    inflation = Inflation(
-        settings["Inflation"],
-        settings["Inflation volatility"],
-        settings["Inflation mean reversion"],
-        settings["Rate-inflation correlation"],
-    )
-    correlation = tuple(map(tuple, market.correlation.tolist()))
-    return GeneratedEconomy(rates, inflation, asset_classes(market), correlation)
 
 
 def _holdings(market: Market) -> tuple[Holding, ...]:

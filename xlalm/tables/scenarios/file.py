@@ -12,7 +12,7 @@ from xlalm.errors import InputError
 from xlalm.progress import stage
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.imported import ImportedEconomy, ScenarioSet, SeriesUsed
-from xlalm.realfund.economy.scenarios import AssetClass, Economy
+from xlalm.realfund.economy.scenarios import AssetClass
 from xlalm.simulation.sampling import MIN_SCENARIOS, Sampling
 from xlalm.tables.cells import is_number
 from xlalm.tables.files.table_files import as_spelled_on_disk, pasted_path
@@ -77,8 +77,12 @@ def scenario_path(text: str, folder: Path | None = None) -> Path:
 
 
 def imported_economy(
-    settings: Settings, assets: Sequence[AssetClass], curve: Curve, sampling: Sampling
-) -> tuple[Economy, Sampling] | None:
+    settings: Settings,
+    assets: Sequence[AssetClass],
+    curve: Curve,
+    breakevens: Curve,
+    sampling: Sampling,
+) -> tuple[ImportedEconomy, Sampling] | None:
     """The economy of the `Scenario file`, if there is one, and how to sample it."""
     if settings["Scenario file"] is None:
         return None
@@ -108,12 +112,12 @@ def imported_economy(
                 f'model: "Scenario equities" and "Scenario inflation" are for a DNB set, and '
                 f"{name} is a plain table. Remove them; its headings say what each column is."
             )
-        economy = table_economy(data, scenarios, assets, curve, in_percent)
+        economy = table_economy(data, scenarios, assets, curve, in_percent, breakevens)
     elif in_percent:
         raise InputError('model, "Scenario units": a DNB set is in fractions. Remove the setting.')
     else:
-        choices = settings["Scenario inflation"], settings["Scenario equities"]
-        economy = dnb_economy(data, scenarios, assets, *choices)
+        prices, equities = settings["Scenario inflation"], settings["Scenario equities"]
+        economy = dnb_economy(data, scenarios, assets, prices, equities, breakevens)
     return economy, _sampling_of(scenarios, sampling, settings.was_given("Scenarios"))
 
 
@@ -133,7 +137,11 @@ def describe_scenarios(
         if isinstance(source, SeriesUsed):
             origin = source.name
         else:
-            origin = f"a {source:g}-year zero-coupon bond" if source > 1 else "the one-year rate"
+            bond = (
+                f"a {source.duration:g}-year {'index-linked' if source.linked else 'zero-coupon'}"
+            )
+            origin = f"{bond} bond" if source.duration > 1 or source.linked else "the one-year rate"
+            origin += f", plus {source.excess_return:.2%}" if source.excess_return else ""
         rows.append((f"Return of {asset.name}", origin, ""))
     terms = np.array(_MATURITIES_SHOWN, float)
     used = economy.starting_curve(_MATURITIES_SHOWN[-1]).zero_rates(terms)

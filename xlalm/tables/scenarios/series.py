@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
@@ -101,15 +101,16 @@ def dnb_economy(
     assets: Sequence[AssetClass],
     inflation: str,
     equities: str | None,
+    breakevens: Curve,
 ) -> ImportedEconomy:
     picker = _Picker(data, scenarios.name, in_percent=False)
     shares = _EQUITY if equities is None else _named(equities, assets)
-    returns: list[SeriesUsed | float] = []
+    returns: list[SeriesUsed | AssetClass] = []
     for asset in assets:
         if key(asset.name) in shares and (equities or not asset.duration):
             returns.append(picker.pick(dnb.EQUITY, _RETURNS))
         elif duration := _duration(asset):
-            returns.append(duration)
+            returns.append(replace(asset, duration=duration))
         else:
             raise picker.error(
                 f'a DNB set has no return for {quoted(asset.name)}. Name it in "Scenario '
@@ -121,7 +122,7 @@ def dnb_economy(
         tuple(map(tuple, data.psi or ())),
     )
     prices = picker.pick(dnb.INFLATION[inflation], _PRICES)
-    return ImportedEconomy(scenarios, curves, prices, tuple(returns))
+    return ImportedEconomy(scenarios, curves, prices, tuple(returns), breakevens)
 
 
 def table_economy(
@@ -130,6 +131,7 @@ def table_economy(
     assets: Sequence[AssetClass],
     curve: Curve,
     in_percent: bool,
+    breakevens: Curve,
 ) -> ImportedEconomy:
     picker = _Picker(data, scenarios.name, in_percent)
     headings = {at: _PERCENT.sub("", series.name) for at, series in enumerate(data.series)}
@@ -152,7 +154,7 @@ def table_economy(
     for series in curves.series:
         del spare[series.index]
 
-    returns: list[SeriesUsed | float] = []
+    returns: list[SeriesUsed | AssetClass] = []
     for asset, at in zip(assets, own, strict=True):
         missing, duration = f"there is no column {quoted(asset.name)}", _duration(asset)
         if at is not None:
@@ -170,9 +172,9 @@ def table_economy(
                 'columns such as "Rate 1" and "Rate 10".'
             )
         else:
-            returns.append(duration)
+            returns.append(replace(asset, duration=duration))
     picker.refuse_fractions_as_percent()
-    return ImportedEconomy(scenarios, curves, inflation, tuple(returns))
+    return ImportedEconomy(scenarios, curves, inflation, tuple(returns), breakevens)
 
 
 def _zero_rates(picker: _Picker, headings: dict[int, str], today: Curve) -> ZeroRates:

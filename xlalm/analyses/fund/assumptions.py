@@ -1,0 +1,155 @@
+"""What a real fund's results rest on, and where its inputs would mislead a search."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from xlalm.inverse.problem import Parameter
+from xlalm.realfund.economy.generated import GeneratedEconomy
+from xlalm.realfund.economy.imported import ImportedEconomy, SeriesUsed
+from xlalm.realfund.economy.outlook import UNINDEXED, forward_inflation
+from xlalm.realfund.fund import RealFund
+from xlalm.realfund.liabilities.valuation import guaranteed_bounds
+from xlalm.realfund.rules.levers import HEDGE_RATIO, INFLATION_HEDGE_RATIO
+from xlalm.tables.labels import listed, quoted
+
+_LOWEST_EXCESS = -0.005
+_RISKLESS_EXCESS, _EXCESS_FOR_RISK = 0.0025, 0.5
+"""An excess return is implausible above the first, plus the second times the asset's own risk."""
+_INFLATION_GAP, _INFLATION_DRIFT, _RATE_JUMP = 0.0025, 0.005, 0.01
+_ALWAYS_LEFT_OUT = ("fat tails", "defaults", "dealing costs", "the sponsor's failure")
+
+
+def assumed(fund: RealFund) -> list[tuple[str, float | str]]:
+    """Rows for a summary: each excess return in use, and the risks that are off."""
+    excesses = zip(fund.assets, fund.economy.excess_returns, strict=True)
+    rows: list[tuple[str, float | str]] = [
+        (f"Excess return: {asset.name}", excess) for asset, excess in excesses if excess is not None
+    ]
+    return [*rows, ("Risks left out", ", ".join([*_risks_off(fund), *_ALWAYS_LEFT_OUT]))]
+
+
+def cautions(fund: RealFund, parameters: Sequence[Parameter] = ()) -> list[str]:
+    """Those that depend on the policy need its `parameters`."""
+    economy, found = fund.economy, list(_implausible_returns(fund))
+    if isinstance(economy, GeneratedEconomy):
+        found += [*_fixed_means(fund, economy, parameters), *_inflation_drift(fund, economy)]
+    elif isinstance(economy, ImportedEconomy):
+        found += [*_inflation_of_file(fund, economy), *_returns_of_file(fund, economy)]
+        found += _jump_in_rates(fund, economy)
+    return found
+
+
+def _risks_off(fund: RealFund) -> Iterator[str]:
+    economy = fund.economy
+    if isinstance(economy, GeneratedEconomy):
+        on = {
+            "interest rates": economy.rates.volatility,
+            "inflation": economy.breakevens.volatility,
+            "lasting moves of breakeven inflation": economy.breakevens.breakeven_volatility,
+            "twists of the curve": False,
+        }
+        yield from (risk for risk, is_on in on.items() if not is_on)
+    elif isinstance(economy, ImportedEconomy):
+        yield from () if economy.curves.series else ("interest rates",)
+        yield "moves of breakeven inflation"
+    if not fund.conventions.longevity_volatility:
+        yield "longevity"
+
+
+def _implausible_returns(fund: RealFund) -> Iterator[str]:
+    economy = fund.economy
+    is_generated = isinstance(economy, GeneratedEconomy)
+    risks = economy.own_volatilities if isinstance(economy, GeneratedEconomy) else None
+    for at, (asset, excess) in enumerate(zip(fund.assets, economy.excess_returns, strict=True)):
+        if excess is None:
+            continue
+        earns = f"{quoted(asset.name)} earns {abs(excess):.2%} a year"
+        origin = (
+            "" if asset.excess_return is not None else " (its Expected return less today's rate)"
+        )
+        if excess < _LOWEST_EXCESS:
+            remedy = "a nominal Expected return" if asset.linked else "its Expected return"
+            yield (
+                f"{earns} less than the curve gives{origin}, for ever. If that is not meant, "
+                f"give it an Excess return, or check {remedy}."
+            )
+        elif excess > _RISKLESS_EXCESS + (0 if risks is None else _EXCESS_FOR_RISK * risks[at]):
+            remedy = "raise its Volatility" if is_generated else "give it a column in the file"
+            yield (
+                f"{earns} more than the curve gives{origin}, with little risk of its own, and a "
+                f"search will exploit that. Lower its return, or {remedy}."
+            )
+
+
+def _fixed_means(
+    fund: RealFund, economy: GeneratedEconomy, parameters: Sequence[Parameter]
+) -> Iterator[str]:
+    is_free = any(each.name == HEDGE_RATIO and each.lower < each.upper for each in parameters)
+    held = zip(fund.mix.holdings, economy.excess_returns, strict=True)
+    fixed = [
+        quoted(each.name)
+        for each, excess in held
+        if excess is None and (each.weight or each.name in fund.chosen)
+    ]
+    if is_free and fixed and economy.rates.volatility:
+        yield (
+            f"The best Hedge ratio hangs on {listed(fixed, 70)} keeping a fixed Expected return "
+            "whatever rates do. With an Excess return instead, over cash, the answer can differ "
+            "by tens of points. Try both."
+        )
+
+
+def _inflation_drift(fund: RealFund, economy: GeneratedEconomy) -> Iterator[str]:
+    inflation, n = economy.breakevens, fund.max_horizon
+    gaps = np.abs(inflation.means[:n] - forward_inflation(inflation.curve, n))
+    if gaps.max() > _INFLATION_DRIFT:
+        yield (
+            f"Inflation is so persistent that from year {(gaps > _INFLATION_DRIFT).argmax() + 1} "
+            f"its mean must lie up to {gaps.max():.1%} from the expected rate to price indexed "
+            "benefits fairly. Raise Inflation mean reversion, or lower the volatilities."
+        )
+
+
+def _inflation_of_file(fund: RealFund, economy: ImportedEconomy) -> Iterator[str]:
+    tranches = (*fund.cashflows.tranches, fund.cashflows.accrual)
+    is_priced = (
+        INFLATION_HEDGE_RATIO in fund.chosen
+        or any(asset.linked for asset in fund.assets)
+        or any(guaranteed_bounds(t.indexation) != UNINDEXED and any(t.benefits) for t in tranches)
+    )
+    if not is_priced:
+        return
+    yield (
+        "The scenario file holds no breakevens, so expected inflation never moves. Floors and "
+        "caps are valued with the file's volatility of inflation, as if its years were independent."
+    )
+    n = fund.max_horizon
+    gap = np.mean(economy.inflation_moments[0][:n] - forward_inflation(economy.breakevens.curve, n))
+    if abs(gap) > _INFLATION_GAP:
+        side = "above" if gap > 0 else "below"
+        yield (
+            f"The file's inflation averages {abs(gap):.2%} a year {side} "
+            "the expected rate, so indexed benefits, linkers and the inflation hedge are mispriced "
+            "by that much. Set Inflation, or the inflation curve, to match the file."
+        )
+
+
+def _returns_of_file(fund: RealFund, economy: ImportedEconomy) -> Iterator[str]:
+    sources = zip(fund.assets, economy.returns, strict=True)
+    unused = [
+        quoted(a.name) for a, its in sources if a.excess_return and isinstance(its, SeriesUsed)
+    ]
+    if unused:
+        yield f"The file has the returns of {listed(unused, 120)}: Excess return is not used."
+
+
+def _jump_in_rates(fund: RealFund, economy: ImportedEconomy) -> Iterator[str]:
+    rates = economy.mean_rates(10, fund.max_horizon)
+    year = int(np.abs(np.diff(rates)).argmax())
+    if abs(rates[year + 1] - rates[year]) > _RATE_JUMP:
+        yield (
+            f"The scenario file's mean 10-year rate jumps from {rates[year]:.2%} in year {year} to "
+            f"{rates[year + 1]:.2%} in year {year + 1}. Bonds, swaps and liabilities gain or lose "
+            "from that for certain, and a search will bet on it. Check the file."
+        )
