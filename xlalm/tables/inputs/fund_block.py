@@ -108,6 +108,7 @@ def _assets(market: Market) -> Rows:
     added: dict[str, Sequence[object]] = {
         "Excess return": list(_finite(market.excess_returns)),
         "Linked": [asset.linked or None for asset in asset_classes(market)],
+        "Group": [group or None for group in market.groups],
     }
     return _by_column(
         ("Asset", market.names),
