@@ -60,6 +60,8 @@ STATISTICS = {
     Statistic.TAIL_MEAN: tail_mean,
     Statistic.CHANCE_BELOW: lambda outcomes, level: np.mean(outcomes < level),
     Statistic.CHANCE_ABOVE: lambda outcomes, level: np.mean(outcomes > level),
+    Statistic.CHANCE_AT_MOST: lambda outcomes, level: np.mean(outcomes <= level),
+    Statistic.CHANCE_AT_LEAST: lambda outcomes, level: np.mean(outcomes >= level),
 }
 
 

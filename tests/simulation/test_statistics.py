@@ -3,7 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import xlalm
 from tests import reference
+from tests.samples import POLICY
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.statistics import CODES, summarise
 
@@ -26,3 +28,12 @@ def test_statistics_are_exact_for_ties_sorted_runs_and_heavy_tails(n, shape, mea
     expected = [reference.STATISTICS[statistic](x, level) for statistic, level in measures]
     assert results[0, :, 0] == pytest.approx(expected, rel=1e-11, abs=1e-12)
     assert np.all(results[0, :, 1] >= 0)
+
+
+@pytest.mark.parametrize(
+    ("sign", "chance"), {"<": 0, ">": 0, "<=": 1, ">=": 1, "≤": 1, "≥": 1}.items()
+)
+def test_only_a_chance_that_is_not_strict_counts_the_threshold(sign, chance):
+    measures = [["Horizon", "Risk measure"], [0, f"P(Assets {sign} 1.25)"]]
+    found = xlalm.simulate(POLICY, [["Scenarios", 64]], measures)
+    assert found["Value"].tolist() == [chance]

@@ -30,6 +30,18 @@ class Statistic(Enum):
     TAIL_MEAN = "tail mean"
     CHANCE_BELOW = "chance below"
     CHANCE_ABOVE = "chance above"
+    CHANCE_AT_MOST = "chance at most"
+    CHANCE_AT_LEAST = "chance at least"
+
+
+CHANCES = {
+    Statistic.CHANCE_BELOW: "<",
+    Statistic.CHANCE_ABOVE: ">",
+    Statistic.CHANCE_AT_MOST: "<=",
+    Statistic.CHANCE_AT_LEAST: ">=",
+}
+"""The probabilities, each with the sign that users write."""
+LOW_CHANCES = (Statistic.CHANCE_BELOW, Statistic.CHANCE_AT_MOST)
 
 
 @dataclass(frozen=True)
@@ -37,7 +49,7 @@ class Measure:
     """A risk measure, one element of the paper's R.
 
     `level` is the probability of a percentile or a tail, or the threshold of a chance. A tail
-    is the nearer end: 5% is the lowest twentieth, 95% the highest. Chances are strict.
+    is the nearer end: 5% is the lowest twentieth, 95% the highest.
     """
 
     horizon: int
@@ -50,25 +62,24 @@ class Measure:
         """The name as users spell it, such as `5%-Buffer`."""
         name, percent = self.quantity.name, f"{100 * self.level:.12g}%"
         threshold = percent if self.quantity.unit == "ratio" else f"{self.level:.12g}"
+        if self.statistic in CHANCES:
+            return f"P({name} {CHANCES[self.statistic]} {threshold})"
         return {
             Statistic.MEAN: f"Exp-{name}",
             Statistic.STDEV: f"Stdev-{name}",
             Statistic.PERCENTILE: f"{percent}-{name}",
             Statistic.TAIL_MEAN: f"Tail {percent}-{name}",
-            Statistic.CHANCE_BELOW: f"P({name} < {threshold})",
-            Statistic.CHANCE_ABOVE: f"P({name} > {threshold})",
         }[self.statistic]
 
     @property
     def unit(self) -> Unit:
-        is_chance = self.statistic in (Statistic.CHANCE_BELOW, Statistic.CHANCE_ABOVE)
-        return "ratio" if is_chance else self.quantity.unit
+        return "ratio" if self.statistic in CHANCES else self.quantity.unit
 
     @property
     def less_is_better(self) -> bool:
         if self.statistic is Statistic.STDEV:
             return True
-        return self.quantity.less_is_better != (self.statistic is Statistic.CHANCE_BELOW)
+        return self.quantity.less_is_better != (self.statistic in LOW_CHANCES)
 
 
 PAPER_MEASURES = tuple(

@@ -11,7 +11,7 @@ from xlalm.compiled import kernel
 from xlalm.simulation.measures import Statistic
 from xlalm.simulation.selection import quantiles_at
 
-_MEAN, _STDEV, _PERCENTILE, _TAIL_MEAN, _BELOW, _ABOVE = range(6)
+_MEAN, _STDEV, _PERCENTILE, _TAIL_MEAN, _BELOW, _ABOVE, _AT_MOST, _AT_LEAST = range(8)
 CODES = {
     Statistic.MEAN: _MEAN,
     Statistic.STDEV: _STDEV,
@@ -19,6 +19,8 @@ CODES = {
     Statistic.TAIL_MEAN: _TAIL_MEAN,
     Statistic.CHANCE_BELOW: _BELOW,
     Statistic.CHANCE_ABOVE: _ABOVE,
+    Statistic.CHANCE_AT_MOST: _AT_MOST,
+    Statistic.CHANCE_AT_LEAST: _AT_LEAST,
 }
 
 # What `_batch_sums` adds up, as a function of an outcome's distance from a pivot.
@@ -86,8 +88,9 @@ def summarise(
                 if with_errors and count < 2:  # Too thin a tail to differ between batches.
                     error = max(error, _quantile_error(x, positions[m - a], 1.0, scratch))
             elif code != _MEAN:
-                term = _IS_BELOW if code == _BELOW else _IS_ABOVE
-                value = _batch_sums(x, edges, term, level, sums) / n
+                term = _IS_BELOW if code in (_BELOW, _AT_LEAST) else _IS_ABOVE
+                count = _batch_sums(x, edges, term, level, sums)
+                value = (count if code in (_BELOW, _ABOVE) else n - count) / n
                 error = _error_of_sum(sums, edges) / n
             results[policy, m, 0], results[policy, m, 1] = value, error
 

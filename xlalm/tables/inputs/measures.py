@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from xlalm.limits import MAX_MEASURES, MAX_YEARS, check_count
 from xlalm.simulation.fund import Fund
-from xlalm.simulation.measures import Measure, Quantity, Statistic
+from xlalm.simulation.measures import LOW_CHANCES, Measure, Quantity, Statistic
 from xlalm.tables.cells import Cell, CellError, to_number, to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.kinds import Rate, Text, Whole
@@ -24,6 +24,8 @@ _FORMS = {
     Statistic.TAIL_MEAN: rf"tail[- ]*{_LEVEL}[- ]*(?P<of>.+)",
     Statistic.CHANCE_BELOW: r"p(?:rob)? ?\((?P<of>[^<]+)<(?P<level>[^=]+)\)",
     Statistic.CHANCE_ABOVE: r"p(?:rob)? ?\((?P<of>[^>]+)>(?P<level>[^=]+)\)",
+    Statistic.CHANCE_AT_MOST: r"p(?:rob)? ?\((?P<of>[^<]+)(?:< ?=|≤)(?P<level>[^=]+)\)",
+    Statistic.CHANCE_AT_LEAST: r"p(?:rob)? ?\((?P<of>[^>]+)(?:> ?=|≥)(?P<level>[^=]+)\)",
 }
 _ON_BASIS = re.compile(r"(?P<quantity>[^(]+?) ?\((?P<basis>.+)\)")
 _UNWANTED = re.compile(
@@ -118,7 +120,7 @@ def less_is_better(name: str) -> bool:
     statistic, of, _ = _split(name) or (None, plain(name), None)
     if statistic is Statistic.STDEV:
         return True
-    return bool(_UNWANTED.search(of)) != (statistic is Statistic.CHANCE_BELOW)
+    return bool(_UNWANTED.search(of)) != (statistic in LOW_CHANCES)
 
 
 def _split(name: str) -> tuple[Statistic, str, str | None] | None:

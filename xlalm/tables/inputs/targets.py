@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from xlalm.inverse.problem import Direction, Target
 from xlalm.limits import MAX_MEASURES, check_count
 from xlalm.simulation.fund import Fund
-from xlalm.simulation.measures import Measure, Statistic
+from xlalm.simulation.measures import CHANCES, Measure
 from xlalm.tables.cells import is_number, to_text
 from xlalm.tables.grid import Grid, Kind
 from xlalm.tables.inputs.jacobian import LabelledJacobian
@@ -116,7 +116,7 @@ def _kinds(measure: Measure, in_percent: bool) -> tuple[Kind[float], Kind[float]
     """What a change and a level of this measure can be."""
     if measure.unit == "money":
         return Number(), Number()
-    is_chance = measure.statistic in (Statistic.CHANCE_BELOW, Statistic.CHANCE_ABOVE)
+    is_chance = measure.statistic in CHANCES
     return Rate(-1, 1, in_percent), Rate(0, 1 if is_chance else 10, in_percent)
 
 
