@@ -2,6 +2,8 @@
 
 import csv
 
+from xlalm.udfs import ALM_FUND
+
 POLICY = [
     ["Parameter", "Value", "Min", "Max"],
     ["Initial assets", 1.25, None, None],
@@ -52,6 +54,8 @@ HOLDINGS = [
     ["Equities", 0.08, 0.2, 0.3, None],
 ]
 RATIOS = [[0.8], [1.0], [1.4]]
+FUND = ALM_FUND(CASHFLOWS, 0.03, HOLDINGS, MATRIX, MODEL)
+FUND_POLICY = [["Parameter", "Value"], ["Initial assets", 900], ["Hedge ratio", 0.5]]
 
 # A good call of every worksheet function.
 CALLS = {
@@ -64,6 +68,7 @@ CALLS = {
     "ALM_LIABILITY": [CASHFLOWS, 0.03],
     "ALM_FUND": [CASHFLOWS, 0.03, HOLDINGS, MATRIX, MODEL],
     "ALM_ESTIMATE": [HISTORY],
+    "ALM_FUND_FRONTIER": [FUND_POLICY, FUND],
     "SURPLUS_FRONTIER": [ASSETS, MATRIX, [["Long only", True], ["Points", 5]]],
     "SURPLUS_EVALUATE": [WEIGHTS, ASSETS, MATRIX],
     "SURPLUS_OPTIMAL": [ASSETS, MATRIX],

@@ -5,7 +5,13 @@ Each imports its mathematics when first called, so that Excel starts quickly.
 
 from .any_model import ALM_FIT_JACOBIAN
 from .estimation import ALM_ESTIMATE
-from .frontier import SURPLUS_COEFFICIENTS, SURPLUS_EVALUATE, SURPLUS_FRONTIER, SURPLUS_OPTIMAL
+from .frontier import (
+    ALM_FUND_FRONTIER,
+    SURPLUS_COEFFICIENTS,
+    SURPLUS_EVALUATE,
+    SURPLUS_FRONTIER,
+    SURPLUS_OPTIMAL,
+)
 from .inverse_alm import ALM_INVERT, ALM_JACOBIAN, ALM_PATHS, ALM_SIMULATE, INVERSE_ALM
 from .ldi import LDI_ALLOCATE, LDI_OUTCOMES, LDI_SENSITIVITY
 from .real_fund import ALM_FUND, ALM_LIABILITY
@@ -14,6 +20,7 @@ __all__ = [
     "ALM_ESTIMATE",
     "ALM_FIT_JACOBIAN",
     "ALM_FUND",
+    "ALM_FUND_FRONTIER",
     "ALM_INVERT",
     "ALM_JACOBIAN",
     "ALM_LIABILITY",

@@ -67,3 +67,16 @@ def SURPLUS_COEFFICIENTS(assets: Assets, matrix: Matrix, model: Model = None) ->
     from xlalm.analyses.frontier.results import coefficients_table
 
     return coefficients_table(assets, matrix, model)
+
+
+@worksheet_function
+def ALM_FUND_FRONTIER(
+    policy: Annotated[Grid, "Today's policy, with its header: Parameter and Value."],
+    model: Annotated[Grid, "The real fund: the whole result of ALM_FUND."],
+    limits: GroupLimits = None,
+) -> ResultTable:
+    """Gives a real fund's mixes of least surplus risk beside today's, each with its simulated
+    long-run measures."""
+    from xlalm.analyses.fund.frontier import frontier_table
+
+    return frontier_table(policy, model, limits)

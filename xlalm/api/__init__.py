@@ -4,6 +4,7 @@ from xlalm.api.any_model import fit_jacobian, invert_function
 from xlalm.api.estimation import estimate
 from xlalm.api.frames import InversionResult
 from xlalm.api.frontier import (
+    fund_frontier,
     surplus_coefficients,
     surplus_evaluate,
     surplus_frontier,
@@ -19,6 +20,7 @@ __all__ = [
     "TableFile",
     "estimate",
     "fit_jacobian",
+    "fund_frontier",
     "inverse_alm",
     "invert",
     "invert_function",

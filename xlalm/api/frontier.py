@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from xlalm.analyses.frontier import results as frontier
+from xlalm.analyses.fund import frontier as of_fund
 from xlalm.api.frames import TableLike, optional_grid, to_frame, to_grid
 from xlalm.arrays import Floats
 from xlalm.tables.grid import Grid
@@ -54,3 +55,11 @@ def _market(
     assets: TableLike, matrix: TableLike, model: TableLike | None
 ) -> tuple[Grid, Grid, Grid | None]:
     return to_grid("assets", assets), to_grid("matrix", matrix), optional_grid("model", model)
+
+
+def fund_frontier(
+    policy: TableLike, model: TableLike, limits: TableLike | None = None
+) -> pd.DataFrame:
+    """A real fund's mixes of least surplus risk, each simulated. As `ALM_FUND_FRONTIER`."""
+    grids = to_grid("policy", policy), to_grid("model", model), optional_grid("limits", limits)
+    return to_frame(of_fund.frontier_table(*grids))

@@ -14,7 +14,7 @@ from xlalm.realfund.rules.levers import HEDGE_RATIO, INFLATION_HEDGE_RATIO
 from xlalm.tables.labels import listed, quoted
 
 _LOWEST_EXCESS = -0.005
-_RISKLESS_EXCESS, _EXCESS_FOR_RISK = 0.0025, 0.5
+RISKLESS_EXCESS, EXCESS_FOR_RISK = 0.0025, 0.5
 """An excess return is implausible above the first, plus the second times the asset's own risk."""
 _INFLATION_GAP, _INFLATION_DRIFT, _RATE_JUMP = 0.0025, 0.005, 0.01
 _ALWAYS_LEFT_OUT = ("fat tails", "defaults", "dealing costs", "the sponsor's failure")
@@ -74,7 +74,7 @@ def _implausible_returns(fund: RealFund) -> Iterator[str]:
                 f"{earns} less than the curve gives{origin}, for ever. If that is not meant, "
                 f"give it an Excess return, or check {remedy}."
             )
-        elif excess > _RISKLESS_EXCESS + (0 if risks is None else _EXCESS_FOR_RISK * risks[at]):
+        elif excess > RISKLESS_EXCESS + (0 if risks is None else EXCESS_FOR_RISK * risks[at]):
             remedy = "raise its Volatility" if is_generated else "give it a column in the file"
             yield (
                 f"{earns} more than the curve gives{origin}, with little risk of its own, and a "

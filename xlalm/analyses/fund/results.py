@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from xlalm.analyses.fund.frontier import FundFrontier, fund_frontier, wants_frontier
 from xlalm.analyses.fund.inversion import run_inversion
 from xlalm.analyses.fund.real_fund import Liability, liability_of
 from xlalm.analyses.fund.runs import InversionRun
@@ -38,6 +39,7 @@ class FundResults:
     liability: Liability | None
     """Of a real fund."""
     stakeholders: Stakeholders | None
+    frontier: FundFrontier | None = None
 
     @property
     def is_stylised(self) -> bool:
@@ -68,6 +70,10 @@ def analyse_fund(
     if inputs and isinstance(case.fund, RealFund):
         liability = liability_of(inputs.liability, case.settings, case.fund.liability)
     measures = read_measures(tables.get("measures"), case.fund)
+    frontier = None
+    if inputs and wants_frontier(tables, case.settings):
+        with stage("Tracing the fund's frontier"):
+            frontier = fund_frontier(case, inputs.market, tables.get("limits"))
     inversions = []
     if "targets" in tables:
         wanted = read_targets(tables["targets"], case.fund, case.settings.in_percent)
@@ -88,7 +94,9 @@ def analyse_fund(
             parties.own_best()
             parties.trade_off()
     runs = tuple(inversions)
-    return FundResults(case, measures, values, std_errors, jacobian, runs, liability, parties)
+    return FundResults(
+        case, measures, values, std_errors, jacobian, runs, liability, parties, frontier
+    )
 
 
 def _recommended(inversions: Sequence[InversionRun]) -> InversionRun | None:

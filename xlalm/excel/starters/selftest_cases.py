@@ -72,12 +72,18 @@ TABLES: dict[str, Sequence[Sequence[Cell]]] = {
     "funding ratios": [[0.7], [0.95], [1.25]],
     "funding ratio": [[1.05]],
     "allocator model": [*_DRAWS, ["Rebalancing", "yearly"]],
+    "fund policy": [["Parameter", "Value"], ["Initial assets", 120], ["Hedge ratio", 0.5]],
 }
+_HELD = [[*row[:3], mix[1]] for row, mix in zip(TABLES["assets"], TABLES["weights"], strict=True)]
+TABLES["fund"] = calculate(
+    "ALM_FUND", TABLES["cashflows"], TABLES["curve"], _HELD, TABLES["matrix"], _DRAWS
+)
 
 _ARGUMENTS = {
     "ALM_ESTIMATE": ("history",),
     "ALM_FIT_JACOBIAN": ("runs", "parameters"),
     "ALM_FUND": ("cashflows", "curve", "holdings"),
+    "ALM_FUND_FRONTIER": ("fund policy", "fund"),
     "ALM_INVERT": ("jacobian", "changes"),
     "ALM_JACOBIAN": ("policy", "fund model", "targets"),
     "ALM_LIABILITY": ("cashflows", "curve"),

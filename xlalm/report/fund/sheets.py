@@ -8,6 +8,7 @@ from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table
 from xlalm.report.fund import real_fund, stakeholders, tables
 from xlalm.report.fund.figures import initial_figure, jacobian_sheet, new_policy_figure
+from xlalm.report.fund.frontier import frontier_sheet
 from xlalm.report.fund.summary import fit_table, recommendations, warnings
 
 
@@ -53,6 +54,8 @@ def board_sheets(fund: FundResults) -> list[Sheet]:
         made += stakeholders.sheets(fund, fund.stakeholders)
     if fund.liability and isinstance(fund.case.fund, RealFund):
         made += real_fund.sheets(fund, fund.case.fund, fund.liability)
+    if fund.frontier:
+        made.append(frontier_sheet(fund, fund.frontier))
     return made
 
 

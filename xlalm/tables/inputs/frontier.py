@@ -25,7 +25,7 @@ _ROUNDED_TOTAL = 5e-4
 def read_weight_limits(grid: Grid | None, market: Market, settings: Settings) -> Limits:
     """Each asset's Min and Max, `Long only`, and the groups of the `limits` table."""
     lower = np.maximum(market.lower, 0.0) if settings["Long only"] else market.lower
-    groups = () if grid is None else _read_groups(grid, market, settings.in_percent)
+    groups = () if grid is None else read_groups(grid, market, settings.in_percent)
     return Limits(lower, market.upper, groups)
 
 
@@ -79,7 +79,7 @@ def _refuse_cash(row: Row) -> None:
         )
 
 
-def _read_groups(grid: Grid, market: Market, in_percent: bool) -> tuple[Group, ...]:
+def read_groups(grid: Grid, market: Market, in_percent: bool) -> tuple[Group, ...]:
     table = read_table(grid, (_GROUP, MIN, MAX))
     if not {MIN.name, MAX.name} & table.positions.keys():
         raise grid.error('there is neither a column "Min" nor a column "Max". Add one.')

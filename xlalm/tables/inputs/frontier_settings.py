@@ -58,3 +58,12 @@ FRONTIER = (
         "As published repeats the paper's slip in α, so that its tables are reproduced.",
     ),
 )
+
+FUND_FRONTIER = Setting(
+    "Fund frontier",
+    Flag(),
+    None,
+    "Whether a study traces the fund's own frontier. Left out, it does if it has a table limits "
+    "and no frontier model.",
+    added=True,
+)

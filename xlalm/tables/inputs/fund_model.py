@@ -25,6 +25,7 @@ from xlalm.tables.inputs.curve import (
     read_curve,
     read_inflation_curve,
 )
+from xlalm.tables.inputs.frontier_settings import FUND_FRONTIER
 from xlalm.tables.inputs.fund_block import is_fund_block, tables_of_block
 from xlalm.tables.inputs.fund_settings import SIMULATION, STYLISED_FUND, sampling_of
 from xlalm.tables.inputs.real_fund import (
@@ -49,6 +50,7 @@ REAL_SETTINGS = (
     *SCENARIO_FILE,
     *SIMULATION,
     *INFLATION_CURVE,
+    FUND_FRONTIER,
 )
 
 
