@@ -42,7 +42,7 @@ class NumpyFund:
         ]
 
     def _years(self, policy):
-        plan, horizons = self.fund._plan, {measure.horizon for measure in self.measures}
+        plan, horizons = self.fund._setup.plan, {measure.horizon for measure in self.measures}
         weights = np.array([1, policy["Equities"], policy["Credit"]])
         start, full = policy["Indexation start"], policy["Indexation full"]
         liabilities = self.worth["guaranteed"][0, 0] + self.worth["conditional"][0, 0]

@@ -36,7 +36,7 @@ class Market:
         self.longevity = np.concatenate(pieces, axis=-1).prod(axis=1)
         self.elapsed = {"start": 0, "mid": 0.5, "end": 1}[fund.conventions.timing]
         self.times = np.arange(n) + self.elapsed
-        structure = fund.economy.term_structure(n_years, max(n, 30))
+        structure = fund.economy.term_structure(n_years, max(n, 60))
         whole = np.arange(len(structure.psi))
 
         def logs(year, maturities):
@@ -51,6 +51,7 @@ class Market:
         self.discounts = [np.exp(logs(t, self.times) + bend[t : t + n, None]) for t in years]
         terms = np.array([1, *(max(asset.duration, 1) for asset in fund.assets)])
         self.bonds = [np.exp(logs(t, terms - 1) - logs(t - 1, terms)) for t in years[1:]]
+        self.logs = logs
         self.uplifts = np.ones((n_years, len(fund.assets), sampling.n_scenarios))
         for at in (at for at, asset in enumerate(fund.assets) if asset.linked):
             ends = self.increases((-np.inf, np.inf), terms[at + 1] - np.array([0, 1]), 30)
@@ -103,6 +104,15 @@ class Benefits:
         self.payments, self.level = self.payments * factor, self.level * factor
 
 
+def furthest(holds, start, end):
+    """How far from `start` towards `end` it holds, on each path."""
+    for _ in range(45):
+        middle = (start + end) / 2
+        good = holds(middle)
+        start, end = np.where(good, middle, start), np.where(good, end, middle)
+    return start
+
+
 def later(by_maturity):
     """The same dates a year on."""
     return np.vstack([by_maturity[1:], np.zeros(by_maturity.shape[1])])
@@ -124,6 +134,11 @@ class Fund:
         self.year, self.prices, self.uncut, self.lowest = 0, ones, ones, np.inf
         self.assets = ones * (policy["Initial assets"] + self.lever("Lump sum", 0))
         self.paid_in = ones * self.lever("Lump sum", 0)
+        self.contributed, self.topped_up, self.highest = self.paid_in, 0 * ones, {}
+        self.payroll = self.flows.payroll or (np.inf,) * self.flows.n_years
+        self.rate = self.contributed / self.payroll[0]
+        self.progress, self.gains, self.layers = 0 * ones, [], []
+        self.steer()
 
     def expected(self):
         owed = sum(each.expected(self.year) for each in self.everything)
@@ -136,15 +151,107 @@ class Fund:
         wages = (1 + self.conventions.real_wage_growth) ** (self.year + self.market.elapsed)
         scheduled = self.lever("Contribution level", 1) * self.flows.contributions[self.year]
         scheduled *= prices * wages if self.conventions.indexed_contributions else 1
+        scheduled *= self.ratio() < self.lever("Contribution stop", np.inf)
         shortfall = self.lever("Recovery trigger", 0) * self.liabilities() - self.assets
-        return scheduled + self.lever("Recovery contribution", 0) * np.maximum(shortfall, 0)
+        recovery = self.lever("Recovery contribution", 0) * np.maximum(shortfall, 0)
+        return (
+            scheduled + recovery + (self.amortise() if "Amortisation period" in self.policy else 0)
+        )
+
+    def ratio(self):
+        return funding_ratio(self.assets, self.liabilities())
+
+    def smoothed(self):
+        n = self.fund.rules.smoothing_years
+        waiting = sum(gain * max(1 - k / n, 0) for k, gain in enumerate(self.gains[::-1], 1))
+        return np.maximum(self.assets - waiting, 0)
+
+    def amortise(self):
+        """Each layer is its list of payments still to come."""
+        rules, period, years = self.fund.rules, self.policy["Amortisation period"], np.arange(51)
+        times = (years + self.market.elapsed)[:, None]
+        zeros = np.exp(-self.market.logs(self.year, times[:, 0]) / np.maximum(times, 0.5)) - 1
+        rates = (
+            zeros + self.basis.spread if self.basis.rate is None else self.basis.rate + 0 * zeros
+        )
+        discounts, deficit = (1 + rates) ** -times, self.liabilities() - self.smoothed()
+        if rules.amortisation == "closed":
+            period = max(period - self.year, 1)
+        shape = (np.clip(period - years, 0, 1) * (1 + rules.payroll_growth) ** years)[:, None]
+        kept = [later(each) for each in self.layers] if rules.amortisation == "layered" else []
+        loss = deficit - sum((each * discounts).sum(axis=0) for each in kept)
+        new = shape * loss / (shape * discounts).sum(axis=0)
+        self.layers = [each * (deficit > 0) for each in (*kept, new)]
+        return np.maximum(sum(each[0] for each in self.layers), 0)
+
+    def steer(self):
+        """The weights and the swaps for the year ahead."""
+        ratio, progress = self.ratio(), self.year / self.lever("De-risking years", np.inf)
+        if "De-risking start" in self.policy:
+            start, end = self.policy["De-risking start"], self.policy["De-risking end"]
+            progress = np.maximum(progress, (ratio - start) / (end - start))
+        so_far = 0 * ratio if self.fund.rules.re_risking else self.progress
+        self.progress = np.minimum(np.maximum(progress, so_far), 1)
+        weights = weights_of(self.fund, self.policy)
+        move = np.array(self.fund.mix.end_weights or weights) - weights
+        self.weights = weights[:, None] + move[:, None] * self.progress
+        self.is_growth = np.array([not asset.duration for asset in self.fund.assets])
+        if "Funding floor" in self.policy and self.year < self.fund.rules.horizon:
+            self.follow_var_rule(ratio)
+        self.hedges = [
+            (ratio_ + self.progress * (self.lever("End hedge ratio", ratio_) - ratio_))
+            * np.minimum(4 * ratio, 1)
+            * (name in self.policy)
+            for name in ("Hedge ratio", "Inflation hedge ratio")
+            for ratio_ in [self.lever(name, 0)]
+        ]
+        if buffer := self.lever("Collateral buffer", self.fund.rules.collateral_buffer):
+            postable, called = self.calls(buffer)
+            self.hedges[0] = np.minimum(self.hedges[0], postable / np.maximum(called, 1e-300))
+
+    def follow_var_rule(self, ratio):
+        """The multiplier is the product's own table; another test holds that to the allocator."""
+        values = [self.policy[lever.name] for lever in self.fund.with_levers(self.policy).levers]
+        nodes, amounts = self.fund.with_levers(self.policy).var_rule(values)[0][self.year]
+        within = np.clip(ratio, nodes[0], nodes[-1])
+        wanted, growth = np.interp(within, nodes, amounts) / within, self.is_growth @ self.weights
+        lowest, highest = np.array(
+            [[[h.lowest], [h.highest]] for h in self.fund.mix.holdings]
+        ).swapaxes(0, 1)
+
+        def scaled(by):
+            rest = (1 - by * growth) / (1 - growth)
+            return self.weights * np.where(self.is_growth[:, None], by, rest)
+
+        def is_allowed(by):
+            weights = scaled(by)
+            inside = (lowest - 1e-15 <= weights) & (weights <= highest + 1e-15)
+            return inside.all(axis=0) & (by * growth <= 1)
+
+        self.weights = scaled(furthest(is_allowed, 1 + 0 * wanted, wanted))
+
+    def calls(self, rise):
+        """What could be posted after an instant rise in rates, and what a full hedge calls for."""
+        durations = np.array([max(asset.duration, 1) for asset in self.fund.assets])[:, None]
+        growth = np.exp(-self.market.logs(self.year, durations[:, 0]) / durations)
+        before = self.assets * self.weights
+        after = before * (1 + rise * (durations > 1) / growth) ** -durations
+        owed = (self.expected() * self.market.on(self.basis, self.year, rise)).sum(axis=0)
+        called = self.liabilities() - owed - (before - after).sum(axis=0)
+        return np.array(self.fund.mix.collateral) @ after, called
+
+    def headroom(self):
+        def survives(rise):
+            postable, called = self.calls(rise)
+            return postable >= self.hedges[0] * called
+
+        return furthest(survives, 0 * self.assets, 0.1 + 0 * self.assets)
 
     def run_year(self):
         market, year, part = self.market, self.year, self.market.elapsed
         inflation, longevity = market.paths.inflation[year], market.longevity[year]
         prices_then = self.prices * (1 + inflation) ** part
-        income, weights = self.contributions(prices_then), weights_of(self.fund, self.policy)
-        cover = np.minimum(4 * funding_ratio(self.assets, self.liabilities()), 1)
+        income, weights = self.contributions(prices_then), self.weights
         bonds_held = later(market.on(self.basis, year) / market.discounts[year])
         hedged, paid, surprise = later(self.expected()), 0, 0
         for each in self.everything:
@@ -160,19 +267,25 @@ class Fund:
         net = income - paid - self.flows.expenses[year]
         invested = np.maximum(self.assets + (1 - part) * net, 0)
         on_rates = (bonds_held * hedged * (closing - later(market.discounts[year]) * cash)).sum(0)
-        on_rates -= invested * (weights @ (bonds - cash))
+        on_rates -= invested * (weights * (bonds - cash)).sum(0)
         moved = self.expected() * longevity / market.longevity[year + 1] - hedged
         on_inflation = (bonds_held * moved * closing).sum(0) + surprise * cash ** (1 - part)
-        on_inflation -= invested * (weights @ (bonds * (market.uplifts[year] - 1)))
-        swaps = self.lever("Hedge ratio", 0) * on_rates
-        swaps += self.lever("Inflation hedge ratio", 0) * on_inflation
-        growth = np.maximum(1 + weights @ market.paths.returns[year], 0)
-        assets = self.assets * growth + net * growth ** (1 - part) + cover * swaps
+        on_inflation -= invested * (weights * bonds * (market.uplifts[year] - 1)).sum(0)
+        swaps = self.hedges[0] * on_rates + self.hedges[1] * on_inflation
+        growth = np.maximum(1 + (weights * market.paths.returns[year]).sum(0), 0)
+        assets = self.assets * growth + net * growth ** (1 - part) + swaps
+        interest = cash + self.basis.spread if self.basis.rate is None else 1 + self.basis.rate
+        self.gains.append(assets - self.assets * interest - net * interest ** (1 - part))
         top_up, self.assets = np.maximum(-assets, 0), np.maximum(assets, 0)
+        self.rate = (income + top_up) / self.payroll[year]
+        if self.conventions.indexed_contributions:
+            self.rate /= prices_then * (1 + self.conventions.real_wage_growth) ** (year + part)
         if self.conventions.in_todays_money:
             income, top_up = income / prices_then, top_up / self.prices
-        self.paid_in = self.paid_in + income + top_up
+        self.contributed, self.topped_up = income + top_up, self.topped_up + top_up
+        self.paid_in = self.paid_in + self.contributed
         self.decide(inflation)
+        self.steer()
 
     def decide(self, inflation):
         """Credit the year's accrual, which shares in the cut but not in the increases."""
@@ -209,6 +322,8 @@ class Fund:
             suffix, liabilities = f" ({basis.name})" if basis.name else "", self.liabilities(basis)
             found[f"Liabilities{suffix}"] = liabilities / deflator
             found[f"Funding ratio{suffix}"] = funding_ratio(self.assets, liabilities)
+            highest = np.maximum(self.highest.get(basis, 0), found[f"Funding ratio{suffix}"])
+            found[f"Highest funding ratio{suffix}"] = self.highest[basis] = highest
         self.lowest = np.minimum(self.lowest, found["Funding ratio"])
         level = sum(t.level * share for t, share in zip(self.tranches, self.shares, strict=True))
         return found | {
@@ -218,6 +333,12 @@ class Fund:
             "Cumulative contributions": self.paid_in,
             "Purchasing power": level / sum(self.shares) / self.prices,
             "Cumulative cuts": 1 - self.uncut,
+            "Contributions": self.contributed,
+            "Contribution rate": self.rate,
+            "Cumulative top-ups": self.topped_up,
+            "Smoothed funding ratio": funding_ratio(self.smoothed(), self.liabilities()),
+            "Growth assets": self.is_growth @ self.weights,
+            "Collateral headroom": self.headroom() if self.fund.mix.collateral else 0.1 + 0 * level,
         }
 
 

@@ -1,5 +1,7 @@
 """With no premium anywhere, no policy gains on average, and indexed payments are fairly priced."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -54,11 +56,20 @@ def random_fund(random, shape, timing):
     }
     correlation = np.array([[1, 0.2, 0.3, 0], [0.2, 1, 0.6, 0], [0.3, 0.6, 1, 0], [0, 0, 0, 1]])
     breakevens = Curve.of_zero_rates([1, 20], random.uniform(0, 0.05, 2))
-    return funds.build(flows, assets, curve, correlation, model, breakevens, header=OVER_CASH)
+    fund = funds.build(flows, assets, curve, correlation, model, breakevens, header=OVER_CASH)
+    ends, posted = tuple(random.dirichlet(np.ones(4))), (0.0, *random.uniform(0, 1, 3))
+    return replace(fund, mix=replace(fund.mix, end_weights=ends, collateral=posted))
 
 
-def random_policy(random, fund):
-    return {
+def random_policy(random, fund, de_risks):
+    rules = {
+        "De-risking start": random.uniform(0.7, 1.1),
+        "De-risking end": random.uniform(1.1, 1.5),
+        "De-risking years": random.uniform(5, 40),
+        "End hedge ratio": random.uniform(0, 1.5),
+        "Collateral buffer": random.uniform(0.01, 0.05),
+    }
+    return (rules if de_risks else {}) | {
         "Initial assets": fund.liability.present_value * random.uniform(0.7, 1.4),
         "Hedge ratio": random.uniform(0, 1.5),
         "Inflation hedge ratio": random.uniform(0, 1.5),
@@ -83,8 +94,8 @@ def test_no_policy_gains_on_average(shape, timing):
     paths = plain.all_paths(fund, SAMPLING, N_YEARS)
     discount, elapsed = deflators(fund, paths), fund.conventions.elapsed
     paid = benefits_paid(fund, paths) * discount[1:] ** elapsed * discount[:-1] ** (1 - elapsed)
-    for _ in range(2):
-        found = funds.outcomes(fund, random_policy(random, fund), SAMPLING, N_YEARS)
+    for de_risks in (False, True):
+        found = funds.outcomes(fund, random_policy(random, fund, de_risks), SAMPLING, N_YEARS)
         topped_up = (np.diff(found["Cumulative contributions"], axis=0) * discount[1:]).sum(axis=0)
         assets, liabilities = (
             found[name][-1] * discount[-1] + paid.sum(axis=0) - found[name][0]

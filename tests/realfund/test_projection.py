@@ -249,4 +249,4 @@ def test_the_ledger_reconciles_with_every_risk_on(timing, accrual):
             assert_allclose(ledger[name], simulated[name][:, scenario])
         moved |= {line.label for line in ledger.lines if line.values.any()}
     idle = {line.label for line in ledger.lines} - moved
-    assert idle <= {"Sponsor top-up", "Normal cost" if accrual else "New accrual"}
+    assert idle <= {"Sponsor top-up", "Cumulative top-ups", "" if accrual else "New accrual"}

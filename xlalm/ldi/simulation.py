@@ -10,9 +10,9 @@ from xlalm.arrays import Floats
 from xlalm.compiled import kernel, run_pieces
 from xlalm.errors import LimitError
 from xlalm.ldi.allocator import Position
-from xlalm.ldi.claim import Claim
 from xlalm.ldi.portfolio import Portfolio
 from xlalm.ldi.terminal import Terminal
+from xlalm.ldi.trading import exposure_at, trading_rule
 from xlalm.progress import report
 from xlalm.simulation.sampling import Sampling
 
@@ -22,7 +22,6 @@ MAX_RETURNS = 2 * 10**10
 
 _RETURNS_AT_ONCE = 128
 """For each scenario of a batch, so that a batch's draws stay in the processor's cache."""
-_NODES = np.linspace(-8, 8, 256)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +65,7 @@ def simulate(position: Position, trades_a_year: int, sampling: Sampling) -> Simu
     for steps_left in range(n_steps, 0, -at_once):
         report(f"trading date {n_steps - steps_left + 1:,} of {n_steps:,}")
         years = interval * np.arange(steps_left, max(steps_left - at_once, 0), -1, dtype=float)
-        rule = _trading_rule(claim, years[:, None])
+        rule = trading_rule(claim, years[:, None])
         run_pieces(partial(advance, *rule, steps_left), range(len(generators)))
     return Simulated(constrained, unconstrained, Terminal.of(position).ratio(scores))
 
@@ -77,18 +76,6 @@ def _check_size(n_returns: int) -> None:
             f"model: scenarios × trading dates × assets is {n_returns:,}, past the limit of "
             f'{MAX_RETURNS:,}. Use fewer "Scenarios" or less frequent "Rebalancing".'
         )
-
-
-def _trading_rule(claim: Claim, years: Floats) -> tuple[Floats, Floats]:
-    """Rising funding ratios and the amount at risk at each, `(n_steps, n_nodes)`, carried forward.
-
-    The nodes crowd around k_α and k. Away from both, the amount is proportional to the ratio.
-    """
-    spread = claim.volatility * np.sqrt(years)
-    around = _NODES * (1 + spread / 16) - spread / 2
-    distances = np.sort(np.hstack([around, around + claim.gap / spread]))
-    ratios = np.exp(np.clip(claim.log_price(distances, years), -600, 600))
-    return np.maximum.accumulate(ratios, axis=1), ratios * claim.fund_volatility(distances, years)
 
 
 def _bridge(
@@ -128,22 +115,10 @@ def _trade(
     volatility: float,
 ) -> None:
     """Move both funds through the steps of `gains`. A fund that loses everything stays at 0."""
-    last = ratios.shape[1] - 1
     for step in range(gains.shape[0]):
         nodes, amounts = ratios[step], exposures[step]
         for i in range(gains.shape[1]):
             ratio = constrained[i]
-            if ratio <= nodes[0]:
-                exposure = ratio / nodes[0] * amounts[0]
-            elif ratio >= nodes[last]:
-                exposure = ratio / nodes[last] * amounts[last]
-            else:
-                # The count of nodes is a power of two, so the search needs no branches.
-                at, stride = 0, (last + 1) // 2
-                while stride:
-                    at += stride * (nodes[at + stride] <= ratio)
-                    stride //= 2
-                within = (ratio - nodes[at]) / (nodes[at + 1] - nodes[at])
-                exposure = amounts[at] + within * (amounts[at + 1] - amounts[at])
+            exposure = exposure_at(nodes, amounts, ratio)
             constrained[i] = max(ratio + exposure * gains[step, i], 0.0)
             unconstrained[i] *= max(1.0 + volatility * gains[step, i], 0.0)

@@ -13,11 +13,8 @@ from xlalm.cache import PRICING
 from xlalm.compiled import room_for, run_pieces
 from xlalm.errors import InputError
 from xlalm.realfund import kernel
-from xlalm.realfund.blocks import BLOCK, in_blocks
+from xlalm.realfund.blocks import BLOCK
 from xlalm.realfund.economy.bonds import (
-    bond_returns,
-    cash_returns,
-    linker_uplift,
     maturities_needed,
 )
 from xlalm.realfund.economy.curve import Curve
@@ -36,17 +33,24 @@ from xlalm.realfund.liabilities.revaluation import (
     space_for,
 )
 from xlalm.realfund.liabilities.valuation import Valuation
-from xlalm.realfund.plan import Plan, make_plan
+from xlalm.realfund.plan import Rules, make_holdings, make_plan
 from xlalm.realfund.rules.books import FIELDS, LINES
-from xlalm.realfund.rules.investment import BONDS_GAIN, LINKERS_GAIN, RETURNS
+from xlalm.realfund.rules.collateral import RISES
 from xlalm.realfund.rules.levers import (
+    COLLATERAL_BUFFER,
+    DE_RISKING_START,
+    DE_RISKING_YEARS,
+    FUNDING_FLOOR,
     HEDGE_RATIO,
     INFLATION_HEDGE_RATIO,
     INITIAL_ASSETS,
     LEVERS,
     POLICY,
+    SHORTFALL_PROBABILITY,
 )
 from xlalm.realfund.rules.mix import Mix
+from xlalm.realfund.rules.value_at_risk import var_rule
+from xlalm.realfund.series import draw_series, drawn_bytes, fixed_annuities
 from xlalm.simulation.fund import cache_room
 from xlalm.simulation.levers import Lever
 from xlalm.simulation.measures import Measure, Quantity, Statistic
@@ -65,6 +69,7 @@ _USUAL_MEASURES = (
 )
 # A piece can take seconds. Shorter spells share the threads evenly, and let Ctrl-C through.
 _BLOCKS_A_SPELL = 4
+_NO_RULES = Rules()
 _pricing_lock = threading.Lock()
 
 
@@ -76,6 +81,16 @@ class Spell:
     revalued: Revalued | None
     first: int
     size: int
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """What a policy holds today, after its lump sum and every rule."""
+
+    assets: float
+    weights: Floats
+    hedge_ratio: float
+    inflation_hedge_ratio: float
 
 
 @dataclass(frozen=True)
@@ -91,6 +106,7 @@ class RealFund:
     mix: Mix
     economy: Economy
     conventions: Conventions
+    rules: Rules = _NO_RULES
     chosen: frozenset[str] = frozenset({INITIAL_ASSETS})
 
     @cached_property
@@ -99,12 +115,12 @@ class RealFund:
 
     @property
     def available_levers(self) -> tuple[Lever, ...]:
-        rules = (each.lever(self.liability) for each in LEVERS)
+        rules = (each.lever(self) for each in LEVERS)
         return *rules, *(holding.lever() for holding in self.mix.holdings)
 
     @cached_property
     def levers(self) -> tuple[Lever, ...]:
-        rules = (each.lever(self.liability) for each in LEVERS if each.name in self.chosen)
+        rules = (each.lever(self) for each in LEVERS if each.name in self.chosen)
         return *rules, *self.mix.levers(self.chosen)
 
     def with_levers(self, names: Collection[str]) -> "RealFund":
@@ -116,8 +132,29 @@ class RealFund:
         has = {
             "Normal cost": self.cashflows.normal_cost,
             "Longevity volatility": self.conventions.longevity_volatility,
+            "Payroll": self.cashflows.payroll,
+            "Smoothing years": self.rules.smoothing_years > 1,
+            "Collateral": self.mix.collateral,
         }
         return self.chosen | {name for name, is_there in has.items() if is_there}
+
+    @property
+    def de_risks(self) -> bool:
+        return not self.chosen.isdisjoint((DE_RISKING_START, DE_RISKING_YEARS))
+
+    @property
+    def n_swaps(self) -> int:
+        """The inflation swaps are valued on top of the rate swaps, so they count as two."""
+        return 2 if INFLATION_HEDGE_RATIO in self.chosen else int(HEDGE_RATIO in self.chosen)
+
+    @property
+    def posts_collateral(self) -> bool:
+        return HEDGE_RATIO in self.chosen and self.mix.collateral is not None
+
+    @cached_property
+    def portfolios(self) -> Floats:
+        """`(n_portfolios, n_assets)`. While the mix is fixed a few will do, and take less room."""
+        return np.eye(len(self.assets)) if self._by_asset else self._moves
 
     @property
     def quantities(self) -> tuple[Quantity, ...]:
@@ -141,7 +178,7 @@ class RealFund:
 
     def scenario_bytes(self, sampling: Sampling, n_years: int) -> int:
         kept = revalued_bytes(self._views(n_years)) if self._keeps_values(sampling, n_years) else 0
-        return self._drawn_bytes(n_years) + kept
+        return drawn_bytes(self, n_years) + kept
 
     def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> tuple[Paths, Floats]:
         """The economy's, and those of longevity."""
@@ -151,8 +188,8 @@ class RealFund:
 
     def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> list[Spell]:
         n = piece.stop - piece.start
-        with room_for(n * (32 * (len(self.assets) + 3) * n_years + 3 * self._drawn_bytes(n_years))):
-            drawn = self._drawn(*self.paths(sampling, piece, n_years))
+        with room_for(n * (32 * (len(self.assets) + 3) * n_years + 3 * drawn_bytes(self, n_years))):
+            drawn = draw_series(self, *self.paths(sampling, piece, n_years))
         # Space for the whole piece at once gets large pages of memory, which are faster to read.
         keeps = self._keeps_values(sampling, n_years)
         space, spells = space_for(self._views(n_years), drawn) if keeps else None, []
@@ -170,11 +207,10 @@ class RealFund:
         self, scenarios: list[Spell], policies: Floats, wanted: Ints, outcomes: Floats, start: int
     ) -> None:
         lines = np.column_stack([wanted[:, 0], np.array(list(self._lines.values()))[wanted[:, 1]]])
-        views, in_full = self._views(self.max_horizon), self._in_full(policies)
+        in_full = self._in_full(policies)
 
         def run(spell: Spell) -> None:
-            revalued = spell.revalued or self._revalued(spell.drawn)
-            market = self._plan, views, spell.drawn.portfolios, revalued
+            market = self._setup, spell.drawn, spell.revalued or self._revalued(spell.drawn)
             kernel.project(*market, in_full, lines, outcomes, start + spell.first, spell.size)
 
         run_pieces(run, scenarios)
@@ -191,24 +227,33 @@ class RealFund:
         paths, longevity = self.paths(sampling, piece, n_years)
         paths, longevity = (
             paths.only(scenario - piece.start),
-            longevity[..., [scenario - piece.start]],
+            longevity[..., scenario - piece.start],
         )
-        drawn, views = self._drawn(paths, longevity), self._views(n_years)
-        shape = n_years + 1, views.n_bases, len(FIELDS)
-        wanted = np.array(list(np.ndindex(*shape, 1)), np.int64)
-        found, in_full = np.empty((1, len(wanted), 1)), self._in_full(np.array([policy], float))
-        plan = self._plan._replace(in_todays_money=False)
-        scenarios = drawn.portfolios, self._revalued(drawn)
-        kernel.project(plan, views, *scenarios, in_full, wanted, found, 0, 1)
-        by_basis = found.reshape(shape).transpose(1, 2, 0)
-        named = {lever.name: float(x) for lever, x in zip(self.levers, policy, strict=True)}
-        books = [dict(zip(FIELDS, lines, strict=True)) for lines in by_basis]
-        return make_ledger(self, named, paths, longevity[..., 0].prod(axis=1), books)
+        books, weights = self._one_scenario(policy, paths, longevity[..., None])
+        return make_ledger(self, self.named(policy), paths, longevity.prod(axis=1), books, weights)
+
+    def position(self, policy: Sequence[float] | Floats) -> Position:
+        (books, *_), weights = self._one_scenario(policy, self.economy.today, np.ones((1, 0, 1)))
+        assets, rates, inflation = (
+            books[k][0] for k in ("assets", "rate_cover", "inflation_cover")
+        )
+        return Position(float(assets), weights[0], float(rates), float(inflation))
+
+    def named(self, policy: Sequence[float] | Floats) -> dict[str, float]:
+        return {lever.name: float(x) for lever, x in zip(self.levers, policy, strict=True)}
+
+    def var_rule(self, policy: Sequence[float] | Floats) -> tuple[Floats, float]:
+        """For a policy with a Funding floor, as `value_at_risk.var_rule`."""
+        levers = self.named(policy)
+        ratio = (levers[INITIAL_ASSETS] + levers.get("Lump sum", 0)) / self.liability.present_value
+        growth = self.weights(policy) * [not asset.duration for asset in self.assets]
+        aim = levers[FUNDING_FLOOR], levers[SHORTFALL_PROBABILITY], self.rules.horizon
+        return var_rule(self.liability, self.economy, growth, ratio, *aim)
 
     def weights(self, policy: Sequence[float] | Floats) -> Floats:
-        """Of every asset under `policy`, the balancing one included."""
-        moved = self._in_full(np.array([policy], dtype=float)).weights[0]
-        return np.asarray(self._portfolios[0] + moved @ self._portfolios[1:])
+        """Of every asset under `policy`, the balancing one included, before any rule moves it."""
+        moved = np.array(policy, float)[len(self.levers) - len(self._moves) + 1 :]
+        return np.asarray(self._moves[0] + moved @ self._moves[1:])
 
     def term_structure(self, n_years: int) -> TermStructure:
         longest = max(self.cashflows.n_years, *(maturities_needed(a.duration) for a in self.assets))
@@ -219,17 +264,19 @@ class RealFund:
 
         def build() -> Pricing:
             fits_curve = isinstance(self.economy, GeneratedEconomy)
-            return make_pricing(self.liability, self.term_structure(n_years), fits_curve)
+            return make_pricing(
+                self.liability, self.term_structure(n_years), fits_curve, self._rises
+            )
 
         with _pricing_lock:  # Or every thread would build it.
-            return PRICING.get((self.liability, self.economy, n_years), build)
+            return PRICING.get((self.liability, self.economy, self._rises, n_years), build)
 
     @cached_property
     def _lines(self) -> dict[Quantity, tuple[int, int, int]]:
         """Each quantity's basis, its line, and whether to divide it by the price index."""
         real = self.conventions.in_todays_money
         return {
-            line.quantity_on(basis.name): (
+            self._limited(line.quantity_on(basis.name)): (
                 at,
                 FIELDS[line.field],
                 int(real and line.unit == "money" and not line.deflated),
@@ -239,29 +286,48 @@ class RealFund:
             if line.quantity and (line.by_basis or not at)
         }
 
+    def _limited(self, quantity: Quantity) -> Quantity:
+        """With the reason, if the fund's tables do not let it be measured in every year."""
+        if quantity.name == "Contribution rate":
+            last = [*(self.cashflows.payroll or ()), 0.0].index(0.0)
+            why = f"the Payroll is 0 in year {last + 1}. Use a horizon of {last} years or less."
+            if not last:
+                why = (
+                    'a contribution rate needs a payroll. Add a column "Payroll" to the cash flows.'
+                )
+            return replace(quantity, last_year=last or -1, why_not=why)
+        if quantity.name == "Collateral headroom" and self.mix.collateral is None:
+            why = 'no collateral is described. Add a column "Collateral" to the assets.'
+            return replace(quantity, last_year=-1, why_not=why)
+        return quantity
+
     @cached_property
-    def _portfolios(self) -> Floats:
+    def _moves(self) -> Floats:
         return self.mix.portfolios(self.chosen)
 
-    @cached_property
-    def _plan(self) -> Plan:
-        return make_plan(self.liability, self.max_horizon)
+    @property
+    def _mix_moves(self) -> bool:
+        return (self.de_risks and self.mix.end_weights is not None) or FUNDING_FLOOR in self.chosen
 
     @property
-    def _n_hedge_series(self) -> int:
-        """The inflation swaps are valued on top of the rate swaps, so they need both."""
-        return 2 if INFLATION_HEDGE_RATIO in self.chosen else int(HEDGE_RATIO in self.chosen)
+    def _by_asset(self) -> bool:
+        return self._mix_moves or self.posts_collateral
+
+    @property
+    def _rises(self) -> tuple[float, ...]:
+        return RISES[1:] if self.posts_collateral else ()
+
+    @cached_property
+    def _setup(self) -> kernel.Setup:
+        views = self._views(self.max_horizon)
+        return kernel.Setup(make_plan(self), make_holdings(self), views, fixed_annuities(self))
 
     def _views(self, n_years: int) -> Views:
-        return views_of(self.liability, n_years, self._n_hedge_series)
-
-    def _drawn_bytes(self, n_years: int) -> int:
-        n_market = self.economy.n_series + (self.conventions.longevity_volatility > 0)
-        return 8 * (n_years + 1) * (n_market + len(self._portfolios) * (1 + self._n_hedge_series))
+        return views_of(self.liability, n_years, self.n_swaps, self._rises)
 
     def _keeps_values(self, sampling: Sampling, n_years: int) -> bool:
         """Otherwise the cache holds the bare scenarios, and each run values the benefits again."""
-        in_full = self._drawn_bytes(n_years) + revalued_bytes(self._views(n_years))
+        in_full = drawn_bytes(self, n_years) + revalued_bytes(self._views(n_years))
         return sampling.n_scenarios * in_full <= cache_room()
 
     def _revalued(self, drawn: Drawn, space: Revalued | None = None) -> Revalued:
@@ -270,33 +336,34 @@ class RealFund:
         return revalue(self.pricing(n_years), views, drawn, space or space_for(views, drawn))
 
     def _in_full(self, policies: Floats) -> kernel.Policies:
-        given = dict(zip((lever.name for lever in self.levers), policies.T, strict=True))
+        given = {COLLATERAL_BUFFER: self.rules.collateral_buffer}
+        given |= zip((lever.name for lever in self.levers), policies.T, strict=True)
         rules = np.empty(len(policies), POLICY)
         for each in LEVERS:
-            rules[each.field] = given.pop(each.name, each.off)
-        return kernel.Policies(rules, policies[:, len(self.levers) - len(given) :].copy())
+            rules[each.field] = given.get(each.name, each.off)
+        moved = policies[:, len(self.levers) - len(self._moves) + 1 :]
+        weights = ends = np.ascontiguousarray(np.column_stack([np.ones(len(policies)), moved]))
+        if self._by_asset:
+            weights = ends = np.einsum("pm,ma->pa", weights, self._moves, order="C")
+        if self.de_risks and self.mix.end_weights:
+            ends = np.tile(self.mix.end_weights, (len(policies), 1))
+        var_rules = np.empty((len(policies), 0, 2, 0))
+        if FUNDING_FLOOR in self.chosen:
+            var_rules = np.array([self.var_rule(policy)[0] for policy in policies])
+        return kernel.Policies(rules, weights, ends, var_rules)
 
-    def _drawn(self, paths: Paths, longevity: Floats) -> Drawn:
-        """What the kernel reads. Keeping portfolios, not assets, lets more fit in the cache."""
-        n_years, _, n = paths.returns.shape
-        series = np.zeros((n_years + 1, 1 + self._n_hedge_series, len(self._portfolios), n))
-        np.einsum("pa,tan->tpn", self._portfolios, paths.returns, out=series[1:, RETURNS])
-        if self._n_hedge_series:
-            self._add_bonds_gains(paths, series[1:])
-        inflation = np.vstack([np.zeros(n), paths.inflation])
-        arrays = inflation, paths.states, paths.inflation_states, longevity, series
-        return Drawn(*map(in_blocks, arrays))
-
-    def _add_bonds_gains(self, paths: Paths, series: Floats) -> None:
-        """What the bonds gain over cash from rates, and the linkers from inflation on top."""
-        structure = self.term_structure(len(series))
-        cash = cash_returns(structure, paths.states)
-        for asset, weights in zip(self.assets, self._portfolios.T, strict=True):
-            if asset.duration <= 1 and not asset.linked:
-                continue
-            earned = bond_returns(structure, paths.states, asset.duration)
-            series[:, BONDS_GAIN] += weights[:, None] * (earned - cash)[:, None]
-            if asset.linked and self._n_hedge_series == LINKERS_GAIN:
-                inflation = self.economy.breakevens, paths.inflation, paths.inflation_states
-                gain = (1 + earned) * (linker_uplift(*inflation, asset.duration) - 1)
-                series[:, LINKERS_GAIN] += weights[:, None] * gain[:, None]
+    def _one_scenario(
+        self, policy: Sequence[float] | Floats, paths: Paths, longevity: Floats
+    ) -> tuple[list[dict[str, Floats]], Floats]:
+        """Its nominal books on each basis, and its weights: by year if they move, else once."""
+        drawn, n_dates = draw_series(self, paths, longevity), len(paths.states)
+        setup = self._setup._replace(plan=self._setup.plan._replace(in_todays_money=False))
+        run = setup, drawn, self._revalued(drawn), self._in_full(np.array([policy], float))
+        shape = n_dates, len(self.conventions.bases), len(FIELDS)
+        wanted = np.array(list(np.ndindex(*shape, 1)), np.int64).reshape(n_dates, -1, 4)
+        found = np.empty((1, wanted[..., 0].size, 1))
+        years = wanted if self._mix_moves else wanted[:1]
+        held = np.array([kernel.project(*run, rows, found, 0, 1)[0, :, 0] for rows in years])
+        kernel.project(*run, wanted.reshape(-1, 4), found, 0, 1)
+        by_basis = found.reshape(shape).transpose(1, 2, 0)
+        return [dict(zip(FIELDS, lines, strict=True)) for lines in by_basis], held @ self.portfolios

@@ -6,196 +6,302 @@ from xlalm.arrays import Floats, Ints
 from xlalm.compiled import lean, lean_kernel
 from xlalm.realfund.blocks import AT_ONCE, BLOCK, Record, aligned, clear, fetch_ahead
 from xlalm.realfund.liabilities.pricing import Views
-from xlalm.realfund.liabilities.revaluation import Revalued
-from xlalm.realfund.plan import Plan
-from xlalm.realfund.rules import accrual, benefits, contributions, hedges, investment
-from xlalm.realfund.rules.books import BOOKS
+from xlalm.realfund.liabilities.revaluation import Drawn, Revalued
+from xlalm.realfund.plan import LAYERED, Holdings, Plan
+from xlalm.realfund.rules import (
+    accrual,
+    amortisation,
+    benefits,
+    collateral,
+    contributions,
+    hedges,
+    investment,
+    strategy,
+)
+from xlalm.realfund.rules.books import BOOKS, FIELDS
 from xlalm.realfund.rules.levers import NEVER
 
 YEAR, BASIS, LINE, DEFLATE = range(4)
 """The columns of `wanted`."""
 
 
+class Setup(NamedTuple):
+    """All that is the same for every scenario and policy."""
+
+    plan: Plan
+    holdings: Holdings
+    views: Views
+    fixed_annuities: Floats
+
+
 class Policies(NamedTuple):
-    """`rules` `(n_policies,)` of `POLICY`, and the `weights` that are levers, a row a policy."""
+    """Each array has a row a policy."""
 
     rules: Record
     weights: Floats
+    """Of the portfolios."""
+    end_weights: Floats
+    var_rules: Floats
+
+
+class _Work(NamedTuple):
+    """What the rules keep for each policy. A rule that is off has no rows."""
+
+    books: Record
+    """For the main basis, and then what depends on the basis for each further one."""
+    lines: Floats
+    """The same memory, by number."""
+    held: Floats
+    levels: Floats
+    gains: Floats
+    layers: Floats
+    calls: Floats
+
+
+class _Year(NamedTuple):
+    """One block's market."""
+
+    number: int
+    market: Record
+    worth: Record
+    cohorts: Floats
+    series: Floats
 
 
 def project(
-    plan: Plan,
-    views: Views,
-    portfolios: Floats,
-    revalued: Revalued,
-    policies: Policies,
-    wanted: Ints,
-    outcomes: Floats,
-    start: int,
-    n_scenarios: int,
-) -> None:
-    """Fill `outcomes[policy, row of wanted, start : start + n_scenarios]`."""
-    # Each further basis has books of its own, which only take what depends on the basis.
-    shape = len(policies.rules), wanted[:, BASIS].max() + 1
-    books = aligned(shape, BOOKS)
-    lines = books.view(float).reshape(*shape, -1, BLOCK)
-    levels = aligned((shape[0], (wanted[-1, YEAR] + AT_ONCE) * plan.is_open * BLOCK))
-    work = books, lines, levels
-    _project(
-        plan, views, portfolios, revalued, policies, wanted, outcomes, start, n_scenarios, *work
+    setup: Setup, drawn: Drawn, revalued: Revalued, policies: Policies,
+    wanted: Ints, outcomes: Floats, start: int, n_scenarios: int,
+) -> Floats:  # fmt: skip
+    """Fill `outcomes[policy, row of wanted, start : start + n_scenarios]`.
+
+    Returns the last block's closing weights, `(n_policies, n_portfolios, BLOCK)`.
+    """
+    plan, n, n_years = setup.plan, len(policies.rules), int(wanted[-1, YEAR])
+    books = aligned((n, wanted[:, BASIS].max() + 1), BOOKS)
+    work = _Work(
+        books=books,
+        lines=books.view(float).reshape(*books.shape, -1, BLOCK),
+        held=aligned((*policies.weights.shape, BLOCK)),
+        levels=aligned((n, (n_years + AT_ONCE) * plan.is_open * BLOCK)),
+        gains=aligned((n, plan.smoothing_years * (plan.smoothing_years > 1), BLOCK)),
+        layers=aligned((n, n_years * (plan.amortisation == LAYERED), BLOCK)),
+        calls=aligned((2, len(collateral.RISES), BLOCK)),
     )
+    wants_headroom = bool((wanted[:, LINE] == FIELDS["headroom"]).any())
+    found = outcomes, start, n_scenarios
+    _project(setup, drawn, revalued, policies, work, wanted, wants_headroom, *found)
+    return work.held
 
 
 @lean_kernel
 def _project(
-    plan: Plan, views: Views, portfolios: Floats, revalued: Revalued, policies: Policies,
-    wanted: Ints, outcomes: Floats, start: int, n_scenarios: int,
-    all_books: Record, lines: Floats, all_levels: Floats,
+    setup: Setup, drawn: Drawn, revalued: Revalued, policies: Policies, work: _Work,
+    wanted: Ints, wants_headroom: bool, outcomes: Floats, start: int, n_scenarios: int,
 ) -> None:  # fmt: skip
     """Years are the outer loop, so that every policy finds a year's market in the cache."""
-    for block in range(len(portfolios)):
-        clear(lines)
-        clear(all_levels)
+    plan, views = setup.plan, setup.views
+    for block in range(len(drawn.portfolios)):
+        clear(work.lines)
+        clear(work.levels)
+        clear(work.gains)
         place, size = start + block * BLOCK, min(BLOCK, n_scenarios - block * BLOCK)
         first = last = 0
-        for year in range(wanted[-1, YEAR] + 1):
-            while last < len(wanted) and wanted[last, YEAR] == year:
+        for number in range(wanted[-1, YEAR] + 1):
+            while last < len(wanted) and wanted[last, YEAR] == number:
                 last += 1
-            market, worth = revalued.market[block, year], revalued.worth[block, year]
-            cohorts = revalued.cohorts[block, views.first_cohort[year] * BLOCK :]
-            for p in range(len(all_books)):
-                policy, books, levels = policies.rules[p], all_books[p, 0], all_levels[p]
-                _fetch_next_year(views, portfolios, revalued, block, year, p, all_books.shape)
-                if year == 0:
-                    _begin(policy, worth[0], books)
+            market, worth = revalued.market[block, number], revalued.worth[block, number]
+            cohorts = revalued.cohorts[block, views.first_cohort[number] * BLOCK :]
+            year = _Year(number, market, worth, cohorts, drawn.portfolios[block, number])
+            annuities = drawn.annuities[block, max(number - 1, 0)]
+            annuities = annuities if len(annuities) else setup.fixed_annuities
+            for p in range(len(policies.rules)):
+                policy, books, levels = policies.rules[p], work.books[p, 0], work.levels[p]
+                _fetch_next_year(views, drawn, revalued, block, number, p, work.books.shape)
+                if number == 0:
+                    _begin(plan, policy, worth[0], books)
                 else:
-                    weights, series = policies.weights[p], portfolios[block, year]
-                    if plan.is_open and year > 1:
-                        accrual.roll_forward(plan, year, cohorts, levels, books)
-                    _move_assets(
-                        plan, views, year, policy, weights, series, market, worth, cohorts, levels,
-                        books,
-                    )  # fmt: skip
-                    _move_liabilities(plan, year, policy, market, worth[0], books)
-                _close(year, books)
+                    if plan.is_open and number > 1:
+                        accrual.roll_forward(plan, number, cohorts, levels, books)
+                    _contribute(plan, year, policy, annuities, work.layers[p], books)
+                    _move_assets(plan, views, year, work.held[p], levels, work.gains[p], books)
+                    _move_liabilities(plan, year, policy, books)
+                benefits.close(number, books.assets, books)
+                _steer(setup, number, policies, p, work.held[p], books)
+                if views.n_rises:
+                    measures = wants_headroom and first < last
+                    _post(setup, year, policy, work.held[p], levels, work.calls, measures, books)
+                for basis in range(1, work.books.shape[1]):
+                    own = work.books[p, basis]
+                    _value_in_view(plan, views, year, basis, levels, books, own.liabilities)
+                    benefits.close(number, books.assets, own)
                 if first < last:
-                    _describe(plan, year, market, books)
-                for basis in range(1, all_books.shape[1]):
-                    _carry(views, year, basis, cohorts, levels, books)
-                    _close_basis(plan, market, worth[basis], books, all_books[p, basis])
+                    _describe(setup, year, work.held[p], books)
                 for row in range(first, last):
-                    line, found = lines[p, wanted[row, BASIS], wanted[row, LINE]], outcomes[p, row]
-                    _record(line, wanted[row, DEFLATE], market, found[place : place + size])
+                    line = work.lines[p, wanted[row, BASIS], wanted[row, LINE]]
+                    found = outcomes[p, row, place : place + size]
+                    for i in range(size):
+                        found[i] = line[i] / market.prices[i] if wanted[row, DEFLATE] else line[i]
             first = last
 
 
 @lean
-def _fetch_next_year(
-    views: Views, portfolios: Floats, revalued: Revalued, block: int, year: int, policy: int,
-    counts: tuple[int, int],
-) -> None:  # fmt: skip
-    """Memory is slower than the rules, so each policy sends for a share of what comes next."""
-    if year + 1 == portfolios.shape[1]:
-        return
-    n_policies, n_bases = counts
-    fetch_ahead(revalued.market[block, year + 1 : year + 2], policy, n_policies)
-    fetch_ahead(portfolios[block, year + 1], policy, n_policies)
-    n, fetched = views.n_cohorts[year + 1] * BLOCK, -1
-    for view, which in enumerate(views.accrual_sets):
-        if not n_bases <= view < views.n_bases:
-            fetch_ahead(revalued.worth[block, year + 1, view : view + 1], policy, n_policies)
-            if which > fetched:
-                first, fetched = views.first_cohort[year + 1] * BLOCK + which * n, which
-                fetch_ahead(revalued.cohorts[block, first : first + n], policy, n_policies)
-
-
-@lean
-def _begin(policy: Record, worth: Record, books: Record) -> None:
+def _begin(plan: Plan, policy: Record, worth: Record, books: Record) -> None:
     for i in range(BLOCK):
         books.assets[i] = policy.initial_assets + policy.lump_sum
         books.liabilities[i] = worth.guaranteed[i] + worth.conditional[i]
-        books.paid_in[i] = policy.lump_sum
+        books.paid_in[i] = books.contributed[i] = policy.lump_sum
         books.uncut[i] = books.level[i] = 1.0
+        books.headroom[i] = collateral.HIGHEST_HEADROOM
+
+
+@lean
+def _contribute(
+    plan: Plan, year: _Year, policy: Record, annuities: Floats, layers: Floats, books: Record
+) -> None:
+    """All are set from the opening position."""
+    contributions.schedule(plan, year.number, policy, year.market, books)
+    if policy.contribution_stop < NEVER:
+        contributions.stop(policy, books)
+    if policy.recovery_contribution:
+        contributions.recover(policy, books)
+    if policy.amortisation_period and plan.amortisation == LAYERED:
+        amortisation.amortise_in_layers(plan, year.number, policy, annuities, layers, books)
+    elif policy.amortisation_period:
+        amortisation.amortise(plan, year.number, policy, annuities, books)
 
 
 @lean
 def _move_assets(
-    plan: Plan, views: Views, year: int, policy: Record, weights: Floats, series: Floats,
-    market: Record, worth: Record, cohorts: Floats, levels: Floats, books: Record,
-) -> None:  # fmt: skip
-    """Throughout, the books' liabilities and funding ratio are still the opening ones."""
-    contributions.schedule(plan, year, policy, market, books)
-    if policy.recovery_contribution:
-        contributions.recover(policy, books)
-    benefits.pay(plan, year, market, books)
-    investment.earn(plan, year, weights, series, books)
-    if policy.hedge_ratio or policy.inflation_hedge_ratio:
-        investment.of_mix(weights, series[investment.BONDS_GAIN], books.bonds_gain)
-        _carry(views, year, views.rate_swaps, cohorts, levels, books)
-        hedges.hedge_rates(plan, year, policy, market, worth[views.rate_swaps], books)
-    if policy.inflation_hedge_ratio:
-        investment.of_mix(weights, series[investment.LINKERS_GAIN], books.bonds_gain)
+    plan: Plan,
+    views: Views,
+    year: _Year,
+    held: Floats,
+    levels: Floats,
+    gains: Floats,
+    books: Record,
+) -> None:
+    """Throughout, the books' liabilities are still the opening ones."""
+    market, series = year.market, year.series
+    benefits.pay(plan, year.number, market, books)
+    investment.earn(plan, year.number, held, series, books)
+    if plan.hedges_rates or plan.hedges_inflation:
+        investment.of_mix(held, series[investment.BONDS_GAIN], books.bonds_gain)
+        _carry(views, year, views.rate_swaps, levels, books)
+        hedges.hedge_rates(plan, year.number, market, year.worth[views.rate_swaps], books)
+    if plan.hedges_inflation:
+        investment.of_mix(held, series[investment.LINKERS_GAIN], books.bonds_gain)
         if views.accrual_sets[views.both_swaps] != views.accrual_sets[views.rate_swaps]:
-            _carry(views, year, views.both_swaps, cohorts, levels, books)
-        hedges.hedge_inflation(plan, policy, market, worth[views.both_swaps], books)
+            _carry(views, year, views.both_swaps, levels, books)
+        hedges.hedge_inflation(plan, market, year.worth[views.both_swaps], books)
+    if len(gains):
+        amortisation.smooth(plan, market, gains, books)
     contributions.top_up(books)
     contributions.add_up(plan, market, books)
 
 
 @lean
-def _move_liabilities(
-    plan: Plan, year: int, policy: Record, market: Record, worth: Record, books: Record
-) -> None:
-    benefits.value(plan, year, market, worth, books)
+def _move_liabilities(plan: Plan, year: _Year, policy: Record, books: Record) -> None:
+    benefits.value(plan, year.number, year.market, year.worth[0], books)
     if policy.cut_trigger:
         benefits.cut(policy, books)
     if policy.indexation_start < NEVER:
-        benefits.index(policy, market, books)
+        benefits.index(policy, year.market, books)
     if policy.catch_up:
-        benefits.catch_up(plan, policy, market, worth, books)
-    benefits.carry_forward(plan, year, market, books)
+        benefits.catch_up(plan, policy, year.market, year.worth[0], books)
+    benefits.carry_forward(plan, year.number, year.market, books)
 
 
 @lean
-def _close(year: int, books: Record) -> None:
-    for i in range(BLOCK):
-        ratio = benefits.ratio_of(books.assets[i], books.liabilities[i])
-        books.funding_ratio[i] = ratio
-        books.lowest_ratio[i] = min(books.lowest_ratio[i], ratio) if year else ratio
+def _steer(
+    setup: Setup, year: int, policies: Policies, p: int, held: Floats, books: Record
+) -> None:
+    """The weights and the swaps for the year ahead, from the closing position."""
+    plan, policy, var_rules = setup.plan, policies.rules[p], policies.var_rules[p]
+    if plan.de_risks:
+        strategy.de_risk(plan, year, policy, books)
+    if year == 0 or plan.de_risks or len(var_rules):
+        strategy.hold(policies.weights[p], policies.end_weights[p], held, books)
+    if year < len(var_rules):
+        strategy.scale_growth(setup.holdings, var_rules[year], held, books)
+    if plan.hedges_rates:
+        strategy.cover(policy.hedge_ratio, policy.end_hedge_ratio, books, books.rate_cover)
+    if plan.hedges_inflation:
+        ratio = policy.inflation_hedge_ratio
+        strategy.cover(ratio, policy.end_hedge_ratio, books, books.inflation_cover)
 
 
 @lean
-def _describe(plan: Plan, year: int, market: Record, books: Record) -> None:
+def _post(
+    setup: Setup, year: _Year, policy: Record, held: Floats, levels: Floats, calls: Floats,
+    measures: bool, books: Record,
+) -> None:  # fmt: skip
+    """Hold the rate swaps to the collateral, and perhaps measure the headroom."""
+    views = setup.views
+    if not (measures or policy.collateral_buffer):
+        return
+    for k in range(1, views.n_rises + 1):
+        view, total = views.n_bases - views.n_rises + k - 1, calls[collateral.CALLED, k]
+        _value_in_view(setup.plan, views, year, view, levels, books, total)
+    collateral.weigh(setup.holdings, held, year.series[investment.DISCOUNTS], calls, books)
+    if policy.collateral_buffer:
+        collateral.cap(policy, calls, books)
+    if measures:
+        collateral.find_headroom(calls, books)
+
+
+@lean
+def _describe(setup: Setup, year: _Year, held: Floats, books: Record) -> None:
     """The quantities that no rule reads, which only a year that is recorded needs."""
+    plan, market = setup.plan, year.market
+    contributions.describe(plan, year.number, market, books)
     for i in range(BLOCK):
         level = books.uncut[i] * market.guaranteed_level[i]
         level += books.level[i] * plan.conditional_share
-        books.purchasing_power[i] = level / market.prices[i] if year else 1.0
+        books.purchasing_power[i] = level / market.prices[i] if year.number else 1.0
         books.buffer[i] = books.assets[i] - books.liabilities[i]
         books.cuts[i] = 1 - books.uncut[i]
+        smoothed = amortisation.smoothed_assets(books, i)
+        books.smoothed_ratio[i] = benefits.ratio_of(smoothed, books.liabilities[i])
+        books.growth_assets[i] = 0.0
+    for at in range(len(held)):
+        for i in range(BLOCK):
+            books.growth_assets[i] += setup.holdings.growth[at] * held[at, i]
 
 
 @lean
-def _close_basis(plan: Plan, market: Record, worth: Record, books: Record, own: Record) -> None:
-    benefits.value_after(plan, market, worth, books, own.liabilities)
-    for i in range(BLOCK):
-        own.funding_ratio[i] = benefits.ratio_of(books.assets[i], own.liabilities[i])
-
-
-@lean
-def _carry(
-    views: Views, year: int, view: int, cohorts: Floats, levels: Floats, books: Record
+def _value_in_view(
+    plan: Plan, views: Views, year: _Year, view: int, levels: Floats, books: Record, total: Floats
 ) -> None:
+    _carry(views, year, view, levels, books)
+    benefits.value_after(plan, year.market, year.worth[view], books, total)
+
+
+@lean
+def _carry(views: Views, year: _Year, view: int, levels: Floats, books: Record) -> None:
     """Value earlier accrual in this view."""
-    which, n = views.accrual_sets[view], views.n_cohorts[year] * BLOCK
+    which, n = views.accrual_sets[view], views.n_cohorts[year.number] * BLOCK
     if which:
-        accrual.value_elsewhere(cohorts[which * n : (which + 1) * n], levels, books)
+        accrual.value_elsewhere(year.cohorts[which * n : (which + 1) * n], levels, books)
     else:
         for i in range(BLOCK):
             books.carried_elsewhere[i] = books.carried[i]
 
 
 @lean
-def _record(line: Floats, deflate: int, market: Record, found: Floats) -> None:
-    for i in range(len(found)):
-        found[i] = line[i] / market.prices[i] if deflate else line[i]
+def _fetch_next_year(
+    views: Views, drawn: Drawn, revalued: Revalued, block: int, year: int, policy: int,
+    counts: tuple[int, int],
+) -> None:  # fmt: skip
+    """Memory is slower than the rules, so each policy sends for a share of what comes next."""
+    if year + 1 == drawn.portfolios.shape[1]:
+        return
+    n_policies, n_bases = counts
+    fetch_ahead(revalued.market[block, year + 1 : year + 2], policy, n_policies)
+    fetch_ahead(drawn.portfolios[block, year + 1], policy, n_policies)
+    n, fetched = views.n_cohorts[year + 1] * BLOCK, -1
+    for view, which in enumerate(views.accrual_sets):
+        if not n_bases <= view < views.n_bases - views.n_rises:
+            fetch_ahead(revalued.worth[block, year + 1, view : view + 1], policy, n_policies)
+            if which > fetched:
+                first, fetched = views.first_cohort[year + 1] * BLOCK + which * n, which
+                fetch_ahead(revalued.cohorts[block, first : first + n], policy, n_policies)

@@ -55,12 +55,16 @@ def make_ledger(
     paths: Paths,
     longevity: Floats,
     books: Sequence[Books],
+    weights: Floats,
 ) -> Ledger:
-    """From the kernel's `books` on each basis, for the one scenario of `paths`."""
+    """From the kernel's `books` on each basis, for the one scenario of `paths`.
+
+    `weights` `(n_years + 1 or 1, n_assets)` are those for the year ahead.
+    """
     own = dict(books[0])
     own |= _openings(policy, own) | _movements(fund, paths, longevity, own)
     own["expenses"] = np.append(0.0, fund.cashflows.expenses[: len(paths.inflation)])
-    entries = [*_economy(fund, policy, paths, own), *_declared(own, fund)]
+    entries = [*_economy(fund, weights, paths, own), *_declared(own, fund)]
     for basis, its in zip(fund.conventions.bases[1:], books[1:], strict=True):
         entries += [
             Entry(
@@ -79,13 +83,14 @@ def make_ledger(
 def _declared(books: Books, fund: "RealFund") -> list[Entry]:
     features: Collection[str] = fund.features
     growth = _GROWTH_OF_FLOWS[fund.conventions.timing]
+    stop = ", if the year opens below Contribution stop" * ("Contribution stop" in features)
     return [
         Entry(
             line.section,
             line.label,
             line.unit,
             line.sign * books[line.field] + 0.0,
-            line.rule.format(growth_of_flows=growth),
+            line.rule.format(growth_of_flows=growth, stop=stop),
         )
         for line in LINES
         if line.label and (not line.only_with or any(each in features for each in line.only_with))
@@ -152,9 +157,7 @@ def _worth(pricing: Pricing, basis: Basis, paths: Paths, year: int) -> Floats:
     return np.asarray(np.exp(increases) * basis.discounts(logs, pricing.times))
 
 
-def _economy(
-    fund: "RealFund", policy: Mapping[str, float], paths: Paths, books: Books
-) -> list[Entry]:
+def _economy(fund: "RealFund", weights: Floats, paths: Paths, books: Books) -> list[Entry]:
     structure = fund.term_structure(len(paths.inflation))
     maturity = min(10, len(structure.psi) - 1)
     logs = structure.phi[:, maturity] + paths.states[..., 0] @ structure.psi[maturity]
@@ -165,9 +168,11 @@ def _economy(
         ("Cash rate", np.append(0.0, cash), "The one-year rate at the start of the year."),
         (f"{maturity}-year rate", np.expm1(-logs / maturity), "At the end of the year."),
     ]
-    weights = fund.weights(list(policy.values()))
-    for at, (asset, weight) in enumerate(zip(fund.assets, weights, strict=True)):
-        returns = np.append(0.0, paths.returns[:, at])
-        rows.append((f"Return on {asset.name}", returns, f"Weight {weight:.2%}."))
+    for at, asset in enumerate(fund.assets):
+        returns, weight = np.append(0.0, paths.returns[:, at]), weights[:, at]
+        if len(weight) > 1:
+            rows.append((f"Weight of {asset.name}", weight, "For the year ahead."))
+        text = "On last year's weight." if len(weight) > 1 else f"Weight {weight[0]:.2%}."
+        rows.append((f"Return on {asset.name}", returns, text))
     rows.append(("Portfolio return", books["portfolio_return"], "R = Σ weight × return."))
     return [Entry("Economy", label, "ratio", values, rule) for label, values, rule in rows]

@@ -22,6 +22,7 @@ class Lever:
     `scale` is a sizeable but ordinary move. It sets the Jacobian's step and makes moves of
     different levers comparable. A policy may leave out an `optional` lever, which is then off.
     One that it names `needs` those others too, and `unusable` says why this fund cannot have it.
+    Its value may not lie below that of the lever `not_below`.
     """
 
     name: str
@@ -33,3 +34,4 @@ class Lever:
     needs: tuple[str, ...] = ()
     unusable: str = ""
     balance: Balance | None = None
+    not_below: str = ""

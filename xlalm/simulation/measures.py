@@ -1,7 +1,8 @@
 """What is measured: a statistic of one quantity at one horizon."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
+from math import inf
 from typing import Literal
 
 Unit = Literal["money", "ratio", "years"]
@@ -10,11 +11,16 @@ Unit = Literal["money", "ratio", "years"]
 
 @dataclass(frozen=True)
 class Quantity:
-    """Something that a fund model reports for every scenario and year."""
+    """Something that a fund model reports for every scenario and year.
+
+    After year `last_year` it cannot be measured, for the reason `why_not`.
+    """
 
     name: str
     unit: Unit
     less_is_better: bool = False
+    last_year: float = field(default=inf, compare=False)
+    why_not: str = field(default="", compare=False)
 
 
 ASSETS = Quantity("Assets", "money")

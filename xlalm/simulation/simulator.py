@@ -174,6 +174,8 @@ def _check_measures(fund: Fund, measures: tuple[Measure, ...]) -> None:
             fault = f"this fund has no {measure.quantity.name}. Use one of {names}."
         elif measure.horizon not in range(last_year + 1):
             fault = f"the horizon is {measure.horizon}. Use whole years from 0 to {last_year}."
+        elif measure.horizon > measure.quantity.last_year:
+            fault = measure.quantity.why_not
         elif is_share and not 0 <= measure.level <= 1:
             fault = "the level must lie between 0% and 100%."
         elif not math.isfinite(measure.level):

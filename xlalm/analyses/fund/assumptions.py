@@ -10,7 +10,12 @@ from xlalm.realfund.economy.imported import ImportedEconomy, SeriesUsed
 from xlalm.realfund.economy.outlook import UNINDEXED, forward_inflation
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.valuation import guaranteed_bounds
-from xlalm.realfund.rules.levers import HEDGE_RATIO, INFLATION_HEDGE_RATIO
+from xlalm.realfund.rules.levers import (
+    AMORTISATION_PERIOD,
+    FUNDING_FLOOR,
+    HEDGE_RATIO,
+    INFLATION_HEDGE_RATIO,
+)
 from xlalm.tables.labels import listed, quoted
 
 _LOWEST_EXCESS = -0.005
@@ -29,15 +34,35 @@ def assumed(fund: RealFund) -> list[tuple[str, float | str]]:
     return [*rows, ("Risks left out", ", ".join([*_risks_off(fund), *_ALWAYS_LEFT_OUT]))]
 
 
-def cautions(fund: RealFund, parameters: Sequence[Parameter] = ()) -> list[str]:
+def cautions(
+    fund: RealFund, parameters: Sequence[Parameter] = (), to_invert: bool = False
+) -> list[str]:
     """Those that depend on the policy need its `parameters`."""
-    economy, found = fund.economy, list(_implausible_returns(fund))
+    economy, found = fund.economy, [*_implausible_returns(fund), *_idle_rules(fund, parameters)]
     if isinstance(economy, GeneratedEconomy):
-        found += [*_fixed_means(fund, economy, parameters), *_inflation_drift(fund, economy)]
+        found += [
+            *_fixed_means(fund, economy, parameters if to_invert else ()),
+            *_inflation_drift(fund, economy),
+        ]
     elif isinstance(economy, ImportedEconomy):
         found += [*_inflation_of_file(fund, economy), *_returns_of_file(fund, economy)]
         found += _jump_in_rates(fund, economy)
     return found
+
+
+def _idle_rules(fund: RealFund, parameters: Sequence[Parameter]) -> Iterator[str]:
+    """Settings that do nothing without a lever."""
+    rules = fund.rules
+    waiting = {
+        f"Strategy is VaR, but the policy has no {FUNDING_FLOOR}, so the mix is not scaled.": (
+            rules.strategy == "VaR" and FUNDING_FLOOR not in fund.chosen
+        ),
+        f"The policy has no {AMORTISATION_PERIOD}, so no deficit is amortised.": (
+            (rules.amortisation != "closed" or rules.payroll_growth)
+            and AMORTISATION_PERIOD not in fund.chosen
+        ),
+    }
+    yield from (text for text, is_idle in waiting.items() if is_idle and parameters)
 
 
 def _risks_off(fund: RealFund) -> Iterator[str]:

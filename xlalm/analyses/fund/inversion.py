@@ -1,5 +1,6 @@
 """Inverse ALM on a fund model, and the three views of its result."""
 
+from dataclasses import replace
 from typing import Literal
 
 from xlalm.analyses.fund.concerns import concerns
@@ -9,7 +10,7 @@ from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
 from xlalm.cache import RESULTS
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.problem import Method
-from xlalm.inverse.results import Step
+from xlalm.inverse.results import Inversion, Step
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import read_method
 from xlalm.tables.inputs.targets import FundTargets, read_targets
@@ -30,7 +31,7 @@ def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> Invers
     problem = (case.parameters, wanted.targets, method, case.settings["Iterations"])
     inversion = RESULTS.get(
         ("inversion", case.fund, case.sampling, wanted.measures, problem),
-        lambda: invert(case.searcher(wanted.measures), *problem),
+        lambda: _in_order(case, invert(case.searcher(wanted.measures), *problem)),
     )
     return InversionRun(
         tuple(case.fund.levers),
@@ -44,6 +45,16 @@ def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> Invers
         case.cautions,
         case.assumed,
     )
+
+
+def _in_order(case: FundCase, inversion: Inversion) -> Inversion:
+    """A lever below the one that it must follow acts as if it were equal, so it is shown so."""
+    policy, names = inversion.policy.copy(), [lever.name for lever in case.fund.levers]
+    at_limit = list(inversion.step.at_limit)
+    for at, lever in enumerate(case.fund.levers):
+        if lever.not_below and policy[at] < (least := policy[names.index(lever.not_below)]):
+            policy[at], at_limit[at] = least, ""
+    return replace(inversion, policy=policy, step=replace(inversion.step, at_limit=tuple(at_limit)))
 
 
 def read_and_invert(

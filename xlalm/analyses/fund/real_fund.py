@@ -95,7 +95,7 @@ def fund_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultT
     if settings["Scenario file"] and not settings.was_given("Scenarios"):
         shown = shown.without("Scenarios")
     warnings = warning_rows(cautions(fund), after=len(described.notes))
-    return block_of(inputs, shown, checks, assumed(fund), warnings)
+    return block_of(inputs, fund.mix, shown, checks, assumed(fund), warnings)
 
 
 def _given(tables: Mapping[str, Grid | None]) -> dict[str, Grid]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from xlalm.cache import RESULTS
 from xlalm.inverse.jacobian import jacobian
 from xlalm.inverse.problem import Parameter
 from xlalm.realfund.fund import RealFund
+from xlalm.realfund.rules.levers import FUNDING_FLOOR, SHORTFALL_PROBABILITY
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.measures import FUNDING_RATIO, Measure, Quantity, Statistic
 from xlalm.simulation.sampling import Sampling
@@ -75,6 +77,27 @@ class FundCase:
             lambda: jacobian(self.simulator(measures), parameters),
         )
 
+    def floor_test(self, policy: Sequence[float] | Floats) -> Measure | None:
+        """The chance of ending below the floor, if `policy` follows the VaR rule."""
+        if not isinstance(self.fund, RealFund) or FUNDING_FLOOR not in self.fund.chosen:
+            return None
+        year, floor = ceil(self.fund.rules.horizon), self.fund.named(policy)[FUNDING_FLOOR]
+        return Measure(year, Statistic.CHANCE_BELOW, FUNDING_RATIO, floor)
+
+    def shortfall_notes(self, whose: str, policy: Sequence[float] | Floats) -> list[str]:
+        """What the VaR rule really delivers: its promise needs continuous trading."""
+        measure = self.floor_test(policy)
+        if measure is None or not isinstance(self.fund, RealFund):
+            return []
+        (chance,), (error,) = self.estimate([measure], policy)
+        asked, aim = self.fund.named(policy)[SHORTFALL_PROBABILITY], self.fund.var_rule(policy)[1]
+        afforded = f", and can afford no better than {aim:.1%}" if aim > asked else ""
+        return [
+            f"Under {whose} the VaR rule aims at a {asked:.1%} chance of ending below "
+            f"{measure.level:.0%} in year {measure.horizon}{afforded}. Trading yearly, with this "
+            f"fund's limits and other risks, it delivers {chance:.1%} (standard error {error:.1%})."
+        ]
+
     def paths(
         self, quantity: Quantity, n_years: int, policy: Sequence[float] | Floats | None = None
     ) -> ResultTable:
@@ -99,7 +122,7 @@ def case_of(policy: Grid, described: FundModel, to_invert: bool) -> FundCase:
     case = FundCase(fund, described.sampling, settings, parameters, described.notes)
     if not isinstance(fund, RealFund):
         return case
-    found = cautions(fund, parameters if to_invert else ())
+    found = cautions(fund, parameters, to_invert)
     return replace(case, cautions=tuple(found), assumed=tuple(assumed(fund)))
 
 
@@ -114,6 +137,9 @@ def measure_columns(measures: Sequence[Measure]) -> list[tuple[str, Sequence[obj
 def simulation_table(policy: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
     case = read_case(policy, model)
     wanted = read_measures(measures, case.fund)
+    floor_test = case.floor_test([each.value for each in case.parameters])
+    if measures is None and floor_test and floor_test not in wanted:
+        wanted = (*wanted, floor_test)
     values, std_errors = case.estimate(wanted)
     return ResultTable.of_columns(
         *measure_columns(wanted), ("Value", values), ("Std error", std_errors)

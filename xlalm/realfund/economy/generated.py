@@ -18,7 +18,7 @@ from xlalm.realfund.economy.bonds import (
 from xlalm.realfund.economy.inflation import Inflation
 from xlalm.realfund.economy.rates import HullWhite
 from xlalm.realfund.economy.scenarios import AssetClass, Paths, TermStructure
-from xlalm.simulation.sampling import Piece, Sampling
+from xlalm.simulation.sampling import MIN_SCENARIOS, Piece, Sampling
 
 _SOBOL_DIMENSIONS = 21_201
 _PRODUCTS_AT_ONCE = 10**8
@@ -59,6 +59,17 @@ class GeneratedEconomy:
         """Of the simple returns. It is the stated one, unless the durations rule that out."""
         loadings, growth = np.hstack(self._loadings), self._first_year_growth
         return np.asarray(np.outer(growth, growth) * np.expm1(loadings @ loadings.T))
+
+    @property
+    def first_year_moments(self) -> tuple[Floats, Floats]:
+        pairs = zip(self.assets, self.excess_returns, strict=True)
+        on_top = np.array([(excess or 0.0) * bool(asset.duration) for asset, excess in pairs])
+        return self._first_year_growth + on_top, self.first_year_covariance
+
+    @property
+    def today(self) -> Paths:
+        sampling = Sampling(MIN_SCENARIOS)
+        return self.paths(sampling, sampling.pieces[0], 0).only(0)
 
     @property
     def own_volatilities(self) -> Floats:

@@ -150,8 +150,19 @@ class ImportedEconomy:
         self._check_horizon(n_years)
         return self.curves.term_structure(n_years, n_maturities)
 
+    @cached_property
+    def first_year_moments(self) -> tuple[Floats, Floats]:
+        returns = self._paths(np.arange(self.scenarios.values.shape[1]), 1).returns[0]
+        return 1 + returns.mean(axis=1), np.atleast_2d(np.cov(returns))
+
+    @property
+    def today(self) -> Paths:
+        return self._paths(np.zeros(1, np.int64), 0)
+
     def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> Paths:
-        rows = self._rows(sampling, piece)
+        return self._paths(self._rows(sampling, piece), n_years)
+
+    def _paths(self, rows: Ints, n_years: int) -> Paths:
         states = self._states(rows, n_years)
         inflation, outlook = self._take(self.inflation, rows, n_years)[1:], states[:, :0]
         durations = [each.duration for each in self.returns if isinstance(each, AssetClass)]

@@ -81,6 +81,14 @@ class Economy(Protocol):
     def excess_returns(self) -> tuple[float | None, ...]:
         """What each asset earns beyond the curves; None if its return is not built on them."""
 
+    @property
+    def first_year_moments(self) -> tuple[Floats, Floats]:
+        """The mean of 1 + each asset's return, and their covariance."""
+
+    @property
+    def today(self) -> Paths:
+        """Year 0, as one scenario."""
+
     def term_structure(self, n_years: int, n_maturities: int) -> TermStructure: ...
 
     def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> Paths: ...

@@ -37,6 +37,7 @@ class CashFlows:
     expenses: tuple[float, ...]
     accrual: Tranche
     normal_cost: Tranche | None = None
+    payroll: tuple[float, ...] | None = None
 
     @property
     def n_years(self) -> int:

@@ -1,5 +1,6 @@
 """The benefits and the curves, arranged for valuing them in every scenario and year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import nan
 from typing import NamedTuple
@@ -21,6 +22,7 @@ NO_VIEW = -1
 class Views(NamedTuple):
     """The ways in which benefits are valued at each year's end: on each basis, then for swaps.
 
+    The last `n_rises` of the bases are the main one after each rise in rates, for collateral.
     Swaps are struck on the opening basis and marked to the closing market: `rate_swaps` with the
     opening outlook for inflation, and `both_swaps` with the year's inflation and the closing one.
 
@@ -30,6 +32,7 @@ class Views(NamedTuple):
     """
 
     n_bases: int
+    n_rises: int
     rate_swaps: int
     both_swaps: int
     accrual_sets: Ints
@@ -37,9 +40,14 @@ class Views(NamedTuple):
     first_cohort: Ints
 
 
-def views_of(valuation: Valuation, n_years: int, n_swaps: int) -> Views:
+def with_rises(valuation: Valuation, rises: Sequence[float]) -> tuple[Basis, ...]:
+    bases = valuation.conventions.bases
+    return *bases, *(Basis(spread=bases[0].spread + rise) for rise in rises)
+
+
+def views_of(valuation: Valuation, n_years: int, n_swaps: int, rises: Sequence[float]) -> Views:
     """With the first `n_swaps` of the two views for swaps."""
-    bases, accrual = valuation.conventions.bases, valuation.cashflows.accrual
+    bases, accrual = with_rises(valuation, rises), valuation.cashflows.accrual
     sets = list(range(len(bases)))
     on_market = bases[0] == Basis(bases[0].name)
     for view in range(n_swaps):
@@ -51,6 +59,7 @@ def views_of(valuation: Valuation, n_years: int, n_swaps: int) -> Views:
     n_cohorts = -(-n_earlier // AT_ONCE) * AT_ONCE
     return Views(
         n_bases=len(bases),
+        n_rises=len(rises),
         rate_swaps=len(bases) if n_swaps else NO_VIEW,
         both_swaps=len(bases) + 1 if n_swaps == 2 else NO_VIEW,
         accrual_sets=np.array(sets, np.int64),
@@ -139,11 +148,13 @@ def streams_of(valuation: Valuation, n_years: int) -> Streams:
     )
 
 
-def make_pricing(valuation: Valuation, structure: TermStructure, fits_curve: bool) -> Pricing:
+def make_pricing(
+    valuation: Valuation, structure: TermStructure, fits_curve: bool, rises: Sequence[float]
+) -> Pricing:
     """For the years of `structure`. If it `fits_curve`, it is today's at whole maturities."""
     conventions, n = valuation.conventions, valuation.cashflows.n_years
     n_years = len(structure.phi) - 1
-    streams = streams_of(valuation, n_years)
+    streams, bases = streams_of(valuation, n_years), with_rises(valuation, rises)
     ahead = np.arange(n_years + 1)[:, None] + np.arange(n)
     phi = conventions.at_payments(structure.phi[:, : n + 1])
     if fits_curve:  # The curve may bend between whole maturities.
@@ -156,8 +167,8 @@ def make_pricing(valuation: Valuation, structure: TermStructure, fits_curve: boo
         psi=np.ascontiguousarray(conventions.at_payments(structure.psi[: n + 1].T).T),
         cash_phi=structure.phi[:, 1].copy(),
         cash_psi=structure.psi[1].copy(),
-        spreads=np.array([basis.spread for basis in conventions.bases], float),
-        fixed_rates=np.array([nan if b.rate is None else b.rate for b in conventions.bases], float),
+        spreads=np.array([basis.spread for basis in bases], float),
+        fixed_rates=np.array([nan if b.rate is None else b.rate for b in bases], float),
         bounds=np.array(streams.bounds, float),
         outlooks=outlooks,
         grids=grids,

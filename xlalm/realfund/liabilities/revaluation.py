@@ -49,7 +49,9 @@ class Drawn(NamedTuple):
     inflation_states: Floats
     longevity: Floats
     portfolios: Floats
-    """By return, bonds' gain from rates and linkers' from inflation; then by `Mix.portfolios`."""
+    """By return, bonds' gain from rates and linkers' from inflation; then by portfolio."""
+    annuities: Floats
+    """For amortisation, by whole period from 0."""
 
 
 class Revalued(NamedTuple):

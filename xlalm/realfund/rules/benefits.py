@@ -103,3 +103,13 @@ def value_after(plan: Plan, market: Record, worth: Record, books: Record, total:
         value = books.uncut[i] * worth.guaranteed[i] + books.level[i] * worth.conditional[i]
         value += kept * books.carried_elsewhere[i] + books.made_good[i] * worth.full_accrual[i]
         total[i] = market.longevity[i] * (value + books.credited[i] * worth.accrual[i])
+
+
+@lean
+def close(year: int, assets: Record, books: Record) -> None:
+    """The funding ratio on the basis of `books`, and its extremes so far."""
+    for i in range(BLOCK):
+        ratio = ratio_of(assets[i], books.liabilities[i])
+        books.funding_ratio[i] = ratio
+        books.lowest_ratio[i] = min(books.lowest_ratio[i], ratio) if year else ratio
+        books.highest_ratio[i] = max(books.highest_ratio[i], ratio)

@@ -4,29 +4,31 @@ from xlalm.arrays import Floats
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record, part
 from xlalm.realfund.plan import Plan
+from xlalm.realfund.rules.contributions import agreed
 
 RETURNS, BONDS_GAIN, LINKERS_GAIN = range(3)
 """The series of each portfolio."""
+DISCOUNTS = -1
+"""Where there is collateral, a last series holds 1 ÷ (1 + each bond's zero rate)."""
 
 
 @lean
-def of_mix(weights: Floats, portfolios: Floats, total: Floats) -> None:
-    """Σ weight × the series of each of `Mix.portfolios`."""
+def of_mix(held: Floats, portfolios: Floats, total: Floats) -> None:
+    """Σ weight × each portfolio's series."""
     for i in range(BLOCK):
-        total[i] = portfolios[0, i]
-    for at in range(len(weights)):
-        weight = weights[at]
+        total[i] = held[0, i] * portfolios[0, i]
+    for at in range(1, len(held)):
         for i in range(BLOCK):
-            total[i] += weight * portfolios[at + 1, i]
+            total[i] += held[at, i] * portfolios[at, i]
 
 
 @lean
-def earn(plan: Plan, year: int, weights: Floats, series: Floats, books: Record) -> None:
+def earn(plan: Plan, year: int, held: Floats, series: Floats, books: Record) -> None:
     """Opening assets × R + the net flow × ((1 + R)^(what is left of the year) − 1)."""
-    of_mix(weights, series[RETURNS], books.portfolio_return)
+    of_mix(held, series[RETURNS], books.portfolio_return)
     expenses, remaining = plan.expenses[year - 1], 1 - plan.elapsed
     for i in range(BLOCK):
-        net = books.scheduled[i] + books.recovery[i] - books.benefits[i] - expenses
+        net = agreed(books, i) - books.benefits[i] - expenses
         rate = max(books.portfolio_return[i], -1.0)
         earnings = books.assets[i] * rate + net * (part(1 + rate, remaining) - 1)
         books.net_flow[i] = net

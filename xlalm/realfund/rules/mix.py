@@ -25,10 +25,16 @@ class Holding:
 
 @dataclass(frozen=True)
 class Mix:
-    """The weights, which sum to one. `balancing` names the asset that takes up a change."""
+    """The weights, which sum to one. `balancing` names the asset that takes up a change.
+
+    If they are given, `end_weights` are where de-risking leads, and `collateral` is the share of
+    each asset that can be posted.
+    """
 
     holdings: tuple[Holding, ...]
     balancing: str | None = None
+    end_weights: tuple[float, ...] | None = None
+    collateral: tuple[float, ...] | None = None
 
     def balancing_holding(self, moved: Collection[str]) -> Holding:
         """Unless one is named, it is the largest holding that the policy does not move."""

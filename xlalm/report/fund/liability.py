@@ -58,6 +58,7 @@ def _cash_flows(liability: Liability) -> Sheet:
         "Expenses": flows.expenses,
         "One year's accrual": flows.accrual.benefits,
         "Normal cost": flows.normal_cost.benefits if flows.normal_cost else (),
+        "Payroll": flows.payroll or (),
     }
     filled: list[Filled] = [
         (Column("Year", "0"), range(1, flows.n_years + 1)),

@@ -36,6 +36,8 @@ _RETURN = Column(
 )
 _EXCESS = Column("Excess return", ("Excess returns", "Excess", "Risk premium"), rare=True)
 _LINKED = Column("Linked", ("Index-linked", "Inflation-linked"), rare=True)
+END_WEIGHT = Column("End weight", ("End weights", "Final weight"), rare=True)
+COLLATERAL = Column("Collateral", ("Collateral share", "Eligible collateral"), rare=True)
 _VOLATILITY = Column(
     "Volatility", ("Vol", "Std dev", "Std", "SD", "Standard deviation", "Sigma", "Risk")
 )
@@ -55,6 +57,8 @@ _COLUMNS = (
     Column("Duration"),
     _EXCESS,
     _LINKED,
+    END_WEIGHT,
+    COLLATERAL,
 )
 _REPAIR_HINT = "Correct them, or set Repair matrix to yes to take the nearest possible ones."
 

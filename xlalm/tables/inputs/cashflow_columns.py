@@ -32,6 +32,7 @@ _FLOWS = (
     Column("Expenses", ("Expense", "Costs")),
     Column("Accrual", ("Accruals", "New accrual")),
     Column(NORMAL_COST, ("Normal costs", "Future normal cost", "Future normal costs")),
+    Column("Payroll", ("Covered payroll", "Pensionable payroll", "Pensionable pay")),
 )
 _FLOW_NAMES = spellings(_FLOWS)
 # A heading with one of these words is not taken for benefits, unless it ends in a rule.

@@ -106,7 +106,7 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
         return Tranche(name, amounts, indexation)
 
     check_count(len(headed("Benefits")), MAX_TRANCHES, "tranches", grid.name)
-    for role in ("Accrual", NORMAL_COST):
+    for role in ("Accrual", NORMAL_COST, "Payroll"):
         if len(headed(role)) > 1:
             raise grid.error(f"several columns hold {role.lower()}. Add them up into one.")
     tranches = tuple(
@@ -135,6 +135,7 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
         total("Expenses", _Amount()),
         accrual,
         normal_cost,
+        total("Payroll", _Amount()) if headed("Payroll") else None,
     )
     return CashFlowTable(flows, tuple(headed("")), valuation_row)
 

@@ -12,6 +12,7 @@ from math import isfinite
 from typing import TYPE_CHECKING
 
 from xlalm.realfund.liabilities.bases import Basis
+from xlalm.realfund.rules.mix import Mix
 from xlalm.tables.cells import to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import Market
@@ -35,7 +36,7 @@ Rows = Sequence[Sequence[object]]
 
 
 def block_of(
-    inputs: "RealInputs", settings: Settings, checks: Rows, assumed: Rows, cautions: Rows
+    inputs: "RealInputs", mix: Mix, settings: Settings, checks: Rows, assumed: Rows, cautions: Rows
 ) -> ResultTable:
     """The last three are names and values for the reader, which nothing reads back."""
     liability, market = inputs.liability, inputs.market
@@ -51,7 +52,7 @@ def block_of(
             ("Name", "Value", "Note"),
             *((each.name, each.value, "default" if each.defaulted else "given") for each in used),
         ],
-        "assets": _assets(market),
+        "assets": _assets(market, mix),
         "matrix": _by_column(
             ("Asset", market.names), *zip(market.names, market.correlation, strict=True)
         ),
@@ -103,11 +104,13 @@ def tables_of_block(grid: Grid) -> tuple[dict[str, Grid], set[str]]:
     return tables, {to_text(row[0]) for row in tables["model"].rows if "default" in row[2:]}
 
 
-def _assets(market: Market) -> Rows:
+def _assets(market: Market, mix: Mix) -> Rows:
     nothing = [None] * len(market.names)
     added: dict[str, Sequence[object]] = {
         "Excess return": list(_finite(market.excess_returns)),
         "Linked": [asset.linked or None for asset in asset_classes(market)],
+        "End weight": list(mix.end_weights or nothing),
+        "Collateral": list(mix.collateral or nothing),
         "Group": [group or None for group in market.groups],
     }
     return _by_column(
@@ -130,6 +133,7 @@ def _cashflows(table: CashFlowTable) -> Rows:
         ("Contributions", flows.contributions),
         ("Expenses", flows.expenses),
         *((heading_of(each), each.benefits) for each in (flows.accrual, flows.normal_cost) if each),
+        *([("Payroll", flows.payroll)] if flows.payroll else []),
     )
 
 

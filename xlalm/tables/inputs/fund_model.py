@@ -38,6 +38,7 @@ from xlalm.tables.inputs.real_fund import (
     generated_inflation,
     mix_of,
 )
+from xlalm.tables.inputs.rules import RULES, rules_of
 from xlalm.tables.scenarios.file import SCENARIO_FILE, imported_economy
 from xlalm.tables.settings import Settings, read_settings, with_setting
 
@@ -51,6 +52,7 @@ REAL_SETTINGS = (
     *SIMULATION,
     *INFLATION_CURVE,
     FUND_FRONTIER,
+    *RULES,
 )
 
 
@@ -141,7 +143,8 @@ def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
         economy, sampling = imported
     else:
         economy = generated_economy(generated_inflation(curve, breakevens, settings), market)
-    fund = RealFund(flows, curve, assets, mix_of(market, settings), economy, given.conventions)
+    mix, rules = mix_of(market, settings), rules_of(settings)
+    fund = RealFund(flows, curve, assets, mix, economy, given.conventions, rules)
     _ = fund.liability.present_value  # Refuses a fund that owes nothing.
     notes = economy_notes(fund)
     if market.repair:

@@ -76,6 +76,8 @@ class _MeasureAt:
             )
         statistic, of, level_text = parts
         quantity = QuantityOf(self.quantities).read(of, decimal_mark)
+        if self.horizon > quantity.last_year:
+            raise CellError(quantity.why_not)
         level = 0.0
         if statistic in (Statistic.PERCENTILE, Statistic.TAIL_MEAN):
             level = to_number(level_text or "50%")

@@ -9,6 +9,7 @@ from xlalm.limits import MAX_PARAMETERS, check_count
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.levers import Balance, Lever
 from xlalm.tables.grid import Grid, Kind
+from xlalm.tables.inputs.rules import RULES
 from xlalm.tables.kinds import Number, Rate
 from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.reader import Column, Row, read_table
@@ -30,6 +31,8 @@ def select_levers(grid: Grid, fund: Fund) -> Fund:
     levers = {lever.name: lever for lever in fund.available_levers}
     required = [name for name, lever in levers.items() if not lever.optional]
     rows = _rows_by_name(grid, list(levers), required)
+    fund = fund.with_levers(rows.keys())
+    levers = {lever.name: lever for lever in fund.available_levers}  # Some depend on the others.
     for name, row in rows.items():
         if levers[name].unusable:
             raise row.error("Parameter", levers[name].unusable)
@@ -37,7 +40,7 @@ def select_levers(grid: Grid, fund: Fund) -> Fund:
             if other not in rows:
                 problem = f"it works only with {quoted(other)}. Add that row, or remove this one."
                 raise row.error("Parameter", problem)
-    return fund.with_levers(rows.keys())
+    return fund
 
 
 def read_policy(
@@ -63,6 +66,10 @@ def read_policy(
             _check_within(row, value, lower, upper)
         lower, upper = max(lower, lever.lowest), min(upper, lever.highest)
         parameters.append(Parameter(lever.name, value, lever.scale, lower, upper, _cost(row)))
+    for at, lever in enumerate(levers):
+        if lever.not_below:
+            below = names.index(lever.not_below)
+            parameters[below] = _ordered(rows[lever.name], parameters[below], parameters[at])
     for balance in {lever.balance for lever in levers if lever.balance}:
         places = [at for at, lever in enumerate(levers) if lever.balance == balance]
         weights = _balanced(grid, balance, [parameters[at] for at in places], to_invert)
@@ -113,12 +120,25 @@ def _rows_by_name(grid: Grid, names: Sequence[str], required: Sequence[str]) -> 
     for typed, row in table.named_rows("Parameter").items():
         if key(typed) not in proper:
             problem = f"the model has no such parameter. {suggestion(typed, names)}"
+            if key(typed) in (key(each.name) for each in RULES) and "Lump sum" in names:
+                problem = "this is a setting, not a parameter. Move it to the model table."
             raise row.error("Parameter", problem)
         rows[proper[key(typed)]] = row
     for name in required:
         if name not in rows:
             raise grid.error(f"the parameter {quoted(name)} is missing. Add a row with its value.")
     return rows
+
+
+def _ordered(row: Row, first: Parameter, second: Parameter) -> Parameter:
+    """`first`, kept within the reach of `second`, which may not lie below it."""
+    if second.value < first.value:
+        raise row.error(
+            "Value",
+            f"{second.value:.1%} is below {quoted(first.name)}, {first.value:.1%}. Raise it, or "
+            "swap the two.",
+        )
+    return replace(first, upper=max(min(first.upper, second.upper), first.lower))
 
 
 def _balanced(

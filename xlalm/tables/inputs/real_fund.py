@@ -1,7 +1,10 @@
 """The settings of a real fund, and the fund that they describe with its tables."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from xlalm.arrays import Floats
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.generated import GeneratedEconomy
@@ -13,10 +16,12 @@ from xlalm.realfund.liabilities.bases import Conventions
 from xlalm.realfund.rules.levers import LEVERS
 from xlalm.realfund.rules.mix import Holding, Mix
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.assets import ASSET, WEIGHT, Market, is_linked
+from xlalm.tables.inputs.assets import ASSET, COLLATERAL, END_WEIGHT, WEIGHT, Market, is_linked
 from xlalm.tables.inputs.bases import BASIS, read_bases
+from xlalm.tables.inputs.rates import read_rates
 from xlalm.tables.kinds import Choice, Flag, Rate, Text
 from xlalm.tables.labels import key, quoted, suggestion
+from xlalm.tables.reader import Column, Row
 from xlalm.tables.settings import Setting, Settings
 
 # Weights typed to a hundredth of a percent, such as three of 33.33%, may miss 100% by this much.
@@ -170,7 +175,22 @@ def generated_economy(inflation: Inflation, market: Market) -> GeneratedEconomy:
 
 
 def mix_of(market: Market, settings: Settings) -> Mix:
-    return Mix(_holdings(market), _balancing_asset(market, settings["Balancing asset"]))
+    holdings, rows, percent = _holdings(market), market.rows, settings.in_percent
+    end_weights = collateral = None
+    if any(row.cell(END_WEIGHT.name) is not None for row in rows):
+        typed = read_rates(rows, END_WEIGHT.name, -5, 5, percent)
+        lower, upper = np.array([(each.lowest, each.highest) for each in holdings]).T
+        end_weights = tuple(_checked_weights(rows, END_WEIGHT, typed, lower, upper).tolist())
+    if any(row.cell(COLLATERAL.name) is not None for row in rows):
+        shares = (row.optional(COLLATERAL.name, Rate(0, 1, percent)) for row in rows)
+        collateral = tuple(share or 0.0 for share in shares)
+    elif settings["Collateral buffer"]:
+        raise InputError(
+            'model, "Collateral buffer": no collateral is described. Add a column "Collateral" to '
+            "the assets, with the share of each that can be posted."
+        )
+    balancing = _balancing_asset(market, settings["Balancing asset"])
+    return Mix(holdings, balancing, end_weights, collateral)
 
 
 def economy_notes(fund: RealFund) -> list[str]:
@@ -203,24 +223,32 @@ def _holdings(market: Market) -> tuple[Holding, ...]:
     grid = market.rows[0].table.grid
     if market.weights is None and len(market.names) > 1:
         raise grid.error('the column "Weight" is missing. Add each asset\'s share of the fund.')
-    weights = np.ones(1) if market.weights is None else market.weights
-    if abs(weights.sum() - 1) > _WEIGHT_ROUNDING:
-        raise grid.error(f"the weights sum to {weights.sum():.2%}. Make them sum to 100%.")
+    typed = np.ones(1) if market.weights is None else market.weights
+    weights = _checked_weights(market.rows, WEIGHT, typed, market.lower, market.upper)
     holdings, taken = [], {key(each.name) for each in LEVERS}
     for at, (name, row) in enumerate(zip(market.names, market.rows, strict=True)):
         if key(name) in taken:
             raise row.error(ASSET.name, "a policy parameter has this name. Rename the asset.")
-        lower, upper = float(market.lower[at]), float(market.upper[at])
-        if not lower <= weights[at] <= upper:
-            side = f"below its Min {lower:.2%}" if weights[at] < lower else ""
-            problem = f"{weights[at]:.2%} is {side or f'above its Max {upper:.2%}'}."
-            raise row.error(WEIGHT.name, f"{problem} Change the weight, or widen the limit.")
-        weight = float(weights[at] / weights.sum())
+        weight, lower, upper = float(weights[at]), float(market.lower[at]), float(market.upper[at])
         lowest = lower if np.isfinite(lower) else min(weight, 0.0)
-        holdings.append(
-            Holding(name, weight, lowest, upper if np.isfinite(upper) else max(weight, 1.0))
-        )
+        highest = upper if np.isfinite(upper) else max(weight, 1.0)
+        holdings.append(Holding(name, weight, lowest, highest))
     return tuple(holdings)
+
+
+def _checked_weights(
+    rows: Sequence[Row], column: Column, weights: Floats, lower: Floats, upper: Floats
+) -> Floats:
+    """With any rounding scaled away."""
+    if abs(weights.sum() - 1) > _WEIGHT_ROUNDING:
+        problem = f"the {column.name.lower()}s sum to {weights.sum():.2%}. Make them sum to 100%."
+        raise rows[0].table.grid.error(problem)
+    for row, weight, lowest, highest in zip(rows, weights, lower, upper, strict=True):
+        if not lowest <= weight <= highest:
+            side = f"below its Min {lowest:.2%}" if weight < lowest else ""
+            problem = f"{weight:.2%} is {side or f'above its Max {highest:.2%}'}."
+            raise row.error(column.name, f"{problem} Change the weight, or widen the limit.")
+    return np.asarray(weights / weights.sum())
 
 
 def _balancing_asset(market: Market, typed: str | None) -> str | None:
