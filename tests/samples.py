@@ -12,6 +12,10 @@ POLICY = [
     ["Target funding ratio", 1.05, None, None],
     ["Risky assets", 0.4, None, None],
 ]
+POLICIES = [
+    ["Parameter", "Today", "Bolder"],
+    *([name, value, 0.5 if name == "Risky assets" else value] for name, value, *_ in POLICY[1:]),
+]
 TARGETS = [
     ["Horizon", "Risk measure", "Target change", "Weight"],
     [10, "Exp-Liabilities", 0.0, 1],
@@ -62,6 +66,7 @@ CALLS = {
     "ALM_SIMULATE": [POLICY, MODEL, MEASURES],
     "ALM_PATHS": [POLICY, MODEL, "Buffer", 10],
     "ALM_JACOBIAN": [POLICY, MODEL, MEASURES],
+    "ALM_COMPARE": [POLICIES, MODEL, MEASURES],
     "INVERSE_ALM": [POLICY, TARGETS, MODEL, "QP", "policy"],
     "ALM_INVERT": [JACOBIAN, CHANGES],
     "ALM_FIT_JACOBIAN": [RUNS, "a"],

@@ -12,11 +12,12 @@ from .frontier import (
     SURPLUS_FRONTIER,
     SURPLUS_OPTIMAL,
 )
-from .inverse_alm import ALM_INVERT, ALM_JACOBIAN, ALM_PATHS, ALM_SIMULATE, INVERSE_ALM
+from .inverse_alm import ALM_COMPARE, ALM_INVERT, ALM_JACOBIAN, ALM_PATHS, ALM_SIMULATE, INVERSE_ALM
 from .ldi import LDI_ALLOCATE, LDI_OUTCOMES, LDI_SENSITIVITY
 from .real_fund import ALM_FUND, ALM_LIABILITY
 
 __all__ = [
+    "ALM_COMPARE",
     "ALM_ESTIMATE",
     "ALM_FIT_JACOBIAN",
     "ALM_FUND",

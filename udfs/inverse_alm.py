@@ -100,3 +100,18 @@ def ALM_INVERT(
 
     view = read_view(show)
     return linear_views(jacobian, targets, policy, method)[view]
+
+
+@worksheet_function
+def ALM_COMPARE(
+    policies: Annotated[
+        Grid,
+        "Parameter and a column per policy, with their header. A blank leaves that lever off.",
+    ],
+    model: Model = None,
+    measures: Measures = None,
+) -> ResultTable:
+    """Compares policies on the same scenarios, with standard errors of the gaps from the first."""
+    from xlalm.analyses.fund.comparison import comparison_table
+
+    return comparison_table(policies, model, measures)

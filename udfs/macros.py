@@ -13,6 +13,10 @@ def invert() -> None:
     _analyse("invert")
 
 
+def compare() -> None:
+    _analyse("compare")
+
+
 def frontier() -> None:
     _analyse("frontier")
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from xlalm.api import (
         InversionResult,
         TableFile,
+        compare,
         estimate,
         fit_jacobian,
         fund_frontier,
@@ -37,6 +38,7 @@ __all__ = [
     "InversionResult",
     "TableFile",
     "XlalmError",
+    "compare",
     "estimate",
     "fit_jacobian",
     "fund_frontier",

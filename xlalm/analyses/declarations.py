@@ -6,6 +6,7 @@ from typing import Any
 from xlalm.analyses.analysis import Analysis, Request, Tables
 from xlalm.analyses.estimation import Estimates, analyse_history
 from xlalm.analyses.frontier.results import FrontierResults, analyse_frontier
+from xlalm.analyses.fund.comparison import Comparison, analyse_policies
 from xlalm.analyses.fund.real_fund import Liability, analyse_liability
 from xlalm.analyses.fund.results import FundResults, analyse_fund
 from xlalm.analyses.ldi.results import AllocatorResults, analyse_allocator
@@ -23,20 +24,32 @@ def _is_real(tables: Tables) -> bool:
     return "cashflows" in tables
 
 
-def _holds_fund(tables: Tables) -> bool:
-    if _is_real(tables) and "policy" in tables and "assets" not in tables:
-        raise tables["policy"].error('a real fund needs a table "assets" too. Add one.')
-    return "policy" in tables
+def _holds_fund(tables: Tables, name: str) -> bool:
+    """Whether there is a fund with the table `name`, of one policy or several."""
+    if _is_real(tables) and name in tables and "assets" not in tables:
+        raise tables[name].error('a real fund needs a table "assets" too. Add one.')
+    if "measures" in tables and tables.keys().isdisjoint(("policy", "policies")):
+        raise tables["measures"].error('it needs a table "policy" beside it. Add one.')
+    return name in tables
 
 
 FUND: Analysis[FundResults] = Analysis(
     "fund",
     settings=lambda tables: REAL_SETTINGS if _is_real(tables) else STYLISED_SETTINGS,
-    is_held=_holds_fund,
+    is_held=lambda tables: _holds_fund(tables, "policy"),
     run=lambda asked: analyse_fund(asked.tables, asked.model, asked.invert),
     main_tables=("policy",),
-    needs={"targets": "policy", "measures": "policy"},
+    needs={"targets": "policy"},
     runs_late=True,
+)
+
+COMPARISON: Analysis[Comparison] = Analysis(
+    "comparison",
+    settings=FUND.settings,
+    is_held=lambda tables: _holds_fund(tables, "policies"),
+    run=lambda asked: analyse_policies(asked.tables, asked.model),
+    main_tables=("policies",),
+    model_of="fund",
 )
 
 LIABILITY: Analysis[Liability] = Analysis(
@@ -125,7 +138,7 @@ ALLOCATOR: Analysis[AllocatorResults] = Analysis(
     uses=("history",),
 )
 
-_ALL: tuple[Analysis[Any], ...] = (FUND, LIABILITY, HISTORY, FRONTIER, ALLOCATOR)
+_ALL: tuple[Analysis[Any], ...] = (FUND, LIABILITY, HISTORY, FRONTIER, ALLOCATOR, COMPARISON)
 ANALYSES: Mapping[str, Analysis[Any]] = {each.name: each for each in _ALL}
 """In the order of their sheets."""
 MAIN_TABLES = tuple(table for each in _ALL for table in each.main_tables)

@@ -10,7 +10,7 @@ from xlalm.api.frontier import (
     surplus_frontier,
     surplus_optimal,
 )
-from xlalm.api.funds import inverse_alm, invert, jacobian, paths, simulate, stakeholders
+from xlalm.api.funds import compare, inverse_alm, invert, jacobian, paths, simulate, stakeholders
 from xlalm.api.ldi import ldi_allocate, ldi_outcomes, ldi_sensitivity
 from xlalm.api.real_funds import liability, real_fund
 from xlalm.tables.files.table_files import TableFile
@@ -18,6 +18,7 @@ from xlalm.tables.files.table_files import TableFile
 __all__ = [
     "InversionResult",
     "TableFile",
+    "compare",
     "estimate",
     "fit_jacobian",
     "fund_frontier",

@@ -17,7 +17,7 @@ from xlalm.tables.result import ResultTable
 TableLike = pd.DataFrame | pd.Series | Mapping[str, Any] | Sequence[Any] | PathLike[str] | TableFile
 """A DataFrame, nested lists with a header, a file, or names mapped to values."""
 
-_PAIR_HEADERS = {"policy": ("Parameter", "Value")}
+_PAIR_HEADERS = {"policy": ("Parameter", "Value"), "policies": ("Parameter", "Value")}
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from xlalm.analyses.any_model import linear
-from xlalm.analyses.fund import inversion, simulation
+from xlalm.analyses.fund import comparison, inversion, simulation
 from xlalm.api.frames import InversionResult, TableLike, optional_grid, to_frame, to_grid, to_result
 
 
@@ -13,6 +13,14 @@ def simulate(
     """Each risk measure under `policy`, with its standard error. As `ALM_SIMULATE`."""
     grids = optional_grid("model", model), optional_grid("measures", measures)
     return to_frame(simulation.simulation_table(to_grid("policy", policy), *grids))
+
+
+def compare(
+    policies: TableLike, model: TableLike | None = None, measures: TableLike | None = None
+) -> pd.DataFrame:
+    """Each policy's risk measures on the same scenarios, with paired errors. As `ALM_COMPARE`."""
+    grids = optional_grid("model", model), optional_grid("measures", measures)
+    return to_frame(comparison.comparison_table(to_grid("policies", policies), *grids))
 
 
 def paths(

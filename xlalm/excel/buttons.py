@@ -77,6 +77,13 @@ INVERT = Button(
     "invert",
     job=Job(("fund",), (("policy",), ("targets",)), invert=True),
 )
+COMPARE = Button(
+    "XlalmCompare",
+    "Compare",
+    "Sets several policies side by side, on the same scenarios.",
+    "compare",
+    job=Job(("comparison",), (("policies",),), show="Policies compared"),
+)
 FRONTIER = Button(
     "XlalmFrontier",
     "Frontier",
@@ -101,5 +108,5 @@ INVERT_WORKBOOK = Button(
 )
 CHECK = Button("XlalmCheckSetUp", "Check set-up", "Checks the installation.", "check_set_up")
 
-ANALYSES = (SIMULATE, JACOBIAN, INVERT, FRONTIER, ALLOCATE, RUN_ALL)
+ANALYSES = (SIMULATE, JACOBIAN, INVERT, COMPARE, FRONTIER, ALLOCATE, RUN_ALL)
 BUTTONS = (*TEMPLATES, *ANALYSES, INVERT_WORKBOOK, CHECK)

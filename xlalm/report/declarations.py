@@ -6,11 +6,11 @@ from typing import Any, Generic
 
 from xlalm.analyses.analysis import Analysis, R
 from xlalm.analyses.catalogue import StudyResults
-from xlalm.analyses.declarations import ALLOCATOR, FRONTIER, FUND, HISTORY, LIABILITY
+from xlalm.analyses.declarations import ALLOCATOR, COMPARISON, FRONTIER, FUND, HISTORY, LIABILITY
 from xlalm.report import frontier, ldi
 from xlalm.report.blocks import Block, Sheet
 from xlalm.report.frontier.estimates import estimates_sheet
-from xlalm.report.fund import liability
+from xlalm.report.fund import comparison, liability
 from xlalm.report.fund import sheets as fund
 from xlalm.report.headlines import Headline, fund_headline, headline_of
 from xlalm.tables.result import summary_table
@@ -50,6 +50,7 @@ REPORTS = (
         ldi.sheets,
         lambda found: headline_of("allocation", found.headline, "ratio"),
     ),
+    Report(COMPARISON, comparison.findings, comparison.sheets, comparison.headline),
 )
 
 

@@ -19,9 +19,7 @@ class Headline:
 
 
 def headline_of(title: str, table: ResultTable, unit: Unit, notes: Sequence[str] = ()) -> Headline:
-    rows = [
-        [_shown(x, unit) if isinstance(x, float) else str(x) for x in row] for row in table.rows
-    ]
+    rows = [[shown(x, unit) if isinstance(x, float) else str(x) for x in row] for row in table.rows]
     return Headline(title, table.header, rows, notes)
 
 
@@ -33,7 +31,7 @@ def _policies(fund: FundResults) -> Headline:
     runs = fund.inversions
     steps = [run.inversion.step for run in runs]
     rows = [
-        [parameter.name, _shown(parameter.value, lever.unit), *(_advice(run, at) for run in runs)]
+        [parameter.name, shown(parameter.value, lever.unit), *(_advice(run, at) for run in runs)]
         for at, (parameter, lever) in enumerate(
             zip(runs[0].parameters, runs[0].levers, strict=True)
         )
@@ -52,8 +50,8 @@ def _policies(fund: FundResults) -> Headline:
 def _advice(run: InversionRun, at: int) -> str:
     inversion, unit = run.inversion, run.levers[at].unit
     limit = inversion.step.at_limit[at]
-    doubt = limit or _shown(inversion.policy_std_error[at], unit)
-    return f"{_shown(inversion.policy[at], unit)} ({doubt})"
+    doubt = limit or shown(inversion.policy_std_error[at], unit)
+    return f"{shown(inversion.policy[at], unit)} ({doubt})"
 
 
 def _measures(fund: FundResults) -> Headline:
@@ -61,8 +59,8 @@ def _measures(fund: FundResults) -> Headline:
         [
             measure.label,
             str(measure.horizon),
-            _shown(value, measure.unit),
-            _shown(error, measure.unit),
+            shown(value, measure.unit),
+            shown(error, measure.unit),
         ]
         for measure, value, error in zip(fund.measures, fund.values, fund.std_errors, strict=True)
     ]
@@ -70,7 +68,7 @@ def _measures(fund: FundResults) -> Headline:
     return Headline("today's policy", header, rows, fund.case.warnings)
 
 
-def _shown(value: float, unit: Unit) -> str:
+def shown(value: float, unit: Unit) -> str:
     if unit == "ratio":
         return f"{value:z,.2%}"
     if unit == "years":

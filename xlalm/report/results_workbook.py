@@ -5,6 +5,7 @@ from xlalm.report.blocks import Block, Note, Sheet
 from xlalm.report.declarations import reports_of
 from xlalm.report.front import settings_sheet, with_summary
 from xlalm.report.record import record_sheet
+from xlalm.tables.labels import key
 
 
 def study_sheets(results: StudyResults) -> list[Sheet]:
@@ -12,6 +13,8 @@ def study_sheets(results: StudyResults) -> list[Sheet]:
     sheets: list[Sheet] = []
     if ignored := results.study.ignored:
         text = f"Not read, since no table of a study has such a name: {', '.join(ignored)}."
+        if any(key(name).startswith("policies") for name in ignored):
+            text += ' To compare policies, name their table "policies" and head a column Parameter.'
         findings.append(Note(text, warning=True))
     findings += [Note(correction, warning=True) for correction in results.corrections]
     for report, found in reports_of(results):

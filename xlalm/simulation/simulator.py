@@ -6,15 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.linalg import hadamard
 
 from xlalm import limits
-from xlalm.arrays import Floats
+from xlalm.arrays import Floats, Ints
 from xlalm.cache import SCENARIOS
 from xlalm.compiled import run_pieces
 from xlalm.errors import InputError
 from xlalm.simulation.fund import Fund, cache_room
 from xlalm.simulation.measures import Measure, Statistic
-from xlalm.simulation.sampling import FRESH, REPLICATE, Piece, Sampling
+from xlalm.simulation.sampling import FRESH, MIN_BATCHES, REPLICATE, Piece, Sampling
 from xlalm.simulation.statistics import CODES, summarise
 
 OUTCOME_BYTES = 256 * 2**20
@@ -64,6 +65,30 @@ class Simulator:
         values, errors = self._run(policies, with_errors=True)
         return values, errors
 
+    def in_halves(self, policy: Floats) -> tuple[Floats, Floats]:
+        """One policy's measures, and their swings `(n_splits, n_measures)` between half-samples.
+
+        Each of s balanced splits puts whole batches in halves of a and b scenarios, and
+        swing = (θ_a − θ_b) · √(a · b / s) / (a + b). The swings' length is the standard error, and
+        they subtract between policies. A jackknife would double the error of a gap in percentiles.
+        """
+        values = self.evaluate(policy[None])[0]
+        scenarios, n, n_batches = self._cached_scenarios(), self.n_scenarios, len(self._edges) - 1
+        groups = np.repeat(np.arange(n_batches) % MIN_BATCHES, np.diff(self._edges))
+        splits = (hadamard(MIN_BATCHES)[1:] > 0)[:, groups]
+        halves = np.zeros((len(splits), 2, 1, len(self.measures), 2))
+        n_rows = max(OUTCOME_BYTES // (16 * n), 1)
+        for row in range(0, len(self._wanted), n_rows):
+            outcomes = self._project(scenarios, policy[None], slice(row, row + n_rows))
+            for split, both in zip(splits, halves, strict=True):
+                for chosen, results in zip((split, ~split), both, strict=True):
+                    half = outcomes.compress(chosen, axis=2)
+                    edges = np.arange(3, dtype=np.int64) * half.shape[2] // 2
+                    self._measure(half, edges, row, False, results)
+        gaps = (halves[:, 0] - halves[:, 1])[:, 0, np.argsort(self._order), 0]
+        share = splits.mean(axis=1, keepdims=True)
+        return values, gaps * np.sqrt(share * (1 - share) / len(splits))
+
     def fresh(self) -> "Simulator":
         """This simulator on scenarios that it has not seen: as many again, if there are."""
         return self._on_stream((FRESH,), self.sampling.n_fresh)
@@ -91,6 +116,7 @@ class Simulator:
             for row in range(0, len(self._wanted), n_rows):
                 self._measure(
                     self._project(scenarios, policies[group], slice(row, row + n_rows)),
+                    self._edges,
                     row,
                     with_errors,
                     results[group],
@@ -139,12 +165,14 @@ class Simulator:
         run_pieces(project, self._pieces)
         return outcomes
 
-    def _measure(self, outcomes: Floats, row: int, with_errors: bool, results: Floats) -> None:
+    def _measure(
+        self, outcomes: Floats, edges: Ints, row: int, with_errors: bool, results: Floats
+    ) -> None:
         """Fill in the measures of `outcomes`, whose rows start at `row` of those wanted."""
         spans = self._spans[row : row + outcomes.shape[1] + 1]
-        rows = outcomes.reshape(-1, self.n_scenarios)
+        rows = outcomes.reshape(-1, edges[-1])
         step = max(_OUTCOMES_A_PIECE // self.n_scenarios, 1)
-        plan = (self._edges, spans, self._codes, self._levels, with_errors)
+        plan = (edges, spans, self._codes, self._levels, with_errors)
         run_pieces(
             lambda first: summarise(rows[first : first + step], first, *plan, results),
             range(0, len(rows), step),

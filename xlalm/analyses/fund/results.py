@@ -7,7 +7,7 @@ from xlalm.analyses.fund.frontier import FundFrontier, fund_frontier, wants_fron
 from xlalm.analyses.fund.inversion import run_inversion
 from xlalm.analyses.fund.real_fund import Liability, liability_of
 from xlalm.analyses.fund.runs import InversionRun
-from xlalm.analyses.fund.simulation import FundCase, case_of
+from xlalm.analyses.fund.simulation import FundCase, case_of, fund_of_study
 from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
 from xlalm.arrays import Floats
 from xlalm.progress import stage
@@ -15,11 +15,10 @@ from xlalm.realfund.fund import RealFund
 from xlalm.simulation.measures import Measure
 from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.fund_model import REAL_SETTINGS, read_fund_model, read_real_fund
 from xlalm.tables.inputs.fund_settings import METHODS
 from xlalm.tables.inputs.measures import read_measures
 from xlalm.tables.inputs.targets import read_targets
-from xlalm.tables.settings import Settings, read_settings
+from xlalm.tables.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -61,10 +60,7 @@ def analyse_fund(
     """Without `invert`, any targets only say which measures are wanted."""
     invert = invert and "targets" in tables
     # Everything is read before anything is run, so that a slip shows at once.
-    if "cashflows" in tables:
-        described = read_real_fund(tables, read_settings(model, REAL_SETTINGS))
-    else:
-        described = read_fund_model(model)
+    described = fund_of_study(tables, model)
     case, inputs = case_of(tables["policy"], described, invert), described.inputs
     liability = None
     if inputs and isinstance(case.fund, RealFund):

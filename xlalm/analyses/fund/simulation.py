@@ -1,6 +1,6 @@
 """A fund under one policy: its risk measures, their paths over time and their Jacobian."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import ceil
 
@@ -18,12 +18,12 @@ from xlalm.simulation.measures import FUNDING_RATIO, Measure, Quantity, Statisti
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.simulator import Simulator
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.fund_model import FundModel, read_fund_model
+from xlalm.tables.inputs.fund_model import REAL_SETTINGS, FundModel, read_fund_model, read_real_fund
 from xlalm.tables.inputs.measures import QuantityOf, read_measures
 from xlalm.tables.inputs.policy import read_policy, select_levers
 from xlalm.tables.kinds import Whole, read_single
 from xlalm.tables.result import ResultTable
-from xlalm.tables.settings import Settings
+from xlalm.tables.settings import Settings, read_settings
 
 FAN_LEVELS = (0.05, 0.10, 0.25, 0.50, 0.75, 0.90, 0.95)
 
@@ -110,6 +110,12 @@ class FundCase:
         values = self.estimate(measures, policy)[0].reshape(len(years), -1)
         header = ["Year", "Mean", *(f"{level:.0%}" for level in FAN_LEVELS)]
         return ResultTable.of_rows(header, ([year, *values[year]] for year in years))
+
+
+def fund_of_study(tables: Mapping[str, Grid], model: Grid | None) -> FundModel:
+    if "cashflows" in tables:
+        return read_real_fund(tables, read_settings(model, REAL_SETTINGS))
+    return read_fund_model(model)
 
 
 def read_case(policy: Grid, model: Grid | None, to_invert: bool = False) -> FundCase:

@@ -27,6 +27,14 @@ TABLES: dict[str, Sequence[Sequence[Cell]]] = {
         ["Target funding ratio", 1.1],
         ["Risky assets", 0.45],
     ],
+    "policies": [
+        ["Parameter", "Bold", "Careful"],
+        ["Initial assets", 1.2, 1.2],
+        ["Guaranteed indexation", 0.005, 0],
+        ["Distribution ratio", 0.3, 0.2],
+        ["Target funding ratio", 1.1, 1.15],
+        ["Risky assets", 0.45, 0.25],
+    ],
     "targets": [
         ["Horizon", "Risk measure", "Target change"],
         [5, "Exp-Liabilities", 0],
@@ -80,6 +88,7 @@ TABLES["fund"] = calculate(
 )
 
 _ARGUMENTS = {
+    "ALM_COMPARE": ("policies", "fund model", "targets"),
     "ALM_ESTIMATE": ("history",),
     "ALM_FIT_JACOBIAN": ("runs", "parameters"),
     "ALM_FUND": ("cashflows", "curve", "holdings"),

@@ -98,6 +98,11 @@ def axis_floor(values: Floats) -> float | None:
     return float(np.floor(values.min() / step) * step)
 
 
+def axis_ceiling(values: Floats) -> float | None:
+    below = axis_floor(-values)
+    return None if below is None else -below
+
+
 def _plain(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 1e5 else f"{amount:,.6g}"
 

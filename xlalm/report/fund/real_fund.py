@@ -10,11 +10,23 @@ from xlalm.analyses.fund.simulation import FAN_LEVELS
 from xlalm.arrays import Floats
 from xlalm.realfund.economy.imported import ImportedEconomy
 from xlalm.realfund.fund import RealFund
-from xlalm.report.blocks import Block, Cell, Chart, Charts, Column, Filled, Series, Sheet, Table
-from xlalm.report.formats import amount_format
+from xlalm.report.blocks import (
+    Block,
+    Cell,
+    Chart,
+    Charts,
+    Column,
+    Filled,
+    Heading,
+    Series,
+    Sheet,
+    Table,
+)
+from xlalm.report.formats import amount_format, axis_format
 from xlalm.report.fund import liability as liability_sheets
-from xlalm.report.fund.figures import axis_floor
-from xlalm.simulation.measures import FUNDING_RATIO
+from xlalm.report.fund.figures import axis_ceiling, axis_floor
+from xlalm.report.fund.tables import currency
+from xlalm.simulation.measures import FUNDING_RATIO, Quantity
 from xlalm.tables.scenarios.file import describe_scenarios
 
 _PERCENTILES = [f"{level:.0%}" for level in FAN_LEVELS]
@@ -39,35 +51,49 @@ def sheets(fund: FundResults, real: RealFund, liability: Liability) -> list[Shee
 
 
 def _fans(fund: FundResults, policies: dict[str, Floats], n_years: int) -> Sheet:
-    paths = {name: fund.case.paths(FUNDING_RATIO, n_years, each) for name, each in policies.items()}
+    measures = [*fund.measures, *(fund.recommended.measures if fund.recommended else ())]
+    blocks = _fan(fund, FUNDING_RATIO, policies, n_years)
+    for quantity in dict.fromkeys(measure.quantity for measure in measures):
+        if quantity != FUNDING_RATIO:
+            blocks += [Heading(quantity.name), *_fan(fund, quantity, policies, n_years)]
+    about = "Percentiles year by year, on the same scenarios and the same scale."
+    return Sheet("Fan charts", "The fund over time", about, blocks)
+
+
+def _fan(
+    fund: FundResults, quantity: Quantity, policies: dict[str, Floats], n_years: int
+) -> list[Block]:
+    paths = {name: fund.case.paths(quantity, n_years, each) for name, each in policies.items()}
+    values = np.array([[each.column(p) for p in _PERCENTILES] for each in paths.values()], float)
+    size, is_money = np.abs(values).max(), quantity.unit == "money"
+    in_table = amount_format(size) if is_money else "0.0%"
+    on_axis = axis_format(size) if is_money else "0%" if np.ptp(values) > 0.1 else "0.0%"
     filled: list[Filled] = [(Column("Year", "0"), range(n_years + 1))]
     for name, each in paths.items():
         filled += [
-            (Column(p, "0.0%", name[0].upper() + name[1:]), each.column(p)) for p in _PERCENTILES
+            (Column(p, in_table, name[0].upper() + name[1:]), each.column(p)) for p in _PERCENTILES
         ]
     table = Table.of_columns(filled)
-    values = np.array([[each.column(p) for p in _PERCENTILES] for each in paths.values()], float)
     # One scale for both, or the eye would compare the wrong things.
-    scale = axis_floor(values), float(np.ceil(10 * values.max()) / 10)
+    scale = axis_floor(values), axis_ceiling(values)
     charts = [
         Chart(
             "scatter",
-            f"Funding ratio, {name}",
+            f"{quantity.name}, {name}",
             table,
             [
                 Series(p, 1 + place * len(_PERCENTILES) + at, colour=_COLOURS[at])
                 for at, p in reversed(list(enumerate(_PERCENTILES)))
             ],
             "Year",
-            "Funding ratio",
-            y_format="0%",
+            f"{quantity.name} in {currency(fund)}" if is_money else quantity.name,
+            y_format=on_axis,
             x_range=(0, n_years),
             y_range=scale,
         )
         for place, name in enumerate(paths)
     ]
-    about = "Percentiles year by year, on the same scenarios and the same scale."
-    return Sheet("Fan charts", "The funding ratio over time", about, [Charts(charts), table])
+    return [Charts(charts), table]
 
 
 def _one_scenario(

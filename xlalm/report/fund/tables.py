@@ -6,9 +6,12 @@ from dataclasses import replace
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.arrays import Floats
+from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import Cell, Column, Filled, Note, Table
 from xlalm.report.formats import formats_of
+from xlalm.simulation.fund import Fund
 from xlalm.simulation.measures import Measure
+from xlalm.tables.settings import Settings
 
 METHOD_NAMES = {
     "WLS": "weighted least squares",
@@ -29,8 +32,12 @@ POLICY_NOTE = Note(
 
 
 def currency(fund: FundResults) -> str:
+    return money_of(fund.case.fund, fund.settings)
+
+
+def money_of(fund: Fund, settings: Settings) -> str:
     """The money in which amounts are stated."""
-    is_nominal = not fund.is_stylised and fund.settings["Money"] == "nominal"
+    is_nominal = isinstance(fund, RealFund) and settings["Money"] == "nominal"
     return "the money of each year" if is_nominal else "today's currency"
 
 
@@ -52,7 +59,7 @@ def at_horizon(table: Table, horizon: int) -> Table:
 
 
 def simulation_table(fund: FundResults) -> Table:
-    errors = _finer(fund.measures, fund.values, fund.std_errors)
+    errors = finer(fund.measures, fund.values, fund.std_errors)
     filled: list[Filled] = [(Column("Value"), fund.values), (Column("Std error"), errors)]
     return measure_table(fund.measures, fund.values, filled)
 
@@ -83,7 +90,7 @@ def outcome_columns(run: InversionRun, group: str) -> list[Filled]:
 
 def resimulated_columns(run: InversionRun, group: str) -> list[Filled]:
     inversion = run.inversion
-    errors = _finer(run.measures, inversion.today, inversion.resimulated_std_error)
+    errors = finer(run.measures, inversion.today, inversion.resimulated_std_error)
     return [
         (Column("Re-simulated", group=group), _bold(inversion.resimulated)),
         (Column("Std error", group=group), errors),
@@ -125,7 +132,7 @@ def _bold(values: Iterable[float]) -> list[Cell]:
     return [Cell(value, bold=True) for value in values]
 
 
-def _finer(measures: Sequence[Measure], sizes: Floats, errors: Floats) -> list[Cell]:
+def finer(measures: Sequence[Measure], sizes: Floats, errors: Floats) -> list[Cell]:
     """Standard errors need a digit more than their figures, or most would show as zero."""
     formats = formats_of([measure.unit for measure in measures], sizes, extra_digits=1)
     return list(map(Cell, errors, formats))

@@ -21,6 +21,7 @@ from xlalm.tables.files.table_names import TABLES, is_table, table_named, table_
 from xlalm.tables.files.workbook_files import WORKBOOKS, is_workbook, read_sheets
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_model import with_scenario_file
+from xlalm.tables.inputs.policies import has_parameters
 from xlalm.tables.labels import key
 from xlalm.tables.scenarios.file import scenario_path
 
@@ -79,7 +80,7 @@ def study_of_sheets(workbook: Path, sheets: Mapping[str, Grid], folder: Path | N
         grid = replace(without_live_results(sheets[sheet]), name=table)
         file = file_pointed_at(grid, folder)
         grids[table] = read_table_file(file, table) if file else grid
-    used = {sheet for table, sheet in names.items() if grids[table].rows}
+    used = {sheet for table, sheet in names.items() if _is_there(table, grids[table])}
     unread = (name for name in own if name not in used)
     ignored = (name for name in unread if name not in _OWN_SHEETS and not name.startswith("Live "))
     study = _study(workbook.stem, grids, ignored)
@@ -127,7 +128,7 @@ def _from_folder(path: Path) -> Study:
     unused = [each for each in entries if each.name.lower() not in pointed_at]
     found = (each for each in readable if each in unused or each.name in grids)
     names = table_names(((_stem(each), each.name) for each in found), path)
-    used = {file for file in names.values() if grids[file].rows}
+    used = {file for table, file in names.items() if _is_there(table, grids[file])}
     ignored = (each.name for each in unused if each.name not in used)
     return _study(folder.name, {table: grids[file] for table, file in names.items()}, ignored)
 
@@ -171,8 +172,13 @@ def _lists_defaults(sheet: Grid) -> bool:
     return {"Setting", "Value", "Source"} <= cells and bool({"default", "given"} & cells)
 
 
+def _is_there(table: str, grid: Grid) -> bool:
+    """A sheet named Policies may well list something else, such as insurance policies."""
+    return has_parameters(grid) if table == "policies" else bool(grid.rows)
+
+
 def _study(name: str, grids: Mapping[str, Grid], ignored: Iterable[str] = ()) -> Study:
-    present = [table for table in TABLES if table in grids and grids[table].rows]
+    present = [table for table in TABLES if table in grids and _is_there(table, grids[table])]
     tables = {table: replace(grids[table], name=table) for table in present}
     return Study(name, tables, tuple(ignored))
 

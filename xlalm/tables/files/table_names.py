@@ -9,6 +9,7 @@ from xlalm.tables.labels import key, listed, nearest, quoted
 # None may be the name of a result sheet, such as Liability, Estimates or Scenarios.
 _OTHER_NAMES = {
     "policy": ("Current policy", "Policy parameters"),
+    "policies": (),
     "targets": ("Goals", "Objectives", "Target changes"),
     "measures": ("Risk measures",),
     "cashflows": ("Benefit cash flows", "Liability cash flows", "Benefits", "Benefit payments"),
@@ -66,11 +67,12 @@ def table_names(found: Iterable[tuple[str, str]], path: Path) -> dict[str, str]:
                 f"{quoted(table)}. Rename one of them."
             )
     for each in others:
-        # Passing over a misspelt "model" would run the study on the defaults.
+        # Passing over a misspelt "model" would run the study on the defaults. But a name
+        # near "policies", such as Policies 2, is more likely the user's own.
         absent = [
             name
             for name, table in _BY_NAME.items()
-            if table not in names and abs(len(key(name)) - len(key(each))) < 2
+            if table not in (*names, "policies") and abs(len(key(name)) - len(key(each))) < 2
         ]
         # Basis, Base and Cases are no slips for "bases".
         proper = (name for name in absent if name in TABLES and name != "bases")

@@ -1,0 +1,83 @@
+"""Several policies for one fund, side by side on the same scenarios."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlalm.analyses.fund.assumptions import cautions
+from xlalm.analyses.fund.simulation import fund_of_study, measure_columns
+from xlalm.progress import stage
+from xlalm.realfund.fund import RealFund
+from xlalm.simulation.measures import Measure
+from xlalm.simulation.paired import Paired, run_paired
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.fund_model import FundModel, read_fund_model
+from xlalm.tables.inputs.measures import read_measures
+from xlalm.tables.inputs.policies import NamedPolicy, read_policies
+from xlalm.tables.inputs.targets import read_targets
+from xlalm.tables.result import ResultTable
+from xlalm.tables.settings import Settings
+
+
+@dataclass(frozen=True)
+class Comparison:
+    model: FundModel
+    policies: tuple[NamedPolicy, ...]
+    measures: tuple[Measure, ...]
+    paired: Paired
+
+    @property
+    def settings(self) -> Settings:
+        return self.model.settings
+
+    @property
+    def names(self) -> list[str]:
+        return [policy.name for policy in self.policies]
+
+    @property
+    def warnings(self) -> list[str]:
+        fund = self.model.fund
+        return [*self.model.notes, *(cautions(fund) if isinstance(fund, RealFund) else ())]
+
+    def table(self) -> ResultTable:
+        errors = zip(self.names[1:], self.paired.errors_from(0)[1:], strict=True)
+        return ResultTable.of_columns(
+            *measure_columns(self.measures),
+            *zip(self.names, self.paired.values, strict=True),
+            *((f"Std error, {name} less {self.names[0]}", column) for name, column in errors),
+        )
+
+    def leaders(self) -> Iterator[tuple[str, ...]]:
+        """For each measure, the best policy and those that are within noise of it."""
+        for at, measure in enumerate(self.measures):
+            values = self.paired.values[:, at]
+            best = int(np.argmin(values) if measure.less_is_better else np.argmax(values))
+            behind = self.paired.differs_from(best)[:, at]
+            yield tuple(name for name, lags in zip(self.names, behind, strict=True) if not lags)
+
+
+def comparison_table(policies: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
+    described = read_fund_model(model)
+    named = read_policies(policies, described)
+    return _compare(described, named, read_measures(measures, named[0].fund)).table()
+
+
+def analyse_policies(tables: Mapping[str, Grid], model: Grid | None) -> Comparison:
+    """On the study's `measures`, else those of its targets, else the fund's own."""
+    described = fund_of_study(tables, model)
+    named = read_policies(tables["policies"], described)
+    fund = named[0].fund
+    if "targets" in tables and "measures" not in tables:
+        wanted = read_targets(tables["targets"], fund, described.settings.in_percent)
+        return _compare(described, named, tuple(dict.fromkeys(wanted.measures)))
+    return _compare(described, named, read_measures(tables.get("measures"), fund))
+
+
+def _compare(
+    model: FundModel, policies: tuple[NamedPolicy, ...], measures: Sequence[Measure]
+) -> Comparison:
+    runs = [(each.fund, [parameter.value for parameter in each.parameters]) for each in policies]
+    with stage("Comparing the policies"):
+        paired = run_paired(runs, model.sampling, measures)
+    return Comparison(model, policies, tuple(measures), paired)
