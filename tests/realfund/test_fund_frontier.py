@@ -88,7 +88,7 @@ def test_another_solver_finds_no_better_mix_within_the_limits():
     assert mixes.min() >= 0
     assert mixes[-1, 2:4] == pytest.approx([0.4, 0])
     assert mixes[:, 3].max() <= 0.15
-    assert found.notes == ('Today\'s mix is outside the limits on "Growth".',)
+    assert 'outside the limits on "Growth"' in found.notes[0]
     best = minimize(
         lambda w: 100 * model.surplus_risk(w),
         TODAY,
@@ -139,6 +139,42 @@ def test_full_hedges_and_cash_leave_no_risk():
 def test_a_riskless_gain_is_warned_of():
     notes = xlalm.fund_frontier(policy(), fund(cash_excess=0.03))["Note"]
     assert '"Cash" earns 3.00% more than the one-year rate, for a risk of only 0.00%' in notes[0]
+
+
+def with_column(name, cells, **settings):
+    rows = [[*row, cell] for row, cell in zip(assets(), [name, *cells], strict=True)]
+    model = list(map(list, ({"Scenarios": 256} | settings).items()))
+    return xlalm.real_fund(CASHFLOWS, 0.04, rows, MATRIX, model)
+
+
+@pytest.mark.parametrize("as_lever", [True, False])
+def test_scarce_collateral_changes_the_simulation_and_not_the_frontier(as_lever):
+    hedge, buffer = ["Hedge ratio", 1], ["Collateral buffer", 0.03]
+    settings = {} if as_lever else dict([buffer])
+    model = with_column("Collateral", [1, 1, 0, 0, 1], **settings)
+    capped = xlalm.fund_frontier(policy(rules=[hedge, buffer][: 1 + as_lever]), model)
+    free = xlalm.fund_frontier(policy(rules=[hedge]), fund(Scenarios=256))
+    assert list(capped["Surplus risk"]) == pytest.approx(list(free["Surplus risk"]))
+    _, unhedged = first_year(capped.loc[10, NAMES], 800, [], Scenarios=256)
+    assert capped.loc[10, "Simulated risk"] == pytest.approx(unhedged)
+    assert "Mix 10" in capped["Note"][0]
+    assert "Mix 1," not in capped["Note"][0]
+    assert "nothing to post" in free["Note"][0]
+
+
+@pytest.mark.parametrize(
+    ("rules", "settings"),
+    [
+        ([["De-risking years", 5]], {}),
+        ([["Funding floor", 0.7], ["Shortfall probability", 0.1]], {"Strategy": "VaR"}),
+    ],
+)
+def test_every_mix_is_held_fixed(rules, settings):
+    model = with_column("End weight", [0.5, 0.5, 0, 0, 0], **settings)
+    found = xlalm.fund_frontier(policy(rules=rules), model)
+    fixed = xlalm.fund_frontier(policy(), fund(Scenarios=256))
+    assert found.iloc[:, 1:-1].to_numpy() == pytest.approx(fixed.iloc[:, 1:-1].to_numpy())
+    assert f'without "{rules[0][0]}"' in found["Note"][0]
 
 
 def test_on_a_scenario_file(tmp_path):

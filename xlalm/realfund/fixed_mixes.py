@@ -8,19 +8,21 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.realfund.economy.bonds import cash_returns
 from xlalm.realfund.fund import RealFund
+from xlalm.realfund.rules import levers
 from xlalm.simulation.measures import ASSETS, LIABILITIES
 from xlalm.simulation.sampling import Piece, Sampling
 
 # These move the weights as the years pass.
 _STRATEGIES = (
-    *("De-risking start", "De-risking end", "De-risking years", "End hedge ratio"),
-    *("Funding floor", "Shortfall probability"),
+    levers.DE_RISKING_START,
+    levers.DE_RISKING_END,
+    levers.DE_RISKING_YEARS,
+    levers.END_HEDGE_RATIO,
+    levers.FUNDING_FLOOR,
+    levers.SHORTFALL_PROBABILITY,
 )
 # Under these the first year's buffer is not linear in the weights.
-_NOT_LINEAR = (
-    *("Indexation start", "Indexation full", "Catch-up", "Cut trigger", "Cut spread"),
-    "Collateral buffer",
-)
+_DECISIONS = ("Indexation start", "Indexation full", "Catch-up", "Cut trigger", "Cut spread")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +39,14 @@ class FixedMixes:
         moved = names - {fund.mix.balancing_holding(()).name}
         return cls(fund.with_levers({*rules, *moved}), rules).without(_STRATEGIES)
 
-    def without(self, levers: Collection[str]) -> "FixedMixes":
-        rules = {name: value for name, value in self.rules.items() if name not in levers}
-        return FixedMixes(self.fund.with_levers(self.fund.chosen - set(levers)), rules)
+    def without(self, names: Collection[str]) -> "FixedMixes":
+        rules = {name: value for name, value in self.rules.items() if name not in names}
+        return FixedMixes(self.fund.with_levers(self.fund.chosen - set(names)), rules)
+
+    def uncapped(self) -> "FixedMixes":
+        """With the whole hedge, whatever the collateral. Its buffer is a setting or a lever."""
+        fund = replace(self.fund, rules=replace(self.fund.rules, collateral_buffer=0.0))
+        return replace(self, fund=fund).without([levers.COLLATERAL_BUFFER])
 
     def nominal(self) -> "FixedMixes":
         conventions = replace(self.fund.conventions, in_todays_money=False)
@@ -83,7 +90,7 @@ def first_year(mixes: FixedMixes, sampling: Sampling) -> FirstYear:
 
     A mix therefore ends the year with the weighted sum of what each asset alone would give.
     """
-    linear = mixes.without(_NOT_LINEAR).nominal()
+    linear = mixes.without(_DECISIONS).uncapped().nominal()
     fund = linear.fund
     n_assets = len(fund.assets)
     alone = linear.policies(np.eye(n_assets))

@@ -15,6 +15,7 @@ from xlalm.frontier.limits import Limits
 from xlalm.frontier.surplus import SurplusModel
 from xlalm.realfund.fixed_mixes import FirstYear, FixedMixes, first_year
 from xlalm.realfund.fund import RealFund
+from xlalm.realfund.rules.levers import COLLATERAL_BUFFER, HEDGE_RATIO
 from xlalm.simulation.measures import BUFFER, Measure, Statistic
 from xlalm.simulation.simulator import Simulator
 from xlalm.tables.grid import Grid
@@ -52,7 +53,7 @@ class FundFrontier:
 
     @property
     def labels(self) -> list[str]:
-        return ["Today", *(f"Mix {number}" for number in range(1, len(self.weights)))]
+        return [_label(row) for row in range(len(self.weights))]
 
     @property
     def first_year_columns(self) -> list[tuple[str, Floats]]:
@@ -93,6 +94,7 @@ def fund_frontier(case: FundCase, market: Market, groups: Grid | None) -> FundFr
         quoted(name) for name in policy if name not in mixes.fund.chosen | {*model.names}
     ]:
         notes.append(f"Every mix is held fixed, today's too, so without {listed(left_off, 150)}.")
+    notes += _short_of_collateral(mixes, weights)
     values = simulated(mixes, *measures)
     return FundFrontier(year, model, weights, risks, measures, values, tuple(notes))
 
@@ -107,7 +109,7 @@ def frontier_table(policy: Grid, model: Grid, limits: Grid | None) -> ResultTabl
     found = fund_frontier(case, described.inputs.market, limits)
     notes, n_rows = [*found.notes, *case.warnings], len(found.weights)
     if len(notes) > n_rows:
-        notes[n_rows - 1 :] = [f"{len(notes) - n_rows + 1} more warnings: see ALM_FUND's notes."]
+        notes[n_rows - 1 :] = [f"{len(notes) - n_rows + 1} more warnings. A study shows them all."]
     return ResultTable.of_columns(
         ("Mix", found.labels),
         *found.first_year_columns,
@@ -161,6 +163,32 @@ def _too_good(fund: RealFund, year: FirstYear, weights: Floats) -> Iterator[str]
             f"for a risk of only {risks[pair]:.2%}, and the mixes lean on that. Check its return "
             "and volatility, or give it a Max."
         )
+
+
+def _short_of_collateral(mixes: FixedMixes, weights: Floats) -> Iterator[str]:
+    """The frontier counts on the policy's hedge, which a mix may be unable to support."""
+    fund, wanted = mixes.fund, mixes.rules.get(HEDGE_RATIO, 0.0)
+    if not wanted:
+        return
+    if not (
+        fund.posts_collateral and mixes.rules.get(COLLATERAL_BUFFER, fund.rules.collateral_buffer)
+    ):
+        yield (
+            "Every mix has the policy's swaps, even one with nothing to post against them. To hold "
+            'them to what it can bear, give the assets a column "Collateral" and set a Collateral '
+            "buffer."
+        )
+        return
+    hedges = (fund.position(policy).hedge_ratio for policy in mixes.policies(weights))
+    if short := [_label(at) for at, hedge in enumerate(hedges) if hedge < wanted - _ROUNDING]:
+        yield (
+            f"Collateral is too scarce for the whole Hedge ratio in {listed(short, 90)}. Surplus "
+            "risk assumes the whole hedge; the simulated figures do not."
+        )
+
+
+def _label(row: int) -> str:
+    return f"Mix {row}" if row else "Today"
 
 
 def _breaches(limits: Limits, today: Floats) -> Iterator[str]:
