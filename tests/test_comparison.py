@@ -111,11 +111,10 @@ def test_the_sentences_follow_the_results(tmp_path):
         load_study(write_folder(tmp_path, policies=policies, measures=wanted, model=MODEL))
     )
     assert verdicts(results.done["comparison"]) == [
-        '"Today" is not clearly the best on any measure.',
-        '"Twin" is not clearly the best on any measure.',
         '"Bolder" does best on Exp-Assets at year 5.',
         '"Today" and "Twin" do best, within noise of each other, on Stdev-Assets at year 5.',
-        "No policy is behind the best by more than noise on Exp-Assets at year 0.",
+        '"Twin" is within noise of "Today" on every measure.',
+        '"Bolder" is within noise of "Today" on Exp-Assets at year 0.',
     ]
     assert "Policies compared" in [sheet.name for sheet in study_sheets(results)]
 
@@ -138,3 +137,51 @@ def test_fan_charts_show_each_quantity_measured_below_the_funding_ratio(tmp_path
         assert [row[1] for row in table.rows] == list(
             xlalm.paths(policy, real_fund(), name, 3)["5%"]
         )
+
+
+def test_a_row_sets_a_rule_for_its_own_column_alone():
+    var = {"Initial assets": 800, "Funding floor": 0.8, "Shortfall probability": 0.05}
+    policies = [
+        ["Parameter", "VaR", "Fixed"],
+        *(
+            [name, value, value if name == "Initial assets" else None]
+            for name, value in var.items()
+        ),
+        ["Horizon", 5, None],
+        ["Strategy", "VaR", None],
+    ]
+    wanted = measures(5, "Exp-Growth assets", "5%-Funding ratio")
+    found = xlalm.compare(policies, real_fund(), wanted)
+    by_var = xlalm.simulate(var, real_fund(["Strategy", "VaR"], ["Horizon", 5]), wanted)
+    fixed = xlalm.simulate({"Initial assets": 800}, real_fund(), wanted)
+    assert (
+        list(found["VaR"]) == list(by_var["Value"]) != list(fixed["Value"]) == list(found["Fixed"])
+    )
+    with pytest.raises(xlalm.InputError, match='Fixed: VaR needs a "Funding floor"'):
+        xlalm.compare(edited(policies, 5, 2, "VaR"), real_fund())
+
+
+def warnings_of(policy, target, fund):
+    targets = [["Horizon", "Risk measure", "Target"], target]
+    inverted = xlalm.inverse_alm([["Parameter", "Value", "Min", "Max"], *policy], targets, fund)
+    return inverted, " ".join(map(str, inverted.summary.iloc[:, 1]))
+
+
+@pytest.mark.parametrize(("paid", "is_warned"), [(100, True), (450, False)])
+def test_a_recommendation_that_risks_running_out_says_so(paid, is_warned):
+    policy = [["Initial assets", 650, 650, 650], ["Contribution level", 1, 0, 2]]
+    fund = real_fund(["Iterations", 2])
+    inverted, said = warnings_of(policy, [15, "Exp-Cumulative contributions", paid], fund)
+    chances = xlalm.compare(inverted.policy, fund, measures(15, "P(Cumulative top-ups > 0)"))
+    figures = f"by year 15 from {chances['Initial'][0]:.1%} to {chances['New'][0]:.1%}"
+    assert ("running out" in said) == (figures in said) == is_warned
+
+
+@pytest.mark.parametrize("described", [False, True])
+def test_a_recommended_hedge_asks_for_collateral(described):
+    shares = ["Collateral", 1, 0, 0] if described else [None] * 4
+    assets = [[*row, share] for row, share in zip(HOLDINGS, shares, strict=True)]
+    fund = xlalm.real_fund(CASHFLOWS, 0.03, assets, MATRIX, [*MODEL, ["Iterations", 1]])
+    policy = [["Initial assets", 800, 800, 800], ["Hedge ratio", 0.3, 0.2, 1]]
+    said = warnings_of(policy, [1, "Stdev-Buffer", 0], fund)[1]
+    assert ("no collateral is described" in said) != described

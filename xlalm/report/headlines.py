@@ -42,7 +42,11 @@ def _policies(fund: FundResults) -> Headline:
         ["Realism", "", *(f"{step.realism:.0%}" for step in steps)],
     ]
     header = ["Parameter", "Initial", *(step.method for step in steps)]
-    doubts = [f"{run.inversion.step.method}: {text}" for run in runs for text in concerns(run)]
+    doubts = [
+        f"{run.inversion.step.method}: {text}"
+        for run in runs
+        for text in (*concerns(run), *run.dangers)
+    ]
     notes = [*doubts, *fund.case.warnings]
     return Headline("recommended policy (standard error)", header, rows, notes)
 

@@ -32,6 +32,9 @@ class Setting:
     synonyms: tuple[str, ...] = ()
     added: bool = False
 
+    def kind_in(self, percent: bool) -> Kind[Value]:
+        return replace(self.kind, in_percent=percent) if isinstance(self.kind, Rate) else self.kind
+
 
 UNITS = Setting(
     "Units",
@@ -96,10 +99,7 @@ def read_settings(grid: Grid | None, declared: Sequence[Setting]) -> Settings:
     def value(setting: Setting, in_percent: bool) -> Value:
         if setting.name not in places:
             return setting.default
-        kind = setting.kind
-        if isinstance(kind, Rate):
-            kind = replace(kind, in_percent=in_percent)
-        return grid.read(kind, *places[setting.name], quoted(setting.name))
+        return grid.read(setting.kind_in(in_percent), *places[setting.name], quoted(setting.name))
 
     in_percent = value(UNITS, False) == "percent"
     return Settings(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlalm.analyses.fund.assumptions import cautions
-from xlalm.analyses.fund.simulation import fund_of_study, measure_columns
+from xlalm.analyses.fund.simulation import FundCase, fund_of_study, measure_columns
 from xlalm.progress import stage
 from xlalm.realfund.fund import RealFund
 from xlalm.simulation.measures import Measure
@@ -37,8 +37,16 @@ class Comparison:
 
     @property
     def warnings(self) -> list[str]:
-        fund = self.model.fund
-        return [*self.model.notes, *(cautions(fund) if isinstance(fund, RealFund) else ())]
+        model = self.model
+        shared = cautions(model.fund) if isinstance(model.fund, RealFund) else []
+        found = [*model.notes, *shared]
+        for each in self.policies:
+            if isinstance(each.fund, RealFund):
+                own = (text for text in cautions(each.fund, each.parameters) if text not in shared)
+                found += (f"{each.name}: {text}" for text in own)
+                case = FundCase(each.fund, model.sampling, model.settings, each.parameters, ())
+                found += case.shortfall_notes(f'"{each.name}"', each.levels)
+        return found
 
     def table(self) -> ResultTable:
         errors = zip(self.names[1:], self.paired.errors_from(0)[1:], strict=True)
@@ -77,7 +85,7 @@ def analyse_policies(tables: Mapping[str, Grid], model: Grid | None) -> Comparis
 def _compare(
     model: FundModel, policies: tuple[NamedPolicy, ...], measures: Sequence[Measure]
 ) -> Comparison:
-    runs = [(each.fund, [parameter.value for parameter in each.parameters]) for each in policies]
+    runs = [(each.fund, each.levels) for each in policies]
     with stage("Comparing the policies"):
         paired = run_paired(runs, model.sampling, measures)
     return Comparison(model, policies, tuple(measures), paired)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Literal
 
 from xlalm.analyses.fund.concerns import concerns
+from xlalm.analyses.fund.dangers import dangers
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.simulation import FundCase, measure_columns, read_case
 from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
@@ -44,6 +45,7 @@ def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> Invers
         case.notes,
         case.cautions,
         case.assumed,
+        dangers(case, inversion, max(measure.horizon for measure in wanted.measures)),
     )
 
 
@@ -122,10 +124,15 @@ def summary_view(run: InversionRun) -> ResultTable:
     inversion = run.inversion
     names = [parameter.name for parameter in run.parameters]
     figures = step_figures(inversion.step, names, inversion.iterations, inversion.converged)
-    notes = [*(text[0].upper() + text[1:] for text in concerns(run)), *run.notes]
+    notes = [*(map(_sentence, concerns(run))), *run.notes]
     figures += warning_rows(notes)
-    below = [*run.assumed, *warning_rows(run.cautions, after=len(notes))]
+    cautions = [*run.cautions, *map(_sentence, run.dangers)]
+    below = [*run.assumed, *warning_rows(cautions, after=len(notes))]
     return summary_table(figures, run.settings.without("Method"), below)
+
+
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def step_figures(

@@ -23,3 +23,5 @@ class InversionRun:
     notes: tuple[str, ...]
     cautions: tuple[str, ...] = ()
     assumed: tuple[tuple[str, float | str], ...] = ()
+    dangers: tuple[str, ...] = ()
+    """Risks that the new policy runs, whether or not a target asks about them."""

@@ -1,6 +1,7 @@
 """Policies side by side, and in words which does best at what."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -11,14 +12,19 @@ from xlalm.report.fund.tables import finer, measure_table, money_of
 from xlalm.report.headlines import Headline, shown
 from xlalm.simulation.measures import LIABILITIES, Measure
 from xlalm.simulation.paired import CLEAR
+from xlalm.tables.inputs.rules import RULES
+from xlalm.tables.kinds import Rate
+from xlalm.tables.labels import quoted
 
 SHEET = "Policies compared"
+_UNRANKED = (LIABILITIES.name, "Growth assets")
+"""A rise in these suits some stakeholders and not others."""
 _HOW = Note(
     "Bold marks the best in a row, with any that are within noise of it, unless all are. A "
     f"difference is within noise if it is no more than {CLEAR:g} standard errors. Those are "
     "paired: they cover the luck of the scenarios, not doubt about the model. Lower is taken "
     "as better for standard deviations, and for what the sponsor pays or members lose; "
-    "liabilities are not ranked."
+    "liabilities and the weight of growth assets are not ranked."
 )
 _BLANKS = Note(
     "A blank leaves a lever off, a setting as the model has it, and an asset at its Weight "
@@ -59,29 +65,34 @@ def headline(found: Comparison) -> Headline:
 
 
 def verdicts(found: Comparison) -> list[str]:
-    """A sentence for each set of policies that leads on some measure."""
-    led: dict[tuple[str, ...], list[Measure]] = {(name,): [] for name in found.names}
-    for measure, leaders in zip(found.measures, found.leaders(), strict=True):
-        if _is_ranked(measure):
+    """Which policies lead on which measures, and which differences from the first are noise."""
+    led: dict[tuple[str, ...], list[Measure]] = {}
+    for measure, leaders in zip(found.measures, _winners(found), strict=True):
+        if leaders:
             led.setdefault(leaders, []).append(measure)
-    level = led.pop(tuple(found.names), [])
     sentences = []
     for names, measures in led.items():
-        who, what = _and(f'"{name}"' for name in names), _in_words(measures)
-        if len(names) > 1:
-            sentences.append(f"{who} do best, within noise of each other, on {what}.")
-        elif measures:
-            sentences.append(f"{who} does best on {what}.")
-        else:
-            sentences.append(f"{who} is not clearly the best on any measure.")
-    if level:
-        sentences.append(f"No policy is behind the best by more than noise on {_in_words(level)}.")
+        does = "does best" if len(names) == 1 else "do best, within noise of each other,"
+        sentences.append(f"{_and(map(quoted, names))} {does} on {_in_words(measures)}.")
+    first, *others = map(quoted, found.names)
+    for name in found.names:
+        if not any(name in names for names in led):
+            sentences.append(f"{quoted(name)} does not lead on any measure.")
+    for name, differs in zip(others, found.paired.differs_from(0)[1:], strict=True):
+        if level := list(compress(found.measures, ~differs)):
+            what = _in_words(level) if differs.any() else "every measure"
+            sentences.append(f"{name} is within noise of {first} on {what}.")
     return sentences
 
 
-def _is_ranked(measure: Measure) -> bool:
-    """Higher liabilities are the members' gain and the sponsor's loss."""
-    return not measure.quantity.name.startswith(LIABILITIES.name)
+def _winners(found: Comparison) -> list[tuple[str, ...]]:
+    """Each measure's leaders, if it has a better direction and some policy lags."""
+    return [
+        ()
+        if measure.quantity.name.startswith(_UNRANKED) or len(leaders) == len(found.names)
+        else leaders
+        for measure, leaders in zip(found.measures, found.leaders(), strict=True)
+    ]
 
 
 def _in_words(measures: Sequence[Measure]) -> str:
@@ -102,10 +113,7 @@ def _and(words: Iterable[str]) -> str:
 def _outcomes(found: Comparison) -> Table:
     paired, names = found.paired, found.names
     sizes = np.abs(paired.values).max(axis=0)
-    marked = [
-        leaders if _is_ranked(measure) and len(leaders) < len(names) else ()
-        for measure, leaders in zip(found.measures, found.leaders(), strict=True)
-    ]
+    marked = _winners(found)
     filled: list[Filled] = [
         (Column(name), [Cell(x, bold=name in best) for x, best in zip(values, marked, strict=True)])
         for name, values in zip(names, paired.values, strict=True)
@@ -129,4 +137,10 @@ def _policies(found: Comparison) -> Table:
             levels = [each.get(lever.name) for each in given]
             rows.append([lever.name, *levels])
             formats += formats_of([lever.unit], [max(x for x in levels if isinstance(x, float))])
+    for setting in RULES:
+        values = [policy.rules.get(setting.name) for policy in found.policies]
+        if any(value is not None for value in values):
+            words = (("yes" if x else "no") if isinstance(x, bool) else x for x in values)
+            rows.append([setting.name, *words])
+            formats.append("0.00%" if isinstance(setting.kind, Rate) else "General")
     return Table([Column("Parameter"), *map(Column, found.names)], rows, formats)

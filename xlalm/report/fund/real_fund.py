@@ -86,7 +86,7 @@ def _fan(
                 for at, p in reversed(list(enumerate(_PERCENTILES)))
             ],
             "Year",
-            f"{quantity.name} in {currency(fund)}" if is_money else quantity.name,
+            f"In {currency(fund)}" if is_money else quantity.name,
             y_format=on_axis,
             x_range=(0, n_years),
             y_range=scale,

@@ -64,6 +64,6 @@ def warnings(runs: Mapping[str, InversionRun]) -> list[Note]:
     """Each warning once, after the names of the runs that it concerns."""
     concerned: dict[str, list[str]] = {}
     for name, run in runs.items():
-        for text in concerns(run):
+        for text in (*concerns(run), *run.dangers):
             concerned.setdefault(text, []).append(name)
     return [Note(f"{'; '.join(names)}: {text}", warning=True) for text, names in concerned.items()]

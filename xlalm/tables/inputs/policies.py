@@ -1,18 +1,22 @@
 """The `policies` table: a row per parameter, and a column per policy."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from xlalm.inverse.problem import Parameter
 from xlalm.limits import check_count
+from xlalm.realfund.fund import RealFund
+from xlalm.realfund.rules.levers import FUNDING_FLOOR, SHORTFALL_PROBABILITY
 from xlalm.simulation.fund import Fund
 from xlalm.tables.cells import Cell
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_model import FundModel
 from xlalm.tables.inputs.policy import read_policy, select_levers
+from xlalm.tables.inputs.rules import RULES, rules_of
 from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.layout import SEARCHED, name_of
 from xlalm.tables.reader import Column, Row, Table, read_table, spellings
+from xlalm.tables.settings import Value
 
 _MAX_POLICIES = 20
 _PARAMETER = Column("Parameter", ("Policy parameter", "Lever"), required=True)
@@ -22,11 +26,16 @@ _NO_POLICIES = {key(name) for name in ("Min", "Max", "Cost", "Std error", "At li
 
 @dataclass(frozen=True)
 class NamedPolicy:
-    """`fund` has this policy's levers on, in the order of `parameters`."""
+    """`fund` has this policy's levers on, in the order of `parameters`, and its own `rules`."""
 
     name: str
     fund: Fund
     parameters: tuple[Parameter, ...]
+    rules: Mapping[str, Value]
+
+    @property
+    def levels(self) -> list[float]:
+        return [parameter.value for parameter in self.parameters]
 
 
 def has_parameters(grid: Grid) -> bool:
@@ -41,18 +50,23 @@ def read_policies(grid: Grid, model: FundModel) -> tuple[NamedPolicy, ...]:
     if len(names) < 2:
         raise grid.error('give at least two policies, each in a column beside "Parameter".')
     check_count(len(names), _MAX_POLICIES, "policies", grid.name)
-    rows = _rows_by_name(table, [lever.name for lever in model.fund.available_levers])
+    rules = RULES if isinstance(model.fund, RealFund) else ()
+    known = spellings(Column(each.name, each.synonyms) for each in rules)
+    known |= {key(lever.name): lever.name for lever in model.fund.available_levers}
+    rows = _rows_by_name(table, known)
     return tuple(_policy(table, name, rows, model) for name in names)
 
 
-def _rows_by_name(table: Table, known: Collection[str]) -> dict[str, Row]:
-    proper = {key(name): name for name in known}
-    rows = table.with_rows_named("Parameter", known).named_rows("Parameter")
-    for typed, row in rows.items():
-        if key(typed) not in proper:
-            problem = f"the model has no such parameter. {suggestion(typed, known)}"
+def _rows_by_name(table: Table, known: Mapping[str, str]) -> dict[str, Row]:
+    rows = {}
+    for typed, row in table.with_rows_named("Parameter", known).named_rows("Parameter").items():
+        if key(typed) not in known:
+            problem = f"the model has no such parameter. {suggestion(typed, known.values())}"
             raise row.error("Parameter", problem)
-    return {proper[key(typed)]: row for typed, row in rows.items()}
+        if known[key(typed)] in rows:
+            raise row.error("Parameter", "this name appears twice. Remove one of them.")
+        rows[known[key(typed)]] = row
+    return rows
 
 
 def _policy(table: Table, name: str, rows: dict[str, Row], model: FundModel) -> NamedPolicy:
@@ -62,10 +76,29 @@ def _policy(table: Table, name: str, rows: dict[str, Row], model: FundModel) -> 
             raise table.grid.error(f"the parameter {quoted(lever.name)} is missing. Add its row.")
         if lever.name not in given and not lever.optional:
             raise rows[lever.name].error(name, "it cannot be left off. Give every policy a value.")
+    # Collateral buffer is a lever as well as a setting, and the lever overrides.
+    levers = {lever.name for lever in model.fund.available_levers}
+    rules = {
+        each.name: given.pop(each.name).read(name, each.kind_in(model.settings.in_percent))
+        for each in RULES
+        if each.name in given.keys() - levers
+    }
+    if rules.get("Strategy") == "VaR" and FUNDING_FLOOR not in given:
+        problem = f'VaR needs a "{FUNDING_FLOOR}" and a "{SHORTFALL_PROBABILITY}". Give both.'
+        raise rows["Strategy"].error(name, problem)
     grid = _as_policy(table, name, given.values())
-    fund = select_levers(grid, model.fund)
+    fund = select_levers(grid, _with_rules(model, rules))
     parameters = read_policy(grid, fund.levers, model.settings.in_percent, to_invert=False)
-    return NamedPolicy(name, fund, parameters)
+    return NamedPolicy(name, fund, parameters, rules)
+
+
+def _with_rules(model: FundModel, rules: Mapping[str, Value]) -> Fund:
+    if not isinstance(model.fund, RealFund):
+        return model.fund
+    settings = model.settings
+    for name, value in rules.items():
+        settings = settings.with_value(name, value)
+    return replace(model.fund, rules=rules_of(settings))
 
 
 def _as_policy(table: Table, name: str, rows: Collection[Row]) -> Grid:

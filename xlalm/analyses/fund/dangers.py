@@ -1,0 +1,56 @@
+"""Risks in a real fund's recommended policy that its targets may not have asked about."""
+
+from collections.abc import Iterator
+
+from xlalm.analyses.fund.simulation import FundCase
+from xlalm.inverse.results import Inversion
+from xlalm.realfund.fund import RealFund
+from xlalm.realfund.rules.levers import END_HEDGE_RATIO, HEDGE_RATIO, INFLATION_HEDGE_RATIO
+from xlalm.simulation.measures import Measure, Statistic
+from xlalm.simulation.paired import run_paired
+
+_EVENTS = {"Cumulative top-ups": "running out of assets", "Cumulative cuts": "a cut in benefits"}
+_HEDGES = (HEDGE_RATIO, INFLATION_HEDGE_RATIO, END_HEDGE_RATIO)
+_NOTABLE = 0.01
+"""A smaller hedge, or rise in a chance, is not worth a warning."""
+
+
+def dangers(case: FundCase, inversion: Inversion, horizon: int) -> tuple[str, ...]:
+    fund = case.fund
+    if not isinstance(fund, RealFund):
+        return ()
+    return *_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion)
+
+
+def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Iterator[str]:
+    fund = case.fund
+    measures = [
+        Measure(horizon, Statistic.CHANCE_ABOVE, quantity)
+        for quantity in fund.quantities
+        if quantity.name in _EVENTS
+    ]
+    policies = [each.value for each in case.parameters], inversion.policy.tolist()
+    paired = run_paired([(fund, each) for each in policies], case.sampling, measures)
+    rows = zip(measures, *paired.values, paired.differs_from(0)[1], strict=True)
+    for measure, today, new, is_clear in rows:
+        if is_clear and new - today >= _NOTABLE:
+            yield (
+                f"the new policy raises the chance of {_EVENTS[measure.quantity.name]} by year "
+                f"{horizon} from {today:.1%} to {new:.1%}. If that matters, give "
+                f"{measure.label} a target, or more weight."
+            )
+
+
+def _unbacked_hedges(fund: RealFund, inversion: Inversion) -> Iterator[str]:
+    levels = zip(fund.levers, inversion.policy, inversion.step.at_limit, strict=True)
+    hedges = [
+        f"{lever.name} {level:.0%}"
+        for lever, level, limit in levels
+        if lever.name in _HEDGES and limit != "Fixed" and level >= _NOTABLE
+    ]
+    if hedges and fund.mix.collateral is None:
+        yield (
+            f"the new policy hedges with swaps ({', '.join(hedges)}), but no collateral is "
+            'described, so any call is taken to be met. Give "assets" a column Collateral, and '
+            "set Collateral buffer."
+        )
