@@ -60,6 +60,7 @@ HOLDINGS = [
 RATIOS = [[0.8], [1.0], [1.4]]
 FUND = ALM_FUND(CASHFLOWS, 0.03, HOLDINGS, MATRIX, MODEL)
 FUND_POLICY = [["Parameter", "Value"], ["Initial assets", 900], ["Hedge ratio", 0.5]]
+STRESSES = [["Stress", "Rates", "Equities"], ["Crash", -0.01, -0.2], ["Boom", 0.02, 0.1]]
 
 # A good call of every worksheet function.
 CALLS = {
@@ -72,6 +73,7 @@ CALLS = {
     "ALM_FIT_JACOBIAN": [RUNS, "a"],
     "ALM_LIABILITY": [CASHFLOWS, 0.03],
     "ALM_FUND": [CASHFLOWS, 0.03, HOLDINGS, MATRIX, MODEL],
+    "ALM_STRESS": [FUND_POLICY, FUND, STRESSES],
     "ALM_ESTIMATE": [HISTORY],
     "ALM_FUND_FRONTIER": [FUND_POLICY, FUND],
     "SURPLUS_FRONTIER": [ASSETS, MATRIX, [["Long only", True], ["Points", 5]]],

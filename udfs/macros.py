@@ -17,6 +17,10 @@ def compare() -> None:
     _analyse("compare")
 
 
+def stress() -> None:
+    _analyse("stress")
+
+
 def frontier() -> None:
     _analyse("frontier")
 

@@ -35,6 +35,14 @@ def test_run_all_refreshes_its_sheets_in_place(starter):
     assert not any(str(sheet.value("A1")).startswith(OUT_OF_DATE) for sheet in sheets)
 
 
+def test_stress_ends_on_its_sheet_with_the_workbooks_own_stresses(starter):
+    cells = {(1, 1): "Stress", (1, 2): "Equities", (2, 1): "Crash", (2, 2): -0.4}
+    starter.sheets.add(name="stresses").cells = cells
+    macros.stress()
+    assert (starter.app.alerts, starter.active) == ([], "Stress")
+    assert "Crash" in starter.sheets("Stress").cells.values()
+
+
 def test_the_frontier_says_what_it_lacks(starter):
     macros.frontier()
     assert 'add a sheet named "frontier model"' in starter.app.alerts.pop()

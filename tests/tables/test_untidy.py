@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.samples import JACOBIAN, message
+from tests.samples import FUND, JACOBIAN, message
 from tests.tables.calls import BLOCK, EVERY_CALL, call
 from xlalm.tables.labels import key
 
@@ -97,7 +97,7 @@ def test_untidy_tables_give_the_clean_result(name, arguments, at):
     clean = call(name, arguments)
     assert clean[0][0] != "#VALUE!", clean
     faults = {}
-    for kind, untidy in (IN_PLACE if arguments[at] is BLOCK else UNTIDY).items():
+    for kind, untidy in (IN_PLACE if arguments[at] in (BLOCK, FUND) else UNTIDY).items():
         result = call(name, [*arguments[:at], untidy(arguments[at]), *arguments[at + 1 :]])
         if kind == "across" and arguments[at] is JACOBIAN:  # Any names may stand on either edge.
             assert "no such row" in message(result)
@@ -110,6 +110,6 @@ def test_untidy_tables_give_the_clean_result(name, arguments, at):
 def test_an_error_in_the_last_cell_is_named(name, arguments, at):
     rows = [list(row) for row in arguments[at]]
     # Nothing reads the notes at the end of a block.
-    last = [row[0] for row in rows].index("notes") - 1 if arguments[at] is BLOCK else -1
+    last = [row[0] for row in rows].index("notes") - 1 if arguments[at] in (BLOCK, FUND) else -1
     rows[last][1 if rows[-1][1:] else 0] = "#SPILL!"
     assert "#SPILL!" in message(call(name, [*arguments[:at], rows, *arguments[at + 1 :]]))

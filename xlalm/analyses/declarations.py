@@ -39,7 +39,7 @@ FUND: Analysis[FundResults] = Analysis(
     is_held=lambda tables: _holds_fund(tables, "policy"),
     run=lambda asked: analyse_fund(asked.tables, asked.model, asked.invert),
     main_tables=("policy",),
-    needs={"targets": "policy"},
+    needs={"targets": "policy", "stresses": "policy"},
     runs_late=True,
 )
 
@@ -59,7 +59,7 @@ LIABILITY: Analysis[Liability] = Analysis(
     run=lambda asked: analyse_liability(asked.tables, asked.model),
     main_tables=("cashflows",),
     needs={"cashflows": "curve"}
-    | dict.fromkeys(("curve", "inflation curve", "bases"), "cashflows"),
+    | dict.fromkeys(("curve", "inflation curve", "bases", "stresses"), "cashflows"),
     runs_late=True,
     model_of="fund",
 )

@@ -12,7 +12,7 @@ from xlalm.api.frontier import (
 )
 from xlalm.api.funds import compare, inverse_alm, invert, jacobian, paths, simulate, stakeholders
 from xlalm.api.ldi import ldi_allocate, ldi_outcomes, ldi_sensitivity
-from xlalm.api.real_funds import liability, real_fund
+from xlalm.api.real_funds import liability, real_fund, stress
 from xlalm.tables.files.table_files import TableFile
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "real_fund",
     "simulate",
     "stakeholders",
+    "stress",
     "surplus_coefficients",
     "surplus_evaluate",
     "surplus_frontier",

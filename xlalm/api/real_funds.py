@@ -3,6 +3,7 @@
 import pandas as pd
 
 from xlalm.analyses.fund.real_fund import fund_table, liability_table
+from xlalm.analyses.fund.stress import stress_table
 from xlalm.api.frames import TableLike, optional_grid, to_frame, to_grid
 from xlalm.tables.grid import Grid
 
@@ -32,6 +33,12 @@ def real_fund(
     tables = _of_liability(cashflows, curve, inflation_curve, bases)
     tables |= {"assets": to_grid("assets", assets), "matrix": optional_grid("matrix", matrix)}
     return to_frame(fund_table(tables, optional_grid("model", model)))
+
+
+def stress(policy: TableLike, model: TableLike, stresses: TableLike | None = None) -> pd.DataFrame:
+    """The fund straight after each instant shock, hedges included. As `ALM_STRESS`."""
+    grids = optional_grid("model", model), optional_grid("stresses", stresses)
+    return to_frame(stress_table(to_grid("policy", policy), *grids))
 
 
 def _of_liability(

@@ -84,6 +84,13 @@ COMPARE = Button(
     "compare",
     job=Job(("comparison",), (("policies",),), show="Policies compared"),
 )
+STRESS = Button(
+    "XlalmStress",
+    "Stress",
+    "Shows a real fund straight after each instant shock.",
+    "stress",
+    job=Job(("fund",), (("policy",), ("cashflows",)), show="Stress"),
+)
 FRONTIER = Button(
     "XlalmFrontier",
     "Frontier",
@@ -108,5 +115,5 @@ INVERT_WORKBOOK = Button(
 )
 CHECK = Button("XlalmCheckSetUp", "Check set-up", "Checks the installation.", "check_set_up")
 
-ANALYSES = (SIMULATE, JACOBIAN, INVERT, COMPARE, FRONTIER, ALLOCATE, RUN_ALL)
+ANALYSES = (SIMULATE, JACOBIAN, INVERT, COMPARE, STRESS, FRONTIER, ALLOCATE, RUN_ALL)
 BUTTONS = (*TEMPLATES, *ANALYSES, INVERT_WORKBOOK, CHECK)

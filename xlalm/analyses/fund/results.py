@@ -12,11 +12,13 @@ from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
 from xlalm.arrays import Floats
 from xlalm.progress import stage
 from xlalm.realfund.fund import RealFund
+from xlalm.realfund.stress import Stress
 from xlalm.simulation.measures import Measure
 from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import METHODS
 from xlalm.tables.inputs.measures import read_measures
+from xlalm.tables.inputs.stresses import read_stresses
 from xlalm.tables.inputs.targets import read_targets
 from xlalm.tables.settings import Settings
 
@@ -39,6 +41,8 @@ class FundResults:
     """Of a real fund."""
     stakeholders: Stakeholders | None
     frontier: FundFrontier | None = None
+    stresses: tuple[Stress, ...] = ()
+    """Of a real fund. The first moves nothing."""
 
     @property
     def is_stylised(self) -> bool:
@@ -63,8 +67,10 @@ def analyse_fund(
     described = fund_of_study(tables, model)
     case, inputs = case_of(tables["policy"], described, invert), described.inputs
     liability = None
+    stresses: tuple[Stress, ...] = ()
     if inputs and isinstance(case.fund, RealFund):
         liability = liability_of(inputs.liability, case.settings, case.fund.liability)
+        stresses = read_stresses(tables.get("stresses"), case.fund, case.settings.in_percent)
     measures = read_measures(tables.get("measures"), case.fund)
     frontier = None
     if inputs and wants_frontier(tables, case.settings):
@@ -91,7 +97,7 @@ def analyse_fund(
             parties.trade_off()
     runs = tuple(inversions)
     return FundResults(
-        case, measures, values, std_errors, jacobian, runs, liability, parties, frontier
+        case, measures, values, std_errors, jacobian, runs, liability, parties, frontier, stresses
     )
 
 

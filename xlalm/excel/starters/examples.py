@@ -212,7 +212,7 @@ _REAL_FUND = Example(
     "An invented open fund, in millions, whose board must weigh members, sponsor and supervisor.",
     "Change a Target on the sheet targets; an inversion takes a few seconds.",
     REAL_SETTINGS,
-    _FUND_BUTTONS,
+    (*_FUND_BUTTONS, buttons.STRESS),
     (
         Page(
             "targets",

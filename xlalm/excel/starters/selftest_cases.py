@@ -98,6 +98,7 @@ _ARGUMENTS = {
     "ALM_LIABILITY": ("cashflows", "curve"),
     "ALM_PATHS": ("policy", "fund model", "quantity", "years"),
     "ALM_SIMULATE": ("policy", "fund model", "targets"),
+    "ALM_STRESS": ("fund policy", "fund"),
     "INVERSE_ALM": ("policy", "targets", "fund model"),
     "LDI_ALLOCATE": ("funding ratios",),
     "LDI_OUTCOMES": ("funding ratio", "allocator model"),

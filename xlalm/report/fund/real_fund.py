@@ -25,6 +25,7 @@ from xlalm.report.blocks import (
 from xlalm.report.formats import amount_format, axis_format
 from xlalm.report.fund import liability as liability_sheets
 from xlalm.report.fund.figures import axis_ceiling, axis_floor
+from xlalm.report.fund.stress import stress_sheet
 from xlalm.report.fund.tables import currency
 from xlalm.simulation.measures import FUNDING_RATIO, Quantity
 from xlalm.tables.scenarios.file import describe_scenarios
@@ -42,6 +43,7 @@ def sheets(fund: FundResults, real: RealFund, liability: Liability) -> list[Shee
         policies[f"new policy ({inversion.step.method})"] = inversion.policy
     made = [
         _fans(fund, policies, n_years),
+        stress_sheet(real, policies, fund.stresses),
         *liability_sheets.sheets(liability),
         _one_scenario(fund, real, *list(policies.items())[-1], n_years),
     ]

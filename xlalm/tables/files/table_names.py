@@ -16,6 +16,7 @@ _OTHER_NAMES = {
     "curve": ("Yield curve", "Discount curve", "Zero curve", "Spot curve", "Term structure"),
     "inflation curve": ("Breakeven curve",),
     "bases": ("Valuation bases",),
+    "stresses": (),
     "assets": ("Asset classes", "Asset assumptions", "Expected returns"),
     "matrix": (
         *("Correlations", "Correlation", "Correlation matrix"),
@@ -74,8 +75,8 @@ def table_names(found: Iterable[tuple[str, str]], path: Path) -> dict[str, str]:
             for name, table in _BY_NAME.items()
             if table not in (*names, "policies") and abs(len(key(name)) - len(key(each))) < 2
         ]
-        # Basis, Base and Cases are no slips for "bases".
-        proper = (name for name in absent if name in TABLES and name != "bases")
+        # Basis, Base and Cases are no slips for "bases", nor Stressed for "stresses".
+        proper = (name for name in absent if name in TABLES and name not in ("bases", "stresses"))
         if likely := nearest(each, proper, cutoff=0.8) or nearest(each, absent, cutoff=0.9):
             raise InputError(
                 f"{path}: there is no table {quoted(each)}. Did you mean {quoted(likely)}? "

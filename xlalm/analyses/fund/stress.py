@@ -1,0 +1,40 @@
+"""A real fund under a policy, straight after each stress."""
+
+from collections.abc import Sequence
+
+from xlalm.analyses.fund.simulation import case_of
+from xlalm.arrays import Floats
+from xlalm.errors import InputError
+from xlalm.realfund.fund import RealFund
+from xlalm.realfund.stress import Stress, Stressed
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.fund_model import read_fund_model
+from xlalm.tables.inputs.stresses import read_stresses
+from xlalm.tables.result import ResultTable
+
+
+def stressed(
+    fund: RealFund, policy: Sequence[float] | Floats, stresses: Sequence[Stress]
+) -> list[Stressed]:
+    position = fund.position(policy)
+    return [Stressed(fund, position, stress) for stress in stresses]
+
+
+def stress_table(policy: Grid, model: Grid | None, stresses: Grid | None) -> ResultTable:
+    described = read_fund_model(model)
+    if not isinstance(described.fund, RealFund):
+        raise InputError(
+            "model: the stylised fund has no curve or cash flows to stress. Describe a real fund "
+            "with ALM_FUND, and give its result as the model."
+        )
+    case = case_of(policy, described, to_invert=False)
+    assert isinstance(case.fund, RealFund)
+    shocks = read_stresses(stresses, case.fund, case.settings.in_percent)
+    found = stressed(case.fund, [each.value for each in case.parameters], shocks)
+    return ResultTable.of_columns(
+        ("Stress", [each.stress.name for each in found]),
+        ("Assets", [each.assets for each in found]),
+        ("Liabilities", [each.liabilities for each in found]),
+        ("Funding ratio", [each.funding_ratio for each in found]),
+        ("Collateral headroom", [each.headroom for each in found]),
+    )

@@ -1,0 +1,129 @@
+"""Today's balance sheet straight after an instant shock, hedges included."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from xlalm.arrays import Floats
+from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.fund import Position, RealFund
+from xlalm.realfund.liabilities.valuation import Valuation
+from xlalm.realfund.rules.collateral import HIGHEST_HEADROOM
+
+_RISES = np.linspace(0, HIGHEST_HEADROOM, 101)
+
+
+@dataclass(frozen=True)
+class Stress:
+    """`rates` and `inflation` are added to annual zero rates. The others are relative changes."""
+
+    name: str
+    assets: tuple[float, ...]
+    rates: float = 0.0
+    inflation: float = 0.0
+    longevity: float = 0.0
+
+
+def no_stress(fund: RealFund) -> Stress:
+    return Stress("None", (0.0,) * len(fund.assets))
+
+
+def standard_stresses(fund: RealFund) -> tuple[Stress, ...]:
+    """The same rows for every fund, since formulas point at them by position."""
+    still = no_stress(fund).assets
+    fall = tuple(0.0 if asset.duration else -0.2 for asset in fund.assets)
+    return (
+        Stress("Rates down 1 point", still, rates=-0.01),
+        Stress("Rates up 1 point", still, rates=0.01),
+        Stress("Rates up 2.5 points", still, rates=0.025),
+        Stress("Inflation up 0.5 points", still, inflation=0.005),
+        Stress("Inflation down 0.5 points", still, inflation=-0.005),
+        Stress("Longevity up 4%", still, longevity=0.04),
+        Stress("Growth assets down 20%", fall),
+        Stress("Combined", fall, rates=-0.01, inflation=0.005, longevity=0.04),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Stressed:
+    """A fund that holds `position` when `stress` strikes. Nothing is traded afterwards."""
+
+    fund: RealFund
+    position: Position
+    stress: Stress
+
+    @cached_property
+    def assets(self) -> float:
+        return float(self._holdings(self.stress.rates).sum()) + self.swaps
+
+    @cached_property
+    def swaps(self) -> float:
+        """What they gain, which is part of the assets."""
+        return self._swaps(self.stress.rates)
+
+    @cached_property
+    def liabilities(self) -> float:
+        return _value(self._inflated, self.stress.rates) * (1 + self.stress.longevity)
+
+    @property
+    def funding_ratio(self) -> float | None:
+        """None if the normal costs have come to be worth more than the benefits."""
+        return self.assets / self.liabilities if self.liabilities > 0 else None
+
+    @cached_property
+    def headroom(self) -> float | None:
+        """The least further rise at which Σ collateral share × holding + swaps falls to zero."""
+        shares = self.fund.mix.collateral
+        if shares is None:
+            return None
+
+        def left(rise: float) -> float:
+            rates = self.stress.rates + rise
+            return float(self._holdings(rates) @ shares) + self._swaps(rates)
+
+        # Long bonds against shorter liabilities can bend it back, so look for the first crossing.
+        short = next((at for at, rise in enumerate(_RISES) if left(rise) < 0), None)
+        if short is None:
+            return HIGHEST_HEADROOM
+        return float(brentq(left, _RISES[short - 1], _RISES[short])) if short else 0.0
+
+    @cached_property
+    def _inflated(self) -> Valuation:
+        today, shift = self.fund.liability, self.stress.inflation
+        return today.at_inflation(shift) if shift else today
+
+    def _holdings(self, rates: float) -> Floats:
+        return self._on_curves(rates, self.stress.inflation) * np.add(1, self.stress.assets)
+
+    def _swaps(self, rates: float) -> float:
+        """Each hedge ratio × the fall in the buffer: from rates, and then from inflation on top."""
+        today, held = self.fund.liability, self.position
+        before = self._buffer(today, 0.0, 0.0)
+        between = self._buffer(today, rates, 0.0)
+        after = self._buffer(self._inflated, rates, self.stress.inflation)
+        on_rates = held.hedge_ratio * (before - between)
+        return on_rates + held.inflation_hedge_ratio * (between - after)
+
+    def _buffer(self, liability: Valuation, rates: float, inflation: float) -> float:
+        return float(self._on_curves(rates, inflation).sum()) - _value(liability, rates)
+
+    def _on_curves(self, rates: float, inflation: float) -> Floats:
+        """The holdings, with the bonds and linkers repriced."""
+        fund = self.fund
+        durations = np.array([asset.duration for asset in fund.assets])
+        linked = np.array([asset.linked for asset in fund.assets])
+        index = np.where(linked, _growth(fund.liability.inflation.curve, inflation, durations), 1)
+        prices = np.where(durations > 1, index / _growth(fund.curve, rates, durations), 1)
+        return self.position.assets * self.position.weights * prices
+
+
+def _growth(curve: Curve, shift: float, durations: Floats) -> Floats:
+    """((1 + z + Δ) ÷ (1 + z))^D, with z the zero rate at D."""
+    return np.asarray((1 + shift / (1 + curve.zero_rates(np.maximum(durations, 1)))) ** durations)
+
+
+def _value(liability: Valuation, rates: float) -> float:
+    is_fixed = liability.conventions.bases[0].rate is not None
+    return liability.value_at_rates(0.0 if is_fixed else rates)

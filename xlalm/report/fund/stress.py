@@ -1,0 +1,80 @@
+"""The sheet of a real fund's stresses, with each policy side by side."""
+
+from collections.abc import Mapping, Sequence
+
+from xlalm.analyses.fund.stress import stressed
+from xlalm.arrays import Floats
+from xlalm.realfund.fund import RealFund
+from xlalm.realfund.rules.collateral import HIGHEST_HEADROOM
+from xlalm.realfund.stress import Stress, Stressed
+from xlalm.report.blocks import Block, Cell, Column, Filled, Heading, Note, Sheet, Table
+from xlalm.report.formats import amount_format
+
+_CHANGE = "+0.00%;-0.00%;0.00%"
+_HEADROOM = Note(
+    "Collateral headroom is the further rise in rates that would use all the collateral, once the "
+    f"swaps' gain or loss is settled. {HIGHEST_HEADROOM:.0%} means that much or more."
+)
+_MOVES = Note(
+    "Rates and Inflation are added to every annual zero rate, and reprice the liabilities, bonds, "
+    "linkers and swaps. Longevity scales the liabilities. An asset's own change comes on top."
+)
+
+
+def stress_sheet(
+    fund: RealFund, policies: Mapping[str, Floats], stresses: Sequence[Stress]
+) -> Sheet:
+    found = {
+        name[0].upper() + name[1:]: stressed(fund, policy, stresses)
+        for name, policy in policies.items()
+    }
+    blocks: list[Block] = [_outcomes(found)]
+    for name, outcomes in found.items():
+        if spent := [each.stress.name for each in outcomes if each.headroom == 0]:
+            text = (
+                f"{name}: the collateral runs out under {'; '.join(spent)}. The figures assume "
+                "that the swaps are kept, which would take selling other assets."
+            )
+            blocks.append(Note(text, warning=True))
+    if fund.mix.collateral is not None:
+        blocks.append(_HEADROOM)
+    blocks += [Heading("What each stress moves"), _moves(fund, stresses[1:]), _MOVES]
+    about = "Today's position straight after each instant shock, hedges included."
+    return Sheet("Stress", "Stress tests", about, blocks)
+
+
+def _outcomes(found: Mapping[str, Sequence[Stressed]]) -> Table:
+    first = next(iter(found.values()))
+    money = amount_format(max(max(each.assets, each.liabilities) for each in first))
+    filled: list[Filled] = [
+        (Column("Stress"), [each.stress.name for each in first]),
+        (Column("Liabilities", money), [each.liabilities for each in first]),
+    ]
+    for name, outcomes in found.items():
+        ratios = [Cell(each.funding_ratio, bold=True) for each in outcomes]
+        filled += [
+            (Column("Assets", money, name), [each.assets for each in outcomes]),
+            (Column("Of which swaps", money, name), [each.swaps for each in outcomes]),
+            (Column("Funding ratio", "0.0%", name), ratios),
+        ]
+        if outcomes[0].headroom is not None:
+            headroom = [each.headroom for each in outcomes]
+            filled.append((Column("Collateral headroom", "0.00%", name), headroom))
+    return Table.of_columns(filled)
+
+
+def _moves(fund: RealFund, stresses: Sequence[Stress]) -> Table:
+    by_asset = zip(*(each.assets for each in stresses), strict=True)
+    moves: list[tuple[str, Sequence[float]]] = [
+        ("Rates", [each.rates for each in stresses]),
+        ("Inflation", [each.inflation for each in stresses]),
+        ("Longevity", [each.longevity for each in stresses]),
+        *zip((asset.name for asset in fund.assets), by_asset, strict=True),
+    ]
+    filled: list[Filled] = [(Column("Stress"), [each.name for each in stresses])]
+    filled += [
+        (Column(name, _CHANGE), [change or None for change in changes])
+        for name, changes in moves
+        if any(changes)
+    ]
+    return Table.of_columns(filled)
