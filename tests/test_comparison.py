@@ -113,8 +113,8 @@ def test_the_sentences_follow_the_results(tmp_path):
     assert verdicts(results.done["comparison"]) == [
         '"Bolder" does best on Exp-Assets at year 5.',
         '"Today" and "Twin" do best, within noise of each other, on Stdev-Assets at year 5.',
+        'All are within noise of "Today" on Exp-Assets at year 0.',
         '"Twin" is within noise of "Today" on every measure.',
-        '"Bolder" is within noise of "Today" on Exp-Assets at year 0.',
     ]
     assert "Policies compared" in [sheet.name for sheet in study_sheets(results)]
 

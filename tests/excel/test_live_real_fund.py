@@ -84,3 +84,17 @@ def test_without_a_local_folder_the_full_path_is_asked_for(book, own_scenarios, 
     macros.simulate()
     (message,) = book.app.alerts
     assert '"Scenario file": "own_set.csv" is not a full path' in message
+
+
+@pytest.mark.parametrize("book", ["windows"], indirect=True)
+def test_compare_writes_the_policies_side_by_side(starter):
+    rows = [["Parameter", "Poorer", "Richer"], ["Initial assets", 1200.0, 1400.0]]
+    if "policies" not in [sheet.name for sheet in starter.sheets]:
+        starter.sheets.add(name="policies")
+    starter.sheets("policies").cells = {
+        (r, c): cell for r, row in enumerate(rows, 1) for c, cell in enumerate(row, 1)
+    }
+    macros.compare()
+    texts = map(str, starter.sheets("Policies compared").cells.values())
+    assert starter.app.alerts == []
+    assert any('"Richer" does best on' in text for text in texts)

@@ -15,7 +15,8 @@ from xlalm.simulation.simulator import Simulator
 
 CLEAR = 3.0
 """The standard errors beyond which a difference is more than noise. A comparison makes many."""
-_ROUNDING = 1e-9
+NEGLIGIBLE = 0.001
+"""A gap below this share of the figure is no difference either, however sure it is."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,8 @@ class Paired:
 
     def differs_from(self, policy: int) -> NDArray[np.bool_]:
         """Whether each value is clearly apart from that of `policy`."""
-        noise = CLEAR * self.errors_from(policy) + _ROUNDING * np.abs(self.values).max(axis=0)
+        least = NEGLIGIBLE * np.abs(self.values).max(axis=0)
+        noise = np.maximum(CLEAR * self.errors_from(policy), least)
         is_clear: NDArray[np.bool_] = np.abs(self.values - self.values[policy]) > noise
         return is_clear
 

@@ -11,7 +11,7 @@ from xlalm.report.formats import formats_of
 from xlalm.report.fund.tables import finer, measure_table, money_of
 from xlalm.report.headlines import Headline, shown
 from xlalm.simulation.measures import LIABILITIES, Measure
-from xlalm.simulation.paired import CLEAR
+from xlalm.simulation.paired import CLEAR, NEGLIGIBLE
 from xlalm.tables.inputs.rules import RULES
 from xlalm.tables.kinds import Rate
 from xlalm.tables.labels import quoted
@@ -21,7 +21,8 @@ _UNRANKED = (LIABILITIES.name, "Growth assets")
 """A rise in these suits some stakeholders and not others."""
 _HOW = Note(
     "Bold marks the best in a row, with any that are within noise of it, unless all are. A "
-    f"difference is within noise if it is no more than {CLEAR:g} standard errors. Those are "
+    f"difference is within noise if it is no more than {CLEAR:g} standard errors, or "
+    f"{NEGLIGIBLE:.1%} of the figure. The errors are "
     "paired: they cover the luck of the scenarios, not doubt about the model. Lower is taken "
     "as better for standard deviations, and for what the sponsor pays or members lose; "
     "liabilities and the weight of growth assets are not ranked."
@@ -78,8 +79,12 @@ def verdicts(found: Comparison) -> list[str]:
     for name in found.names:
         if not any(name in names for names in led):
             sentences.append(f"{quoted(name)} does not lead on any measure.")
-    for name, differs in zip(others, found.paired.differs_from(0)[1:], strict=True):
-        if level := list(compress(found.measures, ~differs)):
+    apart = found.paired.differs_from(0)[1:]
+    some_differ = apart.sum(axis=0) > 0
+    if level := list(compress(found.measures, ~some_differ)):
+        sentences.append(f"All are within noise of {first} on {_in_words(level)}.")
+    for name, differs in zip(others, apart, strict=True):
+        if level := list(compress(found.measures, some_differ & ~differs)):
             what = _in_words(level) if differs.any() else "every measure"
             sentences.append(f"{name} is within noise of {first} on {what}.")
     return sentences

@@ -120,7 +120,7 @@ def _from_folder(path: Path) -> Study:
     # Text files first: a workbook that one of them points at is not a table by itself.
     for file in sorted(readable, key=lambda each: each.suffix.lower() in WORKBOOKS):
         if file.name.lower() not in pointed_at and (table := table_named(_stem(file))):
-            grids[file.name] = read_table_file(TableFile(file), table)
+            grids[file.name] = _file_grid(file, table)
             if target := file_pointed_at(grids[file.name], folder):
                 grids[file.name] = read_table_file(target, table)
                 if Path(target.path).is_relative_to(folder):
@@ -131,6 +131,15 @@ def _from_folder(path: Path) -> Study:
     used = {file for table, file in names.items() if _is_there(table, grids[file])}
     ignored = (each.name for each in unused if each.name not in used)
     return _study(folder.name, {table: grids[file] for table, file in names.items()}, ignored)
+
+
+def _file_grid(file: Path, table: str) -> Grid:
+    try:
+        return read_table_file(TableFile(file), table)
+    except InputError:
+        if table != "policies":
+            raise
+        return Grid(table, ())  # It may be the user's own, so it is listed as not read.
 
 
 def _stem(file: Path) -> str:
@@ -144,7 +153,12 @@ def _from_workbook(path: Path, choice: str | None) -> Study:
     if path.suffix.lower() in EXTENSIONS and not is_workbook(path):
         raise InputError(f"{path} is one table. Give the folder that holds the study's CSV files.")
     sheets = read_sheets(path, lambda name: bool(table_named(name)) or name == _REGISTER)
-    if RECORD_SHEET in sheets and not any(map(is_table, sheets)):
+    asides = {
+        name
+        for name, grid in sheets.items()
+        if table_named(name) == "policies" and not has_parameters(grid)
+    }
+    if RECORD_SHEET in sheets and not any(map(is_table, sheets.keys() - asides)):
         record = read_sheets(path, RECORD_SHEET.__eq__)[RECORD_SHEET]
         record_format, recorded = read_record(record)
         return replace(_chosen(recorded, choice, path), record_format=record_format)

@@ -1,20 +1,20 @@
 """The `policies` table: a row per parameter, and a column per policy."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from xlalm.inverse.problem import Parameter
 from xlalm.limits import check_count
 from xlalm.realfund.fund import RealFund
-from xlalm.realfund.rules.levers import FUNDING_FLOOR, SHORTFALL_PROBABILITY
+from xlalm.realfund.rules.levers import FUNDING_FLOOR, INITIAL_ASSETS, SHORTFALL_PROBABILITY
 from xlalm.simulation.fund import Fund
-from xlalm.tables.cells import Cell
+from xlalm.tables.cells import Cell, is_error, is_number
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_model import FundModel
 from xlalm.tables.inputs.policy import read_policy, select_levers
 from xlalm.tables.inputs.rules import RULES, rules_of
 from xlalm.tables.labels import key, quoted, suggestion
-from xlalm.tables.layout import SEARCHED, name_of
+from xlalm.tables.layout import SEARCHED, is_counter, labels_rows, name_of
 from xlalm.tables.reader import Column, Row, Table, read_table, spellings
 from xlalm.tables.settings import Value
 
@@ -46,7 +46,9 @@ def has_parameters(grid: Grid) -> bool:
 
 def read_policies(grid: Grid, model: FundModel) -> tuple[NamedPolicy, ...]:
     table = read_table(grid, [_PARAMETER], keep_others=True)
-    names = [name for name in table.others if key(name) not in _NO_POLICIES]
+    if key(INITIAL_ASSETS) in map(key, table.others):  # A row per policy.
+        table = read_table(table.grid.transposed(), [_PARAMETER], keep_others=True)
+    names = [name for name in table.others if _is_policy(name, table.cells(name))]
     if len(names) < 2:
         raise grid.error('give at least two policies, each in a column beside "Parameter".')
     check_count(len(names), _MAX_POLICIES, "policies", grid.name)
@@ -55,6 +57,13 @@ def read_policies(grid: Grid, model: FundModel) -> tuple[NamedPolicy, ...]:
     known |= {key(lever.name): lever.name for lever in model.fund.available_levers}
     rows = _rows_by_name(table, known)
     return tuple(_policy(table, name, rows, model) for name in names)
+
+
+def _is_policy(heading: str, cells: Sequence[Cell]) -> bool:
+    """Not a column of limits, of row numbers or of remarks."""
+    if key(heading) in _NO_POLICIES or (labels_rows(heading) and is_counter(cells)):
+        return False
+    return not any(cells) or any(is_number(cell) or is_error(cell) for cell in cells)
 
 
 def _rows_by_name(table: Table, known: Mapping[str, str]) -> dict[str, Row]:
