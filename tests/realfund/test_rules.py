@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import xlalm
 from tests.realfund import funds, plain
 from tests.realfund.funds import CAPPED, CONDITIONAL, FULL, NONE, POLICY
-from tests.realfund.test_markets import model, one_payment, policy, simulated
+from tests.realfund.test_markets import model, one_payment, policy, simulated, warnings
 from tests.samples import column, edited, message
 from xlalm.simulation.sampling import Sampling
 from xlalm.udfs import ALM_FUND, ALM_SIMULATE, INVERSE_ALM
@@ -208,3 +208,15 @@ def test_an_inversion_moves_the_triggers_and_keeps_them_in_order():
     targets = [["Horizon", "Risk measure", "Target"], [5, "Exp-Growth assets", 0.2]]
     _, start, end = column(INVERSE_ALM(levers, targets, fund), "New")
     assert start <= end < 1.1
+
+
+def test_the_var_rule_reports_the_shortfall_that_it_delivers():
+    fund = ALM_FUND(
+        one_payment(20, "none"), 0.04, ASSETS, MATRIX, model(Strategy="VaR", Iterations=1)
+    )
+    levers = policy(Initial_assets=44, Funding_floor=1.1, Shortfall_probability=0.01)
+    assert ALM_SIMULATE(levers, fund)[-1][:2] == [5, "P(Funding ratio < 110%)"]
+    targets = [["Horizon", "Risk measure", "Target change"], [5, "Exp-Funding ratio", 0.001]]
+    said = warnings(INVERSE_ALM(levers, targets, fund, None, "summary"))
+    assert "can afford no better than" in said
+    assert "it delivers" in said

@@ -19,7 +19,8 @@ def dangers(case: FundCase, inversion: Inversion, horizon: int) -> tuple[str, ..
     fund = case.fund
     if not isinstance(fund, RealFund):
         return ()
-    return *_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion)
+    floors = case.shortfall_notes("the new policy", inversion.policy)
+    return *_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion), *floors
 
 
 def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """Everything that a study asks of a fund model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from xlalm.analyses.fund.frontier import FundFrontier, fund_frontier, wants_frontier
 from xlalm.analyses.fund.inversion import run_inversion
@@ -87,6 +87,8 @@ def analyse_fund(
                 inversions.append(run_inversion(case, wanted, method))
     with stage("Simulating today's policy"):
         values, std_errors = case.estimate(measures)
+        floors = case.shortfall_notes("today's policy", [each.value for each in case.parameters])
+        case = replace(case, cautions=(*case.cautions, *floors))
     with stage("Calculating the Jacobian"):
         jacobian = case.jacobian(measures)
     recommended = _recommended(inversions)

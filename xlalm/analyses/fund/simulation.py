@@ -93,7 +93,7 @@ class FundCase:
         asked, aim = self.fund.named(policy)[SHORTFALL_PROBABILITY], self.fund.var_rule(policy)[1]
         afforded = f", and can afford no better than {aim:.1%}" if aim > asked else ""
         return [
-            f"Under {whose} the VaR rule aims at a {asked:.1%} chance of ending below "
+            f"The VaR rule under {whose} aims at a {asked:.1%} chance of ending below "
             f"{measure.level:.0%} in year {measure.horizon}{afforded}. Trading yearly, with this "
             f"fund's limits and other risks, it delivers {chance:.1%} (standard error {error:.1%})."
         ]
