@@ -12,7 +12,7 @@ from tests.excel.books import built
 from tests.excel.structure import button_macros, parts_of, structural_faults
 from tests.libreoffice.host import CellError
 from tests.samples import column, edited
-from xlalm.excel.buttons import BUTTONS, EXAMPLES, MACROS_MODULE
+from xlalm.excel.buttons import BUTTONS, MACROS_MODULE
 from xlalm.excel.starters import selftest
 from xlalm.excel.starters.canvas import TOP
 from xlalm.excel.starters.examples import STARTERS
@@ -21,7 +21,7 @@ from xlalm.excel.starters.results import place
 from xlalm.functions import declarations
 
 # For each starter: a table, row and column to edit, the result that must move, one of its
-# columns, and the same from the DataFrame API.
+# columns, and the same from the DataFrame API. The funds share a builder, so one stands for all.
 TRIALS = {
     "inverse_alm": (
         ("targets", 1, "Target change", "New policy", "New"),
@@ -32,10 +32,17 @@ TRIALS = {
         lambda t: xlalm.surplus_frontier(t["assets"], t["matrix"], t["model"]),
     ),
     "real_fund": (
-        ("assets", 3, "Expected return", "Today's risk measures", "Value"),
+        ("assets", 3, "Excess return", "Today's risk measures", "Value"),
         lambda t: xlalm.simulate(
             t["policy"],
-            xlalm.real_fund(t["cashflows"], t["curve"], t["assets"], t["matrix"], t["model"]),
+            xlalm.real_fund(
+                t["cashflows"],
+                t["curve"],
+                t["assets"],
+                t["matrix"],
+                t["model"],
+                t["inflation curve"],
+            ),
             t["targets"],
         ),
     ),
@@ -46,7 +53,7 @@ TRIALS = {
 }
 
 
-@pytest.fixture(scope="module", params=EXAMPLES)
+@pytest.fixture(scope="module", params=TRIALS)
 def starter(request):
     return request.param, built(request.param, True)
 

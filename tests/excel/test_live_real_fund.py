@@ -47,6 +47,8 @@ def test_the_frontier_says_what_it_lacks(starter):
     macros.frontier()
     assert 'add a sheet named "frontier model"' in starter.app.alerts.pop()
     starter.sheets.add(name="frontier model").cells = {(1, 1): "Points", (1, 2): 5.0}
+    assets = starter.sheets("assets")
+    assets.cells[find(assets, "Excess return")] = "Expected return"
     macros.frontier()
     assert (starter.app.alerts, starter.active) == ([], "Frontier summary")
 

@@ -51,9 +51,9 @@ def called(formula, values):
     return getattr(udfs, function)(*given)
 
 
-def figures(study):
+def figures(study, invert):
     """Every table of figures that a run writes, but for the record of its inputs."""
-    sheets = study_sheets(analyse(study))
+    sheets = study_sheets(analyse(study, invert=invert))
     return [
         [cell.value for cell in cells if isinstance(cell.value, float)]
         for sheet in sheets
@@ -71,7 +71,9 @@ def rule_at(sheet, label, column):
 
 @each_example
 def test_every_form_gives_the_figures_of_the_csv_folder(name, tmp_path):
-    expected = figures(bundled(name))
+    # The funds share a builder, so one inversion covers all their targets.
+    invert = name not in ("uk_scheme", "us_plan")
+    expected = figures(bundled(name), invert)
     assert sum(map(len, expected)) > 100
     forms = {"a.xlsx": built(name, False), "b.xlsm": built(name, True)}
     seen = []
@@ -82,7 +84,7 @@ def test_every_form_gives_the_figures_of_the_csv_folder(name, tmp_path):
         # Forms that are read to the very same cells need only one run between them.
         if (cells := repr([grid.rows for grid in study.tables.values()])) not in seen:
             seen.append(cells)
-            assert figures(study) == expected
+            assert figures(study, invert) == expected
 
 
 @each_example

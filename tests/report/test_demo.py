@@ -82,7 +82,7 @@ def test_the_record_holds_every_study(results, workbook, path):
     for name, each in results.items():
         tables = load_study(path, name).tables
         assert list(tables) == list(each.study.tables)
-        assert analyse(Study(name, tables)).settings == each.settings
+        assert analyse(Study(name, tables), invert=False).settings == each.settings
 
 
 def test_every_sheet_prints_without_a_number_too_wide_for_its_column(workbook, path, soffice):
@@ -103,7 +103,7 @@ def test_every_chart_has_axis_titles_and_a_place_of_its_own(workbook):
 def test_the_summary_leads_to_every_sheet_under_its_paper(workbook):
     first_column = workbook["Summary"]["A"]
     assert [cell.value for cell in first_column if cell.hyperlink] == workbook.sheetnames[1:]
-    for part in ("Inverse ALM", "Frontier", "Allocator", "Fund"):
+    for part in ("Inverse ALM", "Frontier", "Allocator", "Fund", "UK", "US"):
         assert workbook[f"{part} summary"]["A1"].value in [cell.value for cell in first_column]
 
 
@@ -111,6 +111,22 @@ def test_a_fixed_parameter_is_not_a_limit_that_binds(workbook):
     (binding,) = column(workbook["Fund summary"], "Limits that bind")
     assert "Hedge ratio (Max)" in binding
     assert "Fixed" not in binding
+
+
+@pytest.mark.parametrize("name", ["real_fund", "uk_scheme", "us_plan"])
+def test_an_invented_fund_draws_no_warning_about_its_inputs(results, name):
+    assert not results[name].fund.case.warnings
+
+
+def test_four_strategies_stand_side_by_side_as_the_manual_describes(workbook):
+    fixed, de_risking, _, var = (
+        dict(zip(column(sheet, "Risk measure"), column(sheet, policy), strict=True))
+        for sheet in [workbook["UK policies compared"]]
+        for policy in ("Fixed mix", "De-risking", "Frontier mix", "VaR rule")
+    )
+    buy_out, cost = "P(Funding ratio (Buy-out) >= 100%)", "95%-Cumulative contributions"
+    assert de_risking[buy_out] > fixed[buy_out] > var[buy_out]
+    assert var[cost] < min(fixed[cost], de_risking[cost])
 
 
 def test_a_summary_names_what_was_not_read(results):

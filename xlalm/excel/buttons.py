@@ -36,6 +36,8 @@ EXAMPLES = {
     "surplus_frontier": "Surplus frontier",
     "var_allocator": "VaR allocator",
     "real_fund": "Real fund",
+    "uk_scheme": "UK scheme",
+    "us_plan": "US plan",
 }
 """The bundled studies that serve as templates and starters, with their titles."""
 

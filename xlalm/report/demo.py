@@ -5,16 +5,25 @@ from dataclasses import replace
 from itertools import chain
 
 from xlalm.analyses.catalogue import StudyResults
+from xlalm.analyses.declarations import COMPARISON
 from xlalm.report.blocks import Block, Heading, Sheet
 from xlalm.report.front import SUMMARY, contents, settings_sheet
 from xlalm.report.frontier import paper as frontier_paper
+from xlalm.report.fund import comparison as fund_comparison
 from xlalm.report.fund import sheets as fund_sheets
 from xlalm.report.inverse import comparison as inverse_comparison
 from xlalm.report.inverse import paper as inverse_paper
 from xlalm.report.ldi import paper as ldi_paper
 from xlalm.report.record import record_sheet
 
-DEMO_STUDIES = (*inverse_comparison.STUDIES, "surplus_frontier", "var_allocator", "real_fund")
+_FUNDS = {
+    "real_fund": ("Fund", "An open fund with conditional indexation"),
+    "uk_scheme": ("UK", "A closed UK scheme"),
+    "us_plan": ("US", "An open US public plan"),
+}
+"""The word that starts each invented fund's sheet names, and its title."""
+
+DEMO_STUDIES = (*inverse_comparison.STUDIES, "surplus_frontier", "var_allocator", *_FUNDS)
 """The bundled studies whose results `demo_sheets` needs, by name."""
 
 
@@ -22,9 +31,8 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
     funds = {name: each.fund for name, each in results.items() if each.fund}
     (frontier,) = (each.frontier for each in results.values() if each.frontier)
     (allocator,) = (each.allocator for each in results.values() if each.allocator)
-    inverse, real = inverse_comparison.compare(funds), funds["real_fund"]
+    inverse = inverse_comparison.compare(funds)
     settings = {name: each for name in DEMO_STUDIES for each in results[name].settings.values()}
-    board = fund_sheets.board_sheets(real)
     parts = [
         _part(
             "Inverse ALM summary",
@@ -47,13 +55,7 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
             ldi_paper.findings(allocator),
             ldi_paper.sheets(allocator),
         ),
-        _part(
-            "Fund summary",
-            "A realistic fund, invented for this example",
-            "The recommended policy, and what it does for each stakeholder.",
-            fund_sheets.findings(real),
-            [replace(sheet, name=f"Fund {sheet.name.lower()}") for sheet in board],
-        ),
+        *(_fund_part(results[name], *names) for name, names in _FUNDS.items()),
     ]
     record = [settings_sheet(settings), record_sheet([results[name] for name in DEMO_STUDIES])]
     blocks: list[Block] = []
@@ -61,8 +63,8 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
         blocks += [Heading(part[0].title), contents(part)]
     summary = Sheet(
         SUMMARY,
-        "Three papers on pension fund policy recomputed, and a realistic fund",
-        "Each of the four parts opens with its findings. The papers' own figures stand only in "
+        "Three papers on pension fund policy recomputed, and three realistic funds",
+        "Each part opens with its findings. The papers' own figures stand only in "
         "the tinted columns headed as published.",
         [*blocks, Heading("How these results were made"), contents(record)],
     )
@@ -73,3 +75,18 @@ def _part(
     name: str, title: str, about: str, findings: list[Block], sheets: list[Sheet]
 ) -> list[Sheet]:
     return [Sheet(name, title, about, findings), *sheets]
+
+
+def _fund_part(results: StudyResults, prefix: str, title: str) -> list[Sheet]:
+    assert results.fund
+    findings, sheets = fund_sheets.findings(results.fund), fund_sheets.board_sheets(results.fund)
+    if compared := COMPARISON.among(results.done):
+        findings += fund_comparison.findings(compared)
+        sheets += fund_comparison.sheets(compared)
+    return _part(
+        f"{prefix} summary",
+        f"{title}, invented for this example",
+        "The recommended policy, and what it does for each stakeholder.",
+        findings,
+        [replace(sheet, name=f"{prefix} {sheet.name.lower()}") for sheet in sheets],
+    )

@@ -5,12 +5,7 @@ from xlalm.excel.live.book import LiveBook, check_structure, free_name
 from xlalm.tables.files.study import is_table
 from xlalm.tables.labels import key, quoted
 
-_OWN_MODEL = {
-    "inverse_alm": "fund model",
-    "surplus_frontier": "frontier model",
-    "var_allocator": "allocator model",
-    "real_fund": "fund model",
-}
+_OWN_MODEL = {"surplus_frontier": "frontier model", "var_allocator": "allocator model"}
 
 
 def insert(book: LiveBook, example: str, content: bytes) -> None:
@@ -22,7 +17,7 @@ def insert(book: LiveBook, example: str, content: bytes) -> None:
         with book.temporary(content) as template:
             # Beside another study, a shared "model" would change that study's settings too.
             if tables and "model" in template.sheet_names():
-                template.rename("model", _OWN_MODEL[example])
+                template.rename("model", _OWN_MODEL.get(example, "fund model"))
             sheets = template.sheet_names()
             if clashes := [tables[key(name)] for name in sheets if key(name) in tables]:
                 raise InputError(

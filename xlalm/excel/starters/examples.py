@@ -1,5 +1,7 @@
 """What each starter workbook holds."""
 
+from collections.abc import Sequence
+
 from xlalm.excel import buttons
 from xlalm.excel.starters.plan import Example, From, Live, Page, Plot
 from xlalm.realfund.rules.levers import LEVERS as REAL_LEVERS
@@ -205,15 +207,42 @@ _VAR_ALLOCATOR = Example(
 
 _FUND = From("Checked fund")
 _BOARD = (_POLICY, _TARGETS, _FUND)
-_BY_REAL_LEVER = {"Initial assets": "#,##0", "Lump sum": "#,##0", "Cut spread": "0.0"}
-
-_REAL_FUND = Example(
-    "real_fund",
-    "An invented open fund, in millions, whose board must weigh members, sponsor and supervisor.",
-    "Change a Target on the sheet targets; an inversion takes a few seconds.",
-    REAL_SETTINGS,
-    (*_FUND_BUTTONS, buttons.STRESS),
+_BY_REAL_LEVER = {
+    each.name: "#,##0" if each.unit == "money" else "0.0"
+    for each in REAL_LEVERS
+    if each.unit != "ratio"
+}
+_INFLATION_CURVE = Page("inflation curve", "Breakeven inflation by maturity in years.")
+_BASES = Page("bases", "Further bases to value on. Each gives a Funding ratio (Name) to target.")
+_POLICIES = Page(
+    "policies",
+    "A column for each policy to compare. A blank leaves that lever off.",
+    (Live("Compared", "ALM_COMPARE", (From("policies"), _FUND, _TARGETS), formats=_BY_MEASURE),),
+)
+_STRESSES = Page(
+    "stresses",
+    "Instant shocks: moves of the curves, and relative changes of the rest.",
     (
+        Live(
+            "After each shock",
+            "ALM_STRESS",
+            (_POLICY, _FUND, From("stresses")),
+            "0.0%",
+            {"Assets": "#,##0", "Liabilities": "#,##0"},
+        ),
+    ),
+)
+
+
+def _fund(name: str, about: str, weights: Sequence[str], *own_pages: Page) -> Example:
+    """A real fund. `weights` are the assets in its policy; `own_pages` hold its optional tables."""
+    benefits = (From("cashflows"), From("curve"))
+    valuation = [
+        From(page.name) if page in own_pages else "" for page in (_INFLATION_CURVE, _BASES)
+    ]
+    liability = Live("Liability", "ALM_LIABILITY", (*benefits, _MODEL, *valuation))
+    checked = Live(_FUND.name, "ALM_FUND", (*benefits, *_MARKET, *valuation), "General")
+    pages = (
         Page(
             "targets",
             "What each stakeholder wants. A good weight is 1 / (a miss that would matter)².",
@@ -224,37 +253,50 @@ _REAL_FUND = Example(
             "Today's policy. A lever that is left out is off; Min = Max holds one fixed.", _FUND
         ),
         Page("cashflows", "By year, at today's level. A heading may name its indexation."),
-        Page(
-            "curve",
-            "Zero rates by maturity in years.",
-            (Live("Liability", "ALM_LIABILITY", (From("cashflows"), From("curve"), _MODEL)),),
-        ),
+        Page("curve", "Zero rates by maturity in years.", (liability,)),
         Page("assets", "The weights must sum to 100%. An asset with a Duration is a bond."),
         Page("matrix", "Correlations, with the assets' names across and down."),
         _MODEL_PAGE,
+        *own_pages,
         _measures_page(_FUND),
         _paths_page(_FUND),
         Page(
             "Live fund",
             "The fund as one checked block, which the other formulas take as their model.",
-            (
-                Live(
-                    "Checked fund",
-                    "ALM_FUND",
-                    (From("cashflows"), From("curve"), *_MARKET),
-                    "General",
-                ),
-            ),
+            (checked,),
         ),
-    ),
+    )
     # Only the formats and the checks of percentages: amounts depend on the size of the fund.
-    [
-        Lever(name, 0, 5, 1)
-        for name in (*(each.name for each in REAL_LEVERS), "Equities")
-        if name not in _BY_REAL_LEVER
-    ],
+    ratios = [each.name for each in REAL_LEVERS if each.name not in _BY_REAL_LEVER]
+    levers = [Lever(each, 0, 5, 1) for each in (*ratios, *weights)]
+    first_step = "Change a Target on the sheet targets; an inversion takes a few seconds."
+    shown = (*_FUND_BUTTONS, buttons.STRESS, *([buttons.COMPARE] if _POLICIES in own_pages else []))
+    return Example(name, about, first_step, REAL_SETTINGS, shown, pages, levers)
+
+
+_FUNDS = (
+    _fund(
+        "real_fund",
+        "An invented open fund, in millions, whose board must weigh members, sponsor and "
+        "supervisor.",
+        ("Equities",),
+        _INFLATION_CURVE,
+    ),
+    _fund(
+        "uk_scheme",
+        "An invented closed UK scheme, in millions of pounds, on its way to low dependency.",
+        ("Index-linked gilts", "Corporate bonds", "Equities", "Property", "Cash"),
+        _INFLATION_CURVE,
+        _BASES,
+        _POLICIES,
+        _STRESSES,
+    ),
+    _fund(
+        "us_plan",
+        "An invented open US public plan, in millions of dollars, that amortises its deficit.",
+        ("Equities", "Private equity"),
+        _BASES,
+    ),
 )
 
-STARTERS = {
-    each.name: each for each in (_INVERSE_ALM, _SURPLUS_FRONTIER, _VAR_ALLOCATOR, _REAL_FUND)
-}
+STARTERS = {each.name: each for each in (_INVERSE_ALM, _SURPLUS_FRONTIER, _VAR_ALLOCATOR, *_FUNDS)}

@@ -16,8 +16,14 @@ _BY_COLUMN: dict[tuple[str, str], Kind[object]] = {
     ("targets", "Weight"): Number(lowest=0),
     ("targets", "Direction"): DIRECTION,
     ("curve", "Rate"): Rate(),
+    ("inflation curve", "Rate"): Rate(),
+    ("bases", "Discount spread"): Rate(),
     ("policy", "Cost"): Number(lowest=0),
     ("assets", "Expected return"): Rate(),
+    ("assets", "Excess return"): Rate(),
+    ("assets", "End weight"): Rate(0, 1),
+    ("assets", "Collateral"): Rate(0, 1),
+    ("assets", "Linked"): Flag(),
     ("assets", "Volatility"): Rate(lowest=0),
     ("assets", "Liability correlation"): Number(-1, 1),
     ("assets", "Min"): Rate(),
@@ -37,8 +43,10 @@ def kind_of(
     if table == "model" and heading == "Value":
         return next((each.kind for each in example.settings if each.name == label), None)
     lever = next((each for each in example.levers if each.name == label), None)
-    if table == "policy" and lever and heading in ("Value", "Min", "Max"):
+    if table in ("policy", "policies") and lever and heading not in ("Parameter", "Cost"):
         return (Rate if lever.unit == "ratio" else Number)(lever.lowest, lever.highest)
+    if table == "stresses" and heading != "Stress":
+        return Rate()
     return _BY_COLUMN.get((table, str(heading)), _IN_ANY_TABLE.get(str(heading)))
 
 
