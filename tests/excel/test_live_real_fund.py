@@ -45,7 +45,7 @@ def test_stress_ends_on_its_sheet_with_the_workbooks_own_stresses(starter):
 
 def test_the_frontier_says_what_it_lacks(starter):
     macros.frontier()
-    assert 'add a sheet named "frontier model"' in starter.app.alerts.pop()
+    assert "add the setting Fund frontier" in starter.app.alerts.pop()
     starter.sheets.add(name="frontier model").cells = {(1, 1): "Points", (1, 2): 5.0}
     assets = starter.sheets("assets")
     assets.cells[find(assets, "Excess return")] = "Expected return"

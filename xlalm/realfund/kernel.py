@@ -58,6 +58,14 @@ class _Work(NamedTuple):
     calls: Floats
 
 
+class _Wants(NamedTuple):
+    """Lines that take time every year, and so are only kept if they are measured."""
+
+    extremes: bool
+    contributions: bool
+    headroom: bool
+
+
 class _Year(NamedTuple):
     """One block's market."""
 
@@ -87,16 +95,19 @@ def project(
         layers=aligned((n, n_years * (plan.amortisation == LAYERED), BLOCK)),
         calls=aligned((2, len(collateral.RISES), BLOCK)),
     )
-    wants_headroom = bool((wanted[:, LINE] == FIELDS["headroom"]).any())
+    asked = set(wanted[:, LINE].tolist())
+    lines = {name for name, at in FIELDS.items() if at in asked}
+    groups = {"lowest_ratio", "highest_ratio"}, {"contributed", "topped_up"}, {"headroom"}
+    wants = _Wants(*(bool(group & lines) for group in groups))
     found = outcomes, start, n_scenarios
-    _project(setup, drawn, revalued, policies, work, wanted, wants_headroom, *found)
+    _project(setup, drawn, revalued, policies, work, wanted, wants, *found)
     return work.held
 
 
 @lean_kernel
 def _project(
     setup: Setup, drawn: Drawn, revalued: Revalued, policies: Policies, work: _Work,
-    wanted: Ints, wants_headroom: bool, outcomes: Floats, start: int, n_scenarios: int,
+    wanted: Ints, wants: _Wants, outcomes: Floats, start: int, n_scenarios: int,
 ) -> None:  # fmt: skip
     """Years are the outer loop, so that every policy finds a year's market in the cache."""
     plan, views = setup.plan, setup.views
@@ -124,16 +135,19 @@ def _project(
                         accrual.roll_forward(plan, number, cohorts, levels, books)
                     _contribute(plan, year, policy, annuities, work.layers[p], books)
                     _move_assets(plan, views, year, work.held[p], levels, work.gains[p], books)
+                    contributions.add_up(plan, market, wants.contributions, books)
                     _move_liabilities(plan, year, policy, books)
-                benefits.close(number, books.assets, books)
+                benefits.close(books.assets, books)
                 _steer(setup, number, policies, p, work.held[p], books)
                 if views.n_rises:
-                    measures = wants_headroom and first < last
+                    measures = wants.headroom and first < last
                     _post(setup, year, policy, work.held[p], levels, work.calls, measures, books)
                 for basis in range(1, work.books.shape[1]):
                     own = work.books[p, basis]
                     _value_in_view(plan, views, year, basis, levels, books, own.liabilities)
-                    benefits.close(number, books.assets, own)
+                    benefits.close(books.assets, own)
+                for basis in range(work.books.shape[1] * wants.extremes):
+                    benefits.track_extremes(number, work.books[p, basis])
                 if first < last:
                     _describe(setup, year, work.held[p], books)
                 for row in range(first, last):
@@ -196,7 +210,6 @@ def _move_assets(
     if len(gains):
         amortisation.smooth(plan, market, gains, books)
     contributions.top_up(books)
-    contributions.add_up(plan, market, books)
 
 
 @lean

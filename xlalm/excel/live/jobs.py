@@ -77,8 +77,8 @@ def _check_tables(study: Study, button: buttons.Button, job: buttons.Job) -> Non
     if "cashflows" in study.tables and "frontier model" not in study.tables:
         raise InputError(
             'The tables "assets" and "matrix" describe the fund of the sheet "cashflows". To trace '
-            'their frontier too, add a sheet named "frontier model" and list the frontier\'s '
-            "settings on it. The frontier takes its liability from those, not from the cash flows."
+            "their frontier against that fund's liability, add the setting Fund frontier with the "
+            "value yes to the model, and press Run all."
         )
     raise InputError(
         'The tables "assets" and "matrix" are the allocator\'s, as the matrix has a row for '

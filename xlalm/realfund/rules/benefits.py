@@ -106,10 +106,15 @@ def value_after(plan: Plan, market: Record, worth: Record, books: Record, total:
 
 
 @lean
-def close(year: int, assets: Record, books: Record) -> None:
-    """The funding ratio on the basis of `books`, and its extremes so far."""
+def close(assets: Record, books: Record) -> None:
+    """The funding ratio on the basis of `books`."""
     for i in range(BLOCK):
-        ratio = ratio_of(assets[i], books.liabilities[i])
-        books.funding_ratio[i] = ratio
+        books.funding_ratio[i] = ratio_of(assets[i], books.liabilities[i])
+
+
+@lean
+def track_extremes(year: int, books: Record) -> None:
+    for i in range(BLOCK):
+        ratio = books.funding_ratio[i]
         books.lowest_ratio[i] = min(books.lowest_ratio[i], ratio) if year else ratio
         books.highest_ratio[i] = max(books.highest_ratio[i], ratio)

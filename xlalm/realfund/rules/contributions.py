@@ -46,16 +46,17 @@ def agreed(books: Record, i: int) -> float:
 
 
 @lean
-def add_up(plan: Plan, market: Record, books: Record) -> None:
+def add_up(plan: Plan, market: Record, in_full: bool, books: Record) -> None:
     """In today's money, each payment counts at the prices of its own date."""
     for i in range(BLOCK):
         paid, topped_up = agreed(books, i), books.top_up[i]
         if plan.in_todays_money:
             paid /= market.prices_when_paid[i]
             topped_up *= market.deflator[i]
-        books.contributed[i] = paid + topped_up
         books.paid_in[i] += paid + topped_up
-        books.topped_up[i] += topped_up
+        if in_full:
+            books.contributed[i] = paid + topped_up
+            books.topped_up[i] += topped_up
 
 
 @lean
