@@ -6,11 +6,14 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
-from xlalm.inverse.objective import build_objective
-from xlalm.inverse.problem import Method, Model, Parameter, Target
+from xlalm.inverse.exploration import MOST_ROWS, confirmed, explore, scouting, std_errors
+from xlalm.inverse.jacobian import jacobian_at
+from xlalm.inverse.objective import Objective, build_objective
+from xlalm.inverse.problem import Method, Model, Parameter, SampledModel, Target
 from xlalm.inverse.results import Inversion
 from xlalm.inverse.search import Outcome, Search
 from xlalm.inverse.step import describe_step
+from xlalm.inverse.terrain import Terrain
 from xlalm.inverse.uncertainty import policy_std_error
 from xlalm.limits import MAX_ITERATIONS, MAX_MEASURES, MAX_PARAMETERS, check_count
 from xlalm.progress import report
@@ -35,16 +38,24 @@ def invert(
     if iterations < 1:
         raise InputError(f'model, "Iterations": found {iterations}. Give 1 or more.')
     objective = build_objective(parameters, targets, method)
-    search = Search(model, objective, model.evaluate(objective.initial[None])[0])
-    _check_today(search)
+    today = model.evaluate(objective.initial[None])[0]
+    _check_today(objective, today)
 
     report("Jacobian")
-    jacobian = search.slopes(objective.initial)
-    if iterations == 1:
-        outcome = _single_step(search, search.linear_policy(jacobian))
+    jacobian = jacobian_at(model, parameters, objective.initial)
+    target_change = objective.target_change(today)
+    search = Search(model, objective.insisting(jacobian, target_change), today)
+    if isinstance(model, SampledModel) and _is_explored(search.objective, iterations):
+        terrain = Terrain.of(model, search.objective)
+        found = confirmed(terrain, explore(terrain, iterations), iterations)
+        outcome = Outcome(terrain.policies_at(found.place), found.n_steps, found.settled)
+        std_error = std_errors(terrain, found)
     else:
-        outcome = search.run(search.origin, jacobian, iterations)
-    std_error = policy_std_error(model, objective, outcome.policy, iterations)
+        if iterations == 1:
+            outcome = _single_step(search, search.linear_policy(jacobian))
+        else:
+            outcome = search.run_and_poll(jacobian, iterations)
+        std_error = policy_std_error(model, search.objective, outcome.policy, iterations)
 
     report("checking on fresh scenarios")
     policies = np.array([objective.initial, outcome.policy])
@@ -55,14 +66,15 @@ def invert(
         for policy, measures in zip(policies, values, strict=True)
     ]
     # A gain that fresh scenarios do not confirm was noise, and today's policy stands.
-    chosen = 1 if iterations == 1 or scores[1] <= scores[0] else 0
-    policy, target_change = policies[chosen], objective.target_change(search.today)
+    needs_to_move = objective.shortfalls(target_change)[objective.musts].any()
+    chosen = int(iterations == 1 or needs_to_move or scores[1] <= scores[0])
+    policy = policies[chosen]
     return Inversion(
         step=describe_step(objective, jacobian, target_change, policy, scores[0], scores[chosen]),
         policy=policy,
         policy_std_error=std_error,
         jacobian=jacobian,
-        today=search.today,
+        today=today,
         resimulated=values[chosen],
         resimulated_std_error=errors[chosen],
         iterations=outcome.iterations,
@@ -71,14 +83,39 @@ def invert(
     )
 
 
-def _check_today(search: Search) -> None:
-    n_targets = len(search.objective.weights)
-    if len(search.today) != n_targets:
+def find_policy(
+    model: SampledModel, objective: Objective, iterations: int, start: Floats | None = None
+) -> Floats:
+    """The policy of `invert`, without its checks and errors. `start` is a policy close to it."""
+    small = scouting(model)
+    gap = objective.target_change(small.evaluate(objective.initial[None])[0])
+    if objective.musts.any():
+        objective = objective.insisting(
+            jacobian_at(small, objective.parameters, objective.initial), gap
+        )
+    if _is_explored(objective, iterations):
+        terrain = Terrain.of(model, objective)
+        return terrain.policies_at(explore(terrain, iterations, start).place)
+    search = Search(model, objective, model.evaluate(objective.initial[None])[0])
+    slopes = search.slopes(objective.initial)
+    if iterations == 1:
+        return search.linear_policy(slopes)
+    return search.run(search.origin, slopes, iterations).policy
+
+
+def _is_explored(objective: Objective, iterations: int) -> bool:
+    can_move = bool((objective.lower < objective.upper).any())
+    return iterations > 1 and can_move and int(np.count_nonzero(objective.weights)) <= MOST_ROWS
+
+
+def _check_today(objective: Objective, today: Floats) -> None:
+    n_targets = len(objective.weights)
+    if len(today) != n_targets:
         raise InputError(
-            f"targets: there are {n_targets}, but the model gives {len(search.today)} measures. "
+            f"targets: there are {n_targets}, but the model gives {len(today)} measures. "
             "Give one target for each, with a Weight of 0 where it does not matter."
         )
-    for row in np.flatnonzero(~np.isfinite(search.today)):
+    for row in np.flatnonzero(~np.isfinite(today)):
         raise InputError(
             f"targets, row {row + 1}: the model gives no number under today's policy. "
             "Mend the model or the policy's values."

@@ -1,7 +1,7 @@
 """What each method minimises: equations (4.1) and (4.2), and the linear programme."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from xlalm.arrays import Bools, Floats
 from xlalm.errors import InputError
 from xlalm.inverse.fit import Fit, solve
 from xlalm.inverse.problem import Direction, Method, Parameter, Target
+
+_FIRMNESS = 100.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Objective:
     directions: tuple[Direction, ...]
     may_exceed: Bools
     may_fall_short: Bools
+    musts: Bools
 
     @property
     def power(self) -> int:
@@ -37,10 +40,30 @@ class Objective:
         """ΔR* `(n_measures,)`, given the measures under today's policy."""
         return np.where(self.is_level, self.amounts - today, self.amounts)
 
+    def insisting(self, slopes: Floats, gap: Floats) -> "Objective":
+        """With weights on the musts so large that the other targets yield to them.
+
+        A row's size is what an ordinary move does to it, by `slopes`, or else today's `gap`. A must
+        that is missed by 1/`_FIRMNESS` of its size costs what the largest other row does.
+        """
+        if not self.musts.any():
+            return self
+        free = self.lower < self.upper
+        reach = np.abs(slopes * self.scale * free).max(axis=1)
+        others = np.where(self.musts, 0.0, self.weights) @ (reach + np.abs(gap)) ** self.power
+        others = (others + self.costs @ self.scale**self.power) or 1.0
+        sizes = np.maximum(reach, np.abs(gap) / 10)
+        firm = others * (_FIRMNESS / np.where(sizes > 0, sizes, 1.0)) ** self.power
+        return replace(self, weights=np.where(self.musts, firm, self.weights))
+
+    def shortfalls(self, gap: Floats) -> Floats:
+        """How far each target is missed, on a side that counts."""
+        is_free = np.where(gap > 0, self.may_fall_short, self.may_exceed)
+        return np.abs(np.where(is_free, 0.0, gap))
+
     def score(self, gap: Floats, change: Floats) -> float:
         """The objective of a policy that is `change` from today's and leaves `gap`."""
-        is_free = np.where(gap > 0, self.may_fall_short, self.may_exceed)
-        shortfall = np.abs(np.where(is_free, 0.0, gap))
+        shortfall = self.shortfalls(gap)
         return float(
             self.weights @ shortfall**self.power + self.costs @ np.abs(change) ** self.power
         )
@@ -80,7 +103,7 @@ def build_objective(
                 f"targets, row {row}: the target is {target.amount:g} and its Weight is "
                 f"{target.weight:g}. Give numbers, with a Weight of 0 or more."
             )
-    if not any(target.weight for target in targets):
+    if not any(target.weight or target.must for target in targets):
         raise InputError(
             "targets: every Weight is 0, so there is nothing to aim for. "
             "Give at least one target a Weight above 0."
@@ -100,13 +123,14 @@ def build_objective(
         directions=directions,
         may_exceed=np.array(directions) == "at least",
         may_fall_short=np.array(directions) == "at most",
+        musts=np.array([t.must for t in targets]),
     )
 
 
 def _direction(target: Target, method: Method) -> Direction:
     if target.direction is not None:
         return target.direction
-    if method == "WLS":
+    if method == "WLS" and not target.must:
         return "exact"
     return "at most" if target.less_is_better else "at least"
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from math import inf
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 from xlalm.arrays import Floats
 
@@ -30,6 +30,22 @@ class Model(Protocol):
         """This model on an independent set of `n_scenarios`, the same for the same `index`."""
 
 
+@runtime_checkable
+class SampledModel(Model, Protocol):
+    """A simulation that is cheap enough to search widely."""
+
+    def fresh(self) -> "SampledModel": ...
+
+    def smaller(self, n_scenarios: int) -> "SampledModel":
+        """This model on no more than so many scenarios, none of them among the fresh ones."""
+
+    def smoothed(self, policies: Floats, with_exact: bool) -> tuple[Floats, Floats]:
+        """As `evaluate` if asked, and smoothed measures `(n_policies, n_measures, n_batches)`.
+
+        The batches are independent, and their mean is the smoothed measure of all the scenarios.
+        """
+
+
 @dataclass(frozen=True)
 class Parameter:
     """One element of the paper's B, with its limits and its cost in (4.1).
@@ -49,7 +65,8 @@ class Parameter:
 class Target:
     """What is wanted of one measure: a change from today (the paper's ΔR*) or a level.
 
-    Without a `direction` it is exact under WLS, and otherwise follows `less_is_better`.
+    Without a `direction` it is exact under WLS, and otherwise follows `less_is_better`. A
+    `must` is a constraint, to which the other targets yield. It always follows `less_is_better`.
     """
 
     amount: float
@@ -57,3 +74,4 @@ class Target:
     weight: float = 1.0
     direction: Direction | None = None
     less_is_better: bool = False
+    must: bool = False

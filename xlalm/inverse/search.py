@@ -14,6 +14,9 @@ from xlalm.progress import report
 # Moves and radii are in units of the parameters' scales.
 _FIRST_RADIUS = 1.0
 _SMALLEST_MOVE = 1e-9
+_POLL = 0.25
+_CLEARLY = 0.02
+"""The share of the gain by which another policy must do better to be worth going on."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Outcome:
     policy: Floats
     iterations: int
     converged: bool
+    score: float = np.nan
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,33 @@ class Search:
                 best = point
             if converged:
                 break
-        return Outcome(best.policy, iteration, converged)
+        return Outcome(best.policy, iteration, converged, best.score)
+
+    def run_and_poll(self, slopes: Floats, iterations: int) -> Outcome:
+        """Search from today. While a wide move of one parameter does clearly better, go on from it.
+
+        That costs two runs a parameter, and finds the way on where a rough model hides the slope.
+        """
+        start, used = self.origin, 0
+        while True:
+            outcome = self.run(start, slopes, iterations - used)
+            used += outcome.iterations
+            point = self._poll(outcome) if outcome.converged else None
+            if point is None or used >= iterations:
+                return Outcome(outcome.policy, used, outcome.converged and point is None)
+            start, slopes = point, self.slopes(point.policy)
+
+    def _poll(self, outcome: Outcome) -> Point | None:
+        objective, before = self.objective, self.origin.score
+        if outcome.score <= _CLEARLY * (before - outcome.score):
+            return None
+        moves = _POLL * np.diag(objective.scale)
+        near = np.clip(
+            outcome.policy + np.vstack([moves, -moves]), objective.lower, objective.upper
+        )
+        others = (self.visit(policy) for policy in near if (policy != outcome.policy).any())
+        best = min(others, key=lambda point: point.score, default=self.origin)
+        return best if outcome.score - best.score > _CLEARLY * abs(before - best.score) else None
 
     def _advance(self, point: Point, slopes: Floats, radius: float) -> tuple[Point, float, bool]:
         """The next point and radius, and whether the search is over."""

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.inverse.inversion import invert
+from xlalm.inverse.inversion import find_policy, invert
 from xlalm.inverse.objective import build_objective
-from xlalm.inverse.problem import Method, Model, Parameter, Target
+from xlalm.inverse.problem import Method, Model, Parameter, SampledModel, Target
 from xlalm.inverse.results import Inversion
-from xlalm.inverse.search import Search
 from xlalm.progress import stage
 
 # The first party's share of the weight along a trade-off. A half is the weights as given.
@@ -38,20 +37,15 @@ class Dispute:
         targets = self._weighted({party: 1.0, "": 1.0})
         return invert(model, self.parameters, targets, self.method, self.iterations)
 
-    def trade_off(self, model: Model, first: str, second: str) -> Floats:
+    def trade_off(self, model: SampledModel, first: str, second: str) -> Floats:
         """A policy for each of `SHARES`, `(n_shares, n_parameters)`. Other parties have no say."""
-        policy = np.array([parameter.value for parameter in self.parameters])
-        today, policies = model.evaluate(policy[None])[0], []
+        policies: list[Floats] = []
         for number, share in enumerate(SHARES, 1):
             targets = self._weighted({first: 2 * share, second: 2 * (1 - share), "": 1.0})
-            search = Search(model, build_objective(self.parameters, targets, self.method), today)
+            objective = build_objective(self.parameters, targets, self.method)
             with stage(f"trade-off {number} of {len(SHARES)}"):
-                if self.iterations == 1:
-                    policy = search.linear_policy(search.slopes(search.origin.policy))
-                else:
-                    start = min(search.visit(policy), search.origin, key=lambda at: at.score)
-                    policy = search.run(start, search.slopes(start.policy), self.iterations).policy
-            policies.append(policy)
+                start = policies[-1] if policies else None
+                policies.append(find_policy(model, objective, self.iterations, start))
         return np.array(policies)
 
     def shortfalls(self, model: Model, policies: Sequence[Floats]) -> Floats:

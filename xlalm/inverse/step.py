@@ -36,7 +36,8 @@ def linear_step(
             "does not say where the measure stands today. Give a Target change."
         )
     wanted = objective.amounts if today is None else objective.target_change(today)
-    policy = objective.best_policy(jacobian, wanted, objective.lower, objective.upper)
+    firm = objective.insisting(jacobian, wanted)
+    policy = firm.best_policy(jacobian, wanted, objective.lower, objective.upper)
     change = policy - objective.initial
     before = objective.score(wanted, np.zeros_like(change))
     after = objective.score(wanted - jacobian @ change, change)

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +16,7 @@ from xlalm.errors import InputError
 from xlalm.simulation.fund import Fund, cache_room
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.sampling import FRESH, MIN_BATCHES, REPLICATE, Piece, Sampling
+from xlalm.simulation.smoothing import smooth
 from xlalm.simulation.statistics import CODES, summarise
 
 OUTCOME_BYTES = 256 * 2**20
@@ -89,6 +90,21 @@ class Simulator:
         share = splits.mean(axis=1, keepdims=True)
         return values, gaps * np.sqrt(share * (1 - share) / len(splits))
 
+    def smoothed(self, policies: Floats, with_exact: bool) -> tuple[Floats, Floats]:
+        """As `SampledModel.smoothed`. Many batches are gathered into `MIN_BATCHES`."""
+        shape = len(policies), len(self.measures)
+        exact, by_batch = np.zeros((*shape, 2)), np.zeros((*shape, MIN_BATCHES))
+        edges = self._edges[np.arange(MIN_BATCHES + 1) * (len(self._edges) - 1) // MIN_BATCHES]
+        for group, row, outcomes in self._passes(policies):
+            self._each_row(smooth, outcomes, edges, row, by_batch[group])
+            if with_exact:
+                self._measure(outcomes, self._edges, row, False, exact[group])
+        return self._in_order(exact, 1)[..., 0], self._in_order(by_batch, MIN_BATCHES)
+
+    def smaller(self, n_scenarios: int) -> "Simulator":
+        """This simulator on no more than so many scenarios."""
+        return self._on_stream((), min(n_scenarios, self.n_scenarios))
+
     def fresh(self) -> "Simulator":
         """This simulator on scenarios that it has not seen: as many again, if there are."""
         return self._on_stream((FRESH,), self.sampling.n_fresh)
@@ -104,26 +120,33 @@ class Simulator:
 
     def _run(self, policies: Floats, with_errors: bool) -> Floats:
         """Values and standard errors, `(2, n_policies, n_measures)`."""
+        results = np.zeros((len(policies), len(self.measures), 2))
+        for group, row, outcomes in self._passes(policies):
+            self._measure(outcomes, self._edges, row, with_errors, results[group])
+        return np.moveaxis(self._in_order(results, 1 + with_errors), -1, 0)
+
+    def _passes(self, policies: Floats) -> Iterator[tuple[slice, int, Floats]]:
+        """Outcomes for as many policies and rows as fit, after which policies and the first row."""
         policies = _checked_policies(self.fund, policies)
         limits.check_memory(32 * len(policies) * len(self.measures), "Run fewer policies at once.")
         scenarios = self._cached_scenarios()
-        results = np.zeros((len(policies), len(self.measures), 2))
         room = max(OUTCOME_BYTES // (8 * self.n_scenarios), 1)
         n_rows = min(room, len(self._wanted))
         n_policies = min(room // n_rows, _POLICIES_A_PASS)
         for p in range(0, len(policies), n_policies):
             group = slice(p, p + n_policies)
             for row in range(0, len(self._wanted), n_rows):
-                self._measure(
-                    self._project(scenarios, policies[group], slice(row, row + n_rows)),
-                    self._edges,
+                yield (
+                    group,
                     row,
-                    with_errors,
-                    results[group],
+                    self._project(scenarios, policies[group], slice(row, row + n_rows)),
                 )
-        ordered = np.empty((2, len(policies), len(self.measures)))
-        ordered[:, :, self._order] = results.transpose(2, 0, 1)
-        finite = np.isfinite(ordered if with_errors else ordered[:1]).all(axis=(0, 1))
+
+    def _in_order(self, results: Floats, n_checked: int) -> Floats:
+        """`(n_policies, n_measures, k)` as asked for. The first `n_checked` must be finite."""
+        ordered = np.empty_like(results)
+        ordered[:, self._order] = results
+        finite = np.isfinite(ordered[..., :n_checked]).all(axis=(0, 2))
         if not finite.all():
             measure = self.measures[int(finite.argmin())]
             raise InputError(
@@ -169,13 +192,17 @@ class Simulator:
         self, outcomes: Floats, edges: Ints, row: int, with_errors: bool, results: Floats
     ) -> None:
         """Fill in the measures of `outcomes`, whose rows start at `row` of those wanted."""
+        self._each_row(summarise, outcomes, edges, row, with_errors, results)
+
+    def _each_row(
+        self, work: Callable[..., None], outcomes: Floats, edges: Ints, row: int, *rest: object
+    ) -> None:
         spans = self._spans[row : row + outcomes.shape[1] + 1]
         rows = outcomes.reshape(-1, edges[-1])
         step = max(_OUTCOMES_A_PIECE // self.n_scenarios, 1)
-        plan = (edges, spans, self._codes, self._levels, with_errors)
+        plan = (edges, spans, self._codes, self._levels, *rest)
         run_pieces(
-            lambda first: summarise(rows[first : first + step], first, *plan, results),
-            range(0, len(rows), step),
+            lambda first: work(rows[first : first + step], first, *plan), range(0, len(rows), step)
         )
 
 

@@ -1,0 +1,89 @@
+"""How good and how certain the search is on real funds: `python -m benchmarks.search`.
+
+Name `gains`, `starts` or `errors` to run that part alone.
+"""
+
+import sys
+import time
+
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from benchmarks.problems import generate
+
+TUNED_ON, HELD_OUT = range(20), range(20, 30)
+JUDGE = 1_000, 32_768
+
+
+def timed(run):
+    start = time.perf_counter()
+    return run(), time.perf_counter() - start
+
+
+def evolve(problem):
+    """SciPy's best on the search's own scenarios, after about 4,000 runs."""
+    objective, model = problem.objective, problem.simulator()
+    free = objective.lower < objective.upper
+
+    def policies(columns):
+        found = np.tile(objective.initial, (columns.shape[1], 1))
+        found[:, free] = columns.T
+        return found
+
+    result = differential_evolution(
+        lambda columns: problem.scores(model, policies(columns)),
+        np.column_stack([objective.lower, objective.upper])[free],
+        popsize=64 // free.sum(),
+        maxiter=64,
+        tol=0,
+        atol=1e-9,
+        rng=1,
+        polish=False,
+        updating="deferred",
+        vectorized=True,
+    )
+    return policies(result.x[:, None])[0]
+
+
+def gains():
+    """The share of differential evolution's gain over today's policy, on unseen scenarios."""
+    for title, numbers in (("Tuned on", TUNED_ON), ("Held out", HELD_OUT)):
+        rows = []
+        for problem in map(generate, numbers):
+            (ours, our_time), (theirs, their_time) = (
+                timed(problem.invert),
+                timed(lambda p=problem: evolve(p)),
+            )
+            policies = [problem.objective.initial, ours.policy, theirs]
+            today, *reached = problem.scores(problem.simulator(*JUDGE), policies)
+            rows.append(((today - reached[0]) / (today - reached[1]), our_time, their_time))
+            print(
+                f"  {problem.name}, {problem.method}: from {today:.3g} to {reached[0]:.3g} against "
+                f"{reached[1]:.3g}, {rows[-1][0]:.1%}{'' if ours.converged else ', not converged'}",
+                flush=True,
+            )
+        share, our_time, their_time = np.median(rows, axis=0)
+        print(
+            f"{title}: median {share:.1%}, worst {np.min(rows, axis=0)[0]:.1%}; "
+            f"{our_time:.2f} s against {their_time:.1f} s"
+        )
+
+
+def errors():
+    """Reported standard errors over the spread of 16 seeds, for the levers that vary."""
+    ratios = []
+    for problem in map(generate, (*TUNED_ON[:6], *HELD_OUT[:6])):
+        runs = [problem.invert(seed) for seed in range(1, 17)]
+        spread = np.std([run.policy for run in runs], axis=0, ddof=1)
+        reported = np.sqrt(np.mean([run.policy_std_error**2 for run in runs], axis=0))
+        moves = spread > 0.002 * problem.objective.scale
+        ratios += (found := (reported[moves] / spread[moves]).tolist())
+        print(f"  {problem.name}, {problem.method}: {np.round(found, 2)}", flush=True)
+    within = np.abs(np.log2(np.maximum(ratios, 1e-9))) < 1
+    print(f"Median {np.median(ratios):.2f}; {within.sum()} of {len(ratios)} within a factor of two")
+
+
+if __name__ == "__main__":
+    for part in (gains, errors):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()

@@ -1,0 +1,133 @@
+"""An objective on one set of scenarios, in the units in which a search works."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xlalm.arrays import Bools, Floats
+from xlalm.inverse.objective import Objective
+from xlalm.inverse.problem import SampledModel
+
+_STENCIL = 0.12
+_WIDE_STENCIL = 0.4
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """A place is the free parameters' move from today, each in units of its scale.
+
+    A miss is a row's gap times weight^(1/power), so that the objective is Σ |miss|^power over the
+    rows that fall on their wrong side. The rows are the weighted targets, and then the costs.
+    `today` holds the exact measures under today's policy, and `smooth_today` `(n_measures,
+    n_batches)` the smoothed ones.
+    """
+
+    model: SampledModel
+    objective: Objective
+    today: Floats
+    smooth_today: Floats
+
+    @classmethod
+    def of(cls, model: SampledModel, objective: Objective) -> "Terrain":
+        exact, smooth = model.smoothed(objective.initial[None], with_exact=True)
+        return cls(model, objective, exact[0], smooth[0])
+
+    @cached_property
+    def free(self) -> Bools:
+        return self.objective.lower < self.objective.upper
+
+    @cached_property
+    def lower(self) -> Floats:
+        return self.place_of(self.objective.lower)
+
+    @cached_property
+    def upper(self) -> Floats:
+        return self.place_of(self.objective.upper)
+
+    @cached_property
+    def sides(self) -> tuple[Bools, Bools]:
+        """Whether a positive miss counts, and whether a negative one does."""
+        objective, costs = self.objective, np.ones(self._costs.shape[0], bool)
+        frees = objective.may_fall_short[self._counts], objective.may_exceed[self._counts]
+        return np.append(~frees[0], costs), np.append(~frees[1], costs)
+
+    @cached_property
+    def todays_misses(self) -> Floats:
+        return np.asarray(self.misses_of(np.zeros((1, self.free.sum())), self.today[None])[0])
+
+    def place_of(self, policy: Floats) -> Floats:
+        return np.asarray(((policy - self.objective.initial) / self.objective.scale)[self.free])
+
+    def policies_at(self, places: Floats) -> Floats:
+        """`(..., n_parameters)`. A place at a limit gives that limit to the last digit."""
+        objective, free = self.objective, self.free
+        moved = objective.initial[free] + places * objective.scale[free]
+        moved = np.where(places <= self.lower, objective.lower[free], moved)
+        moved = np.where(places >= self.upper, objective.upper[free], moved)
+        policies = np.tile(objective.initial, (*places.shape[:-1], 1))
+        policies[..., free] = moved
+        return np.asarray(np.clip(policies, objective.lower, objective.upper))
+
+    def score(self, misses: Floats) -> Floats:
+        """The objective, over the last axis."""
+        counted = np.where(np.where(misses > 0, *self.sides), np.abs(misses), 0.0)
+        return np.asarray((counted**self.objective.power).sum(axis=-1))
+
+    def misses_of(self, places: Floats, measures: Floats, today: Floats | None = None) -> Floats:
+        """`(..., n_places, n_rows)` from `measures` `(..., n_places, n_measures)`."""
+        today = self.today if today is None else today
+        gaps = (self.objective.target_change(today) - (measures - today))[..., self._counts]
+        costs = np.broadcast_to(-places @ self._costs.T, (*gaps.shape[:-1], len(self._costs)))
+        return np.concatenate([gaps * self._roots, costs], axis=-1)
+
+    def look(self, places: Floats, exactly: bool = False) -> tuple[Floats, Floats]:
+        """Misses `(n_places, n_rows)`, and the smoothed ones `(n_batches, n_places, n_rows)`.
+
+        The first are the mean of the second, unless they are wanted `exactly`.
+        """
+        exact, smooth = self.model.smoothed(self.policies_at(places), with_exact=exactly)
+        by_batch = self.misses_of(places, np.moveaxis(smooth, -1, 0), self.smooth_today.T[:, None])
+        return self.misses_of(places, exact) if exactly else by_batch.mean(axis=0), by_batch
+
+    def slopes(self, place: Floats, smooth: Floats, bends: Floats | None) -> Floats:
+        """How fast each of the `smooth` misses at `place` falls, `(n_batches, n_rows, n_free)`.
+
+        The differences are one-sided, towards the middle. Any `bends` take out their bias.
+        """
+        step = np.minimum(_STENCIL, (self.upper - self.lower) / 4)
+        step *= np.where(place - self.lower < self.upper - place, 1, -1)
+        falls = smooth[:, None] - self.look(place + np.diag(step))[1]
+        falls[np.abs(falls) <= 1e-11 * np.abs(smooth[:, None])] = 0.0
+        slopes = falls.swapaxes(1, 2) / step
+        if bends is not None:
+            slopes += bends.diagonal(axis1=1, axis2=2) * step / 2 * slopes.any(axis=0)
+        return np.asarray(slopes)
+
+    def bends(self, place: Floats) -> Floats:
+        """Each smoothed miss's second derivatives `(n_rows, n_free, n_free)` near `place`."""
+        step = np.minimum(_WIDE_STENCIL, (self.upper - self.lower) / 2)
+        centre, moves = np.clip(place, self.lower + step, self.upper - step), np.diag(step)
+        first, second = np.triu_indices(len(place), 1)
+        offsets = np.vstack([0 * step, moves, -moves, moves[first] + moves[second]])
+        misses = self.look(centre + offsets)[0]
+        up, down, both = np.split(misses[1:] - misses[0], [len(place), 2 * len(place)])
+        found = np.zeros((len(place), len(place), misses.shape[1]))
+        found[first, second] = found[second, first] = both - up[first] - up[second]
+        found[np.diag_indices(len(place))] = up + down
+        return np.asarray(np.moveaxis(found, -1, 0) / np.outer(step, step))
+
+    @cached_property
+    def _counts(self) -> Bools:
+        return self.objective.weights > 0
+
+    @cached_property
+    def _roots(self) -> Floats:
+        return np.asarray(self.objective.weights[self._counts] ** (1 / self.objective.power))
+
+    @cached_property
+    def _costs(self) -> Floats:
+        """`(n_costly, n_free)`."""
+        objective = self.objective
+        roots = (objective.costs ** (1 / objective.power) * objective.scale)[self.free]
+        return np.asarray(np.diag(roots)[roots > 0])
