@@ -84,16 +84,15 @@ def invert(
 
 
 def find_policy(
-    model: SampledModel, objective: Objective, iterations: int, start: Floats | None = None
+    model: Model, objective: Objective, iterations: int, start: Floats | None = None
 ) -> Floats:
     """The policy of `invert`, without its checks and errors. `start` is a policy close to it."""
-    small = scouting(model)
-    gap = objective.target_change(small.evaluate(objective.initial[None])[0])
     if objective.musts.any():
-        objective = objective.insisting(
-            jacobian_at(small, objective.parameters, objective.initial), gap
-        )
-    if _is_explored(objective, iterations):
+        small = scouting(model) if isinstance(model, SampledModel) else model
+        gap = objective.target_change(small.evaluate(objective.initial[None])[0])
+        slopes = jacobian_at(small, objective.parameters, objective.initial)
+        objective = objective.insisting(slopes, gap)
+    if isinstance(model, SampledModel) and _is_explored(objective, iterations):
         terrain = Terrain.of(model, objective)
         return terrain.policies_at(explore(terrain, iterations, start).place)
     search = Search(model, objective, model.evaluate(objective.initial[None])[0])

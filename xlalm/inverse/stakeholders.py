@@ -8,7 +8,7 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.inverse.inversion import find_policy, invert
 from xlalm.inverse.objective import build_objective
-from xlalm.inverse.problem import Method, Model, Parameter, SampledModel, Target
+from xlalm.inverse.problem import Method, Model, Parameter, Target
 from xlalm.inverse.results import Inversion
 from xlalm.progress import stage
 
@@ -37,7 +37,7 @@ class Dispute:
         targets = self._weighted({party: 1.0, "": 1.0})
         return invert(model, self.parameters, targets, self.method, self.iterations)
 
-    def trade_off(self, model: SampledModel, first: str, second: str) -> Floats:
+    def trade_off(self, model: Model, first: str, second: str) -> Floats:
         """A policy for each of `SHARES`, `(n_shares, n_parameters)`. Other parties have no say."""
         policies: list[Floats] = []
         for number, share in enumerate(SHARES, 1):
