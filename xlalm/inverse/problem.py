@@ -1,6 +1,7 @@
 """What an inversion is given: a model, today's policy and the targets."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal, Protocol, runtime_checkable
 
@@ -67,6 +68,7 @@ class Target:
 
     Without a `direction` it is exact under WLS, and otherwise follows `less_is_better`. A
     `must` is a constraint, to which the other targets yield. It always follows `less_is_better`.
+    A `tolerance` is the miss that would matter, which `weighted_for` turns into the weight.
     """
 
     amount: float
@@ -75,3 +77,13 @@ class Target:
     direction: Direction | None = None
     less_is_better: bool = False
     must: bool = False
+    tolerance: float | None = None
+
+
+def weighted_for(method: Method, targets: Iterable[Target]) -> tuple[Target, ...]:
+    """With w = 1/t², or 1/t under LP, so that a miss of one tolerance t costs 1."""
+    power = 1 if method == "LP" else 2
+    return tuple(
+        replace(each, weight=(1 / each.tolerance) ** power) if each.tolerance else each
+        for each in targets
+    )

@@ -56,7 +56,8 @@ def describe_step(
     change = policy - objective.initial
     free = objective.lower < objective.upper
     counts = objective.weights > 0
-    slopes = jacobian[counts] * objective.scale * free
+    scaled = jacobian * objective.scale * free
+    slopes = scaled[counts | objective.musts]
     idle = free & ~slopes.any(axis=0) & (change == 0)
     return Step(
         method=objective.method,
@@ -64,7 +65,7 @@ def describe_step(
         at_limit=tuple(map(_at_limit, objective.parameters, policy)),
         no_effect=tuple(objective.parameters[index].name for index in np.flatnonzero(idle)),
         rank=rank(slopes),
-        realism=_realism(slopes, target_change[counts], objective.weights[counts]),
+        realism=_realism(scaled[counts], target_change[counts], objective.weights[counts]),
         target_change=target_change,
         linear_change=jacobian @ change,
         directions=objective.directions,

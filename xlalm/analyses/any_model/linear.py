@@ -1,11 +1,11 @@
 """One linear step on anybody's Jacobian, and the three views of its result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlalm.analyses.fund.inversion import View, step_figures
-from xlalm.inverse.problem import Method, Parameter
+from xlalm.analyses.fund.inversion import View, priority_column, step_figures
+from xlalm.inverse.problem import Method, Parameter, weighted_for
 from xlalm.inverse.results import Step
 from xlalm.inverse.step import linear_step
 from xlalm.tables.grid import Grid
@@ -30,6 +30,7 @@ class LinearRun:
 def run_linear(jacobian: Grid, targets: Grid, policy: Grid | None, method: Method) -> LinearRun:
     labelled = read_jacobian(jacobian)
     wanted = read_jacobian_targets(targets, labelled)
+    wanted = replace(wanted, targets=weighted_for(method, wanted.targets))
     if policy is None:
         parameters = tuple(Parameter(name, value=0.0, scale=1.0) for name in labelled.parameters)
     else:
@@ -72,6 +73,7 @@ def measures_view(run: LinearRun) -> ResultTable:
         ("Target change", run.step.target_change),
         ("Linear change", run.step.linear_change),
         ("Direction", run.step.directions),
+        *priority_column(run.wanted.targets),
     )
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from xlalm.analyses.fund.inversion import View, step_figures
+from xlalm.analyses.fund.inversion import View, priority_column, step_figures
 from xlalm.inverse.edges import invert_within_edges
 from xlalm.inverse.plain_model import PlainModel
-from xlalm.inverse.problem import Method, Parameter, Target
+from xlalm.inverse.problem import Method, Parameter, Target, weighted_for
 from xlalm.inverse.results import Inversion
 from xlalm.tables.inputs.fund_settings import ITERATIONS
 from xlalm.tables.result import ResultTable, summary_table
@@ -40,10 +40,9 @@ def run_plain(
     # The inversion starts with this policy too, so an unsteady model fails at its second run.
     model.run(np.array([parameter.value for parameter in parameters]))
     scaled = tuple(map(_with_usable_scale, parameters))
+    targets = weighted_for(method, targets)
     inversion = invert_within_edges(model, scaled, targets, method, iterations)
-    return PlainRun(
-        scaled, tuple(measures), tuple(targets), inversion, len(model.runs), model.n_failed
-    )
+    return PlainRun(scaled, tuple(measures), targets, inversion, len(model.runs), model.n_failed)
 
 
 def _with_usable_scale(parameter: Parameter) -> Parameter:
@@ -75,6 +74,7 @@ def plain_views(run: PlainRun, horizons: Sequence[object]) -> dict[View, ResultT
         ("Std error", [_NOT_MEASURED] * len(run.measures)),
         ("Direction", step.directions),
         ("Re-simulated change", inversion.resimulated - inversion.resimulated_today),
+        *priority_column(run.targets),
     )
     figures = step_figures(step, names, inversion.iterations, inversion.converged)
     figures += [("Runs", run.n_runs), ("Runs without a number", run.n_failed)]

@@ -1,5 +1,6 @@
 """Inverse ALM on a fund model, and the three views of its result."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -10,11 +11,11 @@ from xlalm.analyses.fund.simulation import FundCase, measure_columns, read_case
 from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
 from xlalm.cache import RESULTS
 from xlalm.inverse.inversion import invert
-from xlalm.inverse.problem import Method
+from xlalm.inverse.problem import Method, Target, weighted_for
 from xlalm.inverse.results import Inversion, Step
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import read_method
-from xlalm.tables.inputs.targets import FundTargets, read_targets
+from xlalm.tables.inputs.targets import MUST, FundTargets, read_targets
 from xlalm.tables.kinds import Choice, read_single
 from xlalm.tables.labels import listed
 from xlalm.tables.result import ResultTable, summary_table, warning_rows
@@ -29,7 +30,8 @@ _STAKEHOLDER_VIEWS = {
 
 
 def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> InversionRun:
-    problem = (case.parameters, wanted.targets, method, case.settings["Iterations"])
+    targets = weighted_for(method, wanted.targets)
+    problem = (case.parameters, targets, method, case.settings["Iterations"])
     inversion = RESULTS.get(
         ("inversion", case.fund, case.sampling, wanted.measures, problem),
         lambda: _in_order(case, invert(case.searcher(wanted.measures), *problem)),
@@ -38,7 +40,7 @@ def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> Invers
         tuple(case.fund.levers),
         case.parameters,
         wanted.measures,
-        wanted.targets,
+        targets,
         wanted.stakeholders,
         case.settings,
         inversion,
@@ -117,7 +119,14 @@ def measures_view(run: InversionRun) -> ResultTable:
         ("Direction", inversion.step.directions),
         ("Re-simulated change", inversion.resimulated - inversion.resimulated_today),
         *([("Stakeholder", run.stakeholders)] if any(run.stakeholders) else []),
+        *priority_column(run.targets),
     )
+
+
+def priority_column(targets: Sequence[Target]) -> list[tuple[str, list[str]]]:
+    """If there is a must, so that the view still holds it when read as targets."""
+    priorities = [MUST if target.must else "" for target in targets]
+    return [("Priority", priorities)] if any(priorities) else []
 
 
 def summary_view(run: InversionRun) -> ResultTable:

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from xlalm.inverse.problem import Direction, Target
+from xlalm.inverse.problem import Direction, Target, weighted_for
 from xlalm.limits import MAX_MEASURES, check_count
+from xlalm.realfund.fund import RealFund
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.measures import CHANCES, Measure
 from xlalm.tables.cells import is_number, to_text
@@ -19,6 +20,7 @@ from xlalm.tables.inputs.measures import (
     read_measure,
 )
 from xlalm.tables.kinds import Choice, Number, Rate, Text
+from xlalm.tables.labels import key, quoted
 from xlalm.tables.reader import Column, Row, read_table
 
 _CHANGE = Column("Target change", ("Target Δ", "Target delta", "Change", "Desired change"))
@@ -30,7 +32,12 @@ _COLUMNS = (
     Column("Weight", ("Weights", "Weighting", "Importance")),
     Column("Direction", ("Sense",)),
     Column("Stakeholder", ("Stakeholders",)),
+    Column("Tolerance", ("Tolerances",), rare=True),
+    Column("Priority", rare=True),
 )
+MUST = "must"
+_RANKS = ("high", "medium", "low")
+_SMALLEST_TOLERANCE = 1e-12
 _LEADING_HORIZON = re.compile(r"^\d+(?: ?(?:years?|yrs?|y))?[ _]+(?!%)", re.IGNORECASE)
 DIRECTION: Choice[Direction] = Choice(
     ("at least", "at most", "exact"),
@@ -45,6 +52,8 @@ class FundTargets:
     measures: tuple[Measure, ...]
     targets: tuple[Target, ...]
     stakeholders: tuple[str, ...]
+    is_unweighted: bool = False
+    """Whether the table has neither weights nor tolerances."""
 
 
 @dataclass(frozen=True)
@@ -64,8 +73,18 @@ def read_targets(grid: Grid, fund: Fund, in_percent: bool) -> FundTargets:
         for row, measure in zip(rows, measures, strict=True)
     ]
     _check_weights(rows, targets)
+    is_unweighted = not _weighing_columns(rows[0])
+    if is_unweighted and isinstance(fund, RealFund):
+        # As a share of today's liabilities, money counts alike in any unit of currency.
+        size = float(fund.liability.present_value)
+        targets = [
+            replace(target, tolerance=size) if measure.unit == "money" and target.weight else target
+            for target, measure in zip(targets, measures, strict=True)
+        ]
     stakeholders = (row.optional("Stakeholder", Text()) or "" for row in rows)
-    return FundTargets(tuple(measures), tuple(targets), tuple(stakeholders))
+    return FundTargets(
+        tuple(measures), weighted_for("WLS", targets), tuple(stakeholders), is_unweighted
+    )
 
 
 def read_jacobian_targets(grid: Grid, jacobian: LabelledJacobian) -> JacobianTargets:
@@ -101,7 +120,7 @@ def any_targets(rows: Sequence[Row], measures: Sequence[str]) -> tuple[Target, .
         for row, measure in zip(rows, measures, strict=True)
     )
     _check_weights(rows, targets)
-    return targets
+    return weighted_for("WLS", targets)
 
 
 def _rows(grid: Grid, columns: Sequence[Column], is_target: Callable[[Row], bool]) -> list[Row]:
@@ -124,19 +143,66 @@ def _target(row: Row, prefers_less: bool, change: Kind[float], level: Kind[float
     is_level = row.cell(_LEVEL.name) is not None or _CHANGE.name not in row.table.positions
     if is_level and row.cell(_CHANGE.name) is not None:
         raise row.error(_LEVEL.name, 'a "Target change" is given as well. Clear one of the two.')
-    has_weights = "Weight" in row.table.positions
+    must = _is_must(row)
+    weight, tolerance = _weight_and_tolerance(row, must, change)
     return Target(
         amount=row.read(_LEVEL.name, level) if is_level else row.read(_CHANGE.name, change),
         is_level=is_level,
-        # A blank among weights could mean 0 or 1, so it is an error like any other blank.
-        weight=row.read("Weight", Number(lowest=0)) if has_weights else 1.0,
+        weight=weight,
         direction=row.optional("Direction", DIRECTION),
         less_is_better=prefers_less,
+        must=must,
+        tolerance=tolerance,
     )
 
 
+def _is_must(row: Row) -> bool:
+    cell = row.cell("Priority")
+    if cell is None:
+        return False
+    # A column of nothing but ranks is the user's own note.
+    given = (each for each in row.table.cells("Priority") if each is not None)
+    if all(is_number(each) or key(to_text(each)) in _RANKS for each in given):
+        return False
+    if key(to_text(cell)) != MUST:
+        raise row.error(
+            "Priority",
+            f'{quoted(to_text(cell))} is not known. Enter "{MUST}" or leave it blank. To have '
+            'the column ignored, start its heading with "Note".',
+        )
+    return True
+
+
+def _weighing_columns(row: Row) -> list[str]:
+    return [name for name in ("Tolerance", "Weight") if name in row.table.positions]
+
+
+def _weight_and_tolerance(row: Row, must: bool, change: Kind[float]) -> tuple[float, float | None]:
+    columns = _weighing_columns(row)
+    given = [name for name in columns if row.cell(name) is not None]
+    if len(given) > 1:
+        raise row.error("Tolerance", 'a "Weight" is given as well. Clear one of the two.')
+    if not given and (must or not columns):
+        return float(not must), None
+    if "Weight" in given or "Tolerance" not in columns:
+        # A blank among weights could mean 0 or 1, so it is an error like any other blank.
+        return row.read("Weight", Number(lowest=0)), None
+    if not given:
+        raise row.error(
+            "Tolerance", "this is blank. Enter the miss that would matter, in the measure's unit."
+        )
+    tolerance = row.read("Tolerance", change)
+    if tolerance < _SMALLEST_TOLERANCE:
+        raise row.error(
+            "Tolerance",
+            f"found {tolerance:g}. Enter the miss that would matter, above zero. If no miss will "
+            f'do, leave it blank and enter "{MUST}" in a column "Priority".',
+        )
+    return 1.0, tolerance
+
+
 def _check_weights(rows: Sequence[Row], targets: Sequence[Target]) -> None:
-    if not any(target.weight for target in targets):
+    if not any(target.weight or target.must for target in targets):
         table = rows[0].table
         raise table.grid.error(
             "every weight is zero. Give at least one target a weight above zero.",
