@@ -12,7 +12,7 @@ Policy = Annotated[
 Targets = Annotated[
     Grid,
     "The targets, with their header: Horizon, Risk measure, Target change or Target, and "
-    "optionally Weight, Direction and Stakeholder.",
+    "optionally Tolerance or Weight, Direction, Priority and Stakeholder.",
 ]
 Model = Annotated[
     Grid | None,

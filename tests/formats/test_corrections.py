@@ -78,6 +78,16 @@ def test_only_those_that_bear_on_the_study(changes, expected):
     assert corrections(**changes) == expected
 
 
+@pytest.mark.parametrize(("heading", "is_scaled"), [("Note", True), ("Weight", False)])
+def test_those_of_a_recommendation(heading, is_scaled):
+    study = load_study(RECORD)
+    rows = [["Horizon", "Risk measure", "Target", heading], [5, "Exp-Assets", 500, 1]]
+    tables = {**study.tables, "targets": Grid.of("targets", rows)}
+    said = " ".join(analyse(replace(study, tables=tables)).corrections)
+    assert "The search now looks" in said
+    assert ("unit of currency" in said) == is_scaled
+
+
 def test_on_a_scenario_file(tmp_path):
     file = tmp_path / "scenarios.csv"
     rows = (f"{s},{t},{s / 5000},0.03,0.06" for s in range(1, 129) for t in range(1, 11))

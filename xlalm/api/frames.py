@@ -22,11 +22,12 @@ _PAIR_HEADERS = {"policy": ("Parameter", "Value"), "policies": ("Parameter", "Va
 
 @dataclass(frozen=True)
 class InversionResult:
-    """The three views of an inversion, as `show` gives them in a worksheet."""
+    """The views of an inversion, as `show` gives them. A bare Jacobian has no scorecard."""
 
     policy: pd.DataFrame
     measures: pd.DataFrame
     summary: pd.DataFrame
+    scorecard: pd.DataFrame | None = None
 
 
 def to_grid(name: str, table: TableLike | str | float | None) -> Grid:

@@ -3,17 +3,13 @@
 from collections.abc import Iterator, Sequence
 from math import isfinite
 
-import numpy as np
-
 from xlalm import __version__
 from xlalm.analyses.any_model.views import PlainRun
-from xlalm.arrays import Floats
+from xlalm.analyses.scorecard import TARGETS_MET, must_warnings
 from xlalm.report.blocks import Cell, Column, Heading, Note, Sheet, Table
 from xlalm.report.formats import unitless_format
 
 WORKBOOK_SHEET = "Workbook inversion"
-_MET = 1e-4
-"""A target is met if it is missed by less than this share of the change that it asks for."""
 
 
 def workbook_sheet(run: PlainRun, inputs: Sequence[str], outputs: Sequence[str]) -> Sheet:
@@ -67,27 +63,9 @@ def _inputs_table(run: PlainRun, cells: Sequence[str]) -> Table:
     )
 
 
-def _misses(run: PlainRun) -> Floats:
-    """New less Target, on the side that counts."""
-    inversion, directions = run.inversion, np.array(run.inversion.step.directions)
-    over = inversion.resimulated - inversion.today - inversion.step.target_change
-    is_free = np.where(over > 0, directions == "at least", directions == "at most")
-    return np.where(is_free, 0.0, over)
-
-
-def _met(run: PlainRun) -> list[bool]:
-    inversion = run.inversion
-    # A target of no change has no size of its own.
-    asked = np.abs(inversion.step.target_change)
-    return list(
-        np.abs(_misses(run)) <= np.maximum(_MET * asked, 1e-6 * np.abs(inversion.today)) + 1e-12
-    )
-
-
 def _outputs_table(run: PlainRun, cells: Sequence[str]) -> Table:
-    inversion = run.inversion
-    wanted = inversion.today + inversion.step.target_change
-    levels = inversion.today.tolist(), inversion.resimulated.tolist(), wanted.tolist()
+    inversion, card = run.inversion, run.scorecard
+    levels = inversion.today.tolist(), inversion.resimulated.tolist(), card.wanted.tolist()
     return Table.of_columns(
         [
             (Column("Output"), run.measures),
@@ -95,10 +73,10 @@ def _outputs_table(run: PlainRun, cells: Sequence[str]) -> Table:
             (Column("Today"), levels[0]),
             (Column("New"), [Cell(value, bold=True) for value in levels[1]]),
             (Column("Target"), levels[2]),
-            (Column("Missed by"), np.abs(_misses(run)).tolist()),
+            (Column("Missed by"), card.misses(card.new).tolist()),
             (Column("Direction"), inversion.step.directions),
             (Column("Weight", "General"), [target.weight for target in run.targets]),
-            (Column("Met"), ["yes" if met else "no" for met in _met(run)]),
+            (Column("Met"), ["yes" if met else "no" for met in card.is_met]),
         ],
         [unitless_format(*row) for row in zip(*levels, strict=True)],
         label_columns=2,
@@ -117,6 +95,7 @@ def _fit_table(run: PlainRun) -> Table:
             ("Iterations", inversion.iterations),
             ("Converged", "yes" if inversion.converged else "no"),
             ("Recalculations", run.n_runs),
+            (TARGETS_MET, run.scorecard.tally),
         ],
     )
 
@@ -134,15 +113,15 @@ def _slopes_table(run: PlainRun) -> Table:
 
 
 def _concerns(run: PlainRun) -> Iterator[str]:
-    step = run.inversion.step
-    counted = [met for met, target in zip(_met(run), run.targets, strict=True) if target.weight]
-    if not all(counted):
+    step, card = run.inversion.step, run.scorecard
+    yield from must_warnings(card, run.measures)
+    if not card.is_met[card.counts].all():
         outcome = (
             "The weights and costs decide which give way."
             if step.change.any()
             else "No inputs were found that come closer, so today's stand."
         )
-        yield f"Targets met: {sum(counted)} of {len(counted)}. {outcome}"
+        yield f"{TARGETS_MET}: {card.tally}. {outcome}"
     if not run.inversion.converged:
         yield "The search had not converged, so better inputs may exist. Narrow Min and Max."
     if run.n_failed:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
+from xlalm.analyses.scorecard import TARGETS_MET
 from xlalm.simulation.measures import Unit
 from xlalm.tables.result import ResultTable
 
@@ -30,7 +31,8 @@ def fund_headline(fund: FundResults) -> Headline:
 def _policies(fund: FundResults) -> Headline:
     runs = fund.inversions
     steps = [run.inversion.step for run in runs]
-    rows = [
+    rows = [[TARGETS_MET, "", *(run.scorecard.tally for run in runs)]]
+    rows += [
         [parameter.name, shown(parameter.value, lever.unit), *(_advice(run, at) for run in runs)]
         for at, (parameter, lever) in enumerate(
             zip(runs[0].parameters, runs[0].levers, strict=True)
@@ -39,7 +41,6 @@ def _policies(fund: FundResults) -> Headline:
     rows += [
         ["Objective before", "", *(f"{step.objective_before:.4g}" for step in steps)],
         ["Objective after", "", *(f"{step.objective_after:.4g}" for step in steps)],
-        ["Realism", "", *(f"{step.realism:.0%}" for step in steps)],
     ]
     header = ["Parameter", "Initial", *(step.method for step in steps)]
     doubts = [

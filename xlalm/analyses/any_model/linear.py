@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlalm.analyses.fund.inversion import View, priority_column, step_figures
+from xlalm.analyses.scorecard import measure_names, target_rows
 from xlalm.inverse.problem import Method, Parameter, weighted_for
 from xlalm.inverse.results import Step
 from xlalm.inverse.step import linear_step
+from xlalm.inverse.verdicts import Scorecard
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import read_method
 from xlalm.tables.inputs.jacobian import LabelledJacobian, read_jacobian
@@ -79,4 +81,10 @@ def measures_view(run: LinearRun) -> ResultTable:
 
 def summary_view(run: LinearRun) -> ResultTable:
     names = list(run.jacobian.parameters)
-    return summary_table(step_figures(run.step, names, iterations=1, converged=True))
+    jacobian, wanted, rows = run.jacobian, run.wanted, list(run.wanted.jacobian_rows)
+    card = Scorecard.of_step(
+        wanted.targets, run.step, jacobian.slopes[rows], np.array(wanted.today)
+    )
+    measures = measure_names(jacobian.horizons, jacobian.measures)
+    figures = step_figures(run.step, names, iterations=1, converged=True)
+    return summary_table(figures, below=target_rows(card, [measures[row] for row in rows]))

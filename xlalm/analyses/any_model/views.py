@@ -1,4 +1,4 @@
-"""Inversion of a model that xlalm can only call, and the three views of its result."""
+"""Inversion of a model that xlalm can only call, and the views of its result."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlalm.analyses.fund.inversion import View, priority_column, step_figures
+from xlalm.analyses.scorecard import measure_names, scorecard_view, target_rows
 from xlalm.inverse.edges import invert_within_edges
 from xlalm.inverse.plain_model import PlainModel
 from xlalm.inverse.problem import Method, Parameter, Target, weighted_for
 from xlalm.inverse.results import Inversion
+from xlalm.inverse.verdicts import Scorecard
 from xlalm.tables.inputs.fund_settings import ITERATIONS
 from xlalm.tables.result import ResultTable, summary_table
 
@@ -27,6 +29,10 @@ class PlainRun:
     inversion: Inversion
     n_runs: int
     n_failed: int
+
+    @property
+    def scorecard(self) -> Scorecard:
+        return Scorecard.of(self.targets, self.inversion)
 
 
 def run_plain(
@@ -63,19 +69,26 @@ def plain_views(run: PlainRun, horizons: Sequence[object]) -> dict[View, ResultT
         ("Std error", [_NOT_MEASURED] * len(names)),
         ("At limit", step.at_limit),
     )
+    naming = ("Horizon", horizons), ("Risk measure", run.measures)
+    errors = [_NOT_MEASURED] * len(run.measures)
     measures = ResultTable.of_columns(
-        ("Horizon", horizons),
-        ("Risk measure", run.measures),
+        *naming,
         ("Today", inversion.today),
         ("Weight", [target.weight for target in run.targets]),
         ("Target change", step.target_change),
         ("Linear change", step.linear_change),
         ("Re-simulated", inversion.resimulated),
-        ("Std error", [_NOT_MEASURED] * len(run.measures)),
+        ("Std error", errors),
         ("Direction", step.directions),
         ("Re-simulated change", inversion.resimulated - inversion.resimulated_today),
         *priority_column(run.targets),
     )
     figures = step_figures(step, names, inversion.iterations, inversion.converged)
     figures += [("Runs", run.n_runs), ("Runs without a number", run.n_failed)]
-    return {"policy": policy, "measures": measures, "summary": summary_table(figures)}
+    figures += target_rows(run.scorecard, measure_names(horizons, run.measures))
+    return {
+        "policy": policy,
+        "measures": measures,
+        "summary": summary_table(figures),
+        "scorecard": scorecard_view(run.scorecard, naming, errors),
+    }

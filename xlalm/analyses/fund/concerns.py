@@ -18,7 +18,9 @@ def concerns(run: InversionRun) -> Iterator[str]:
         yield "this is one linear step, and more would come closer. Raise Iterations."
     elif not inversion.converged:
         yield "the search had not converged, so a better policy may exist. Raise Iterations."
-    if step.objective_after > step.objective_before:
+    # The others yield to a must, so their objective may rightly rise.
+    has_musts = any(target.must for target in run.targets)
+    if step.objective_after > step.objective_before and not has_musts:
         yield "when re-simulated, the new policy is further from the targets than today's."
     if not np.any(step.change) and step.objective_before > 0:
         yield "no policy within the limits came closer to the targets, so today's stands."
@@ -36,7 +38,7 @@ def concerns(run: InversionRun) -> Iterator[str]:
     if _amounts_swamp_percentages(run):
         yield (
             "at these weights the targets in money swamp those in percent. Give each target a "
-            f"Weight of 1 / (a miss that you would mind){'' if step.method == 'LP' else '²'}."
+            "Tolerance, the miss that would matter, in place of a Weight."
         )
 
 

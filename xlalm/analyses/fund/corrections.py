@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from xlalm.analyses.fund.real_fund import Liability
 from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.runs import InversionRun
 from xlalm.realfund.fund import RealFund
 from xlalm.tables.inputs.cashflows import CashFlowTable
 from xlalm.tables.settings import Value
@@ -17,6 +18,7 @@ class _Run:
     flows: CashFlowTable
     settings: Mapping[str, Value]
     durations: tuple[float, ...] | None
+    inversion: InversionRun | None
 
     @property
     def is_generated(self) -> bool:
@@ -27,6 +29,12 @@ class _Run:
         return bool(self.settings.get("Scenario file")) or (
             self.settings.get("Inflation volatility") != 0
         )
+
+    @property
+    def scales_money(self) -> bool:
+        """A table of that time held no tolerances, so any that it has now is the default."""
+        targets = self.inversion.targets if self.inversion else ()
+        return any(target.tolerance for target in targets)
 
     @property
     def has_caps(self) -> bool:
@@ -73,6 +81,18 @@ _CORRECTIONS = (
         "The empty row of cash flows for the valuation date is no longer taken for year 1.",
         lambda run: run.flows.valuation_row is not None,
     ),
+    _Correction(
+        2,
+        "Without weights, a target in money now counts as a share of today's liabilities, so "
+        "that the unit of currency cannot change the policy.",
+        lambda run: run.scales_money,
+    ),
+    _Correction(
+        2,
+        "The search now looks across the whole range of the levers, where it could stop short of "
+        "the best policy and report that it had converged.",
+        lambda run: run.inversion is not None and run.settings["Iterations"] != 1,
+    ),
 )
 
 
@@ -87,7 +107,7 @@ def corrections_since(
     durations = None
     if fund and isinstance(fund.case.fund, RealFund):
         durations = tuple(asset.duration for asset in fund.case.fund.assets)
-    run = _Run(liability.inputs.flows, settings, durations)
+    run = _Run(liability.inputs.flows, settings, durations, fund.recommended if fund else None)
     return [
         f"Corrected since this run was recorded, so its figures have changed. {each.text}"
         for each in _CORRECTIONS

@@ -38,7 +38,7 @@ def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Itera
             yield (
                 f"the new policy raises the chance of {_EVENTS[measure.quantity.name]} by year "
                 f"{horizon} from {today:.1%} to {new:.1%}. If that matters, give "
-                f"{measure.label} a target, or more weight."
+                f"{measure.label} a target, or a smaller Tolerance."
             )
 
 

@@ -1,4 +1,4 @@
-"""Inverse ALM on a fund model, and the three views of its result."""
+"""Inverse ALM on a fund model, and the views of its result."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,13 +6,16 @@ from typing import Literal
 
 from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.dangers import dangers
+from xlalm.analyses.fund.misreadings import misread_weights, worsened_outcomes
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.simulation import FundCase, measure_columns, read_case
 from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
+from xlalm.analyses.scorecard import TARGETS_MET, scorecard_view
 from xlalm.cache import RESULTS
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.problem import Method, Target, weighted_for
 from xlalm.inverse.results import Inversion, Step
+from xlalm.inverse.verdicts import Scorecard
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import read_method
 from xlalm.tables.inputs.targets import MUST, FundTargets, read_targets
@@ -20,8 +23,9 @@ from xlalm.tables.kinds import Choice, read_single
 from xlalm.tables.labels import listed
 from xlalm.tables.result import ResultTable, summary_table, warning_rows
 
-View = Literal["policy", "measures", "summary"]
-_VIEWS: Choice[View] = Choice(("policy", "measures", "summary"))
+View = Literal["policy", "measures", "summary", "scorecard"]
+_VIEWS: Choice[View] = Choice(("policy", "measures", "summary", "scorecard"))
+_LINEAR_VIEWS: Choice[View] = Choice(("policy", "measures", "summary"))
 _STAKEHOLDER_VIEWS = {
     "stakeholders": Stakeholders.outcomes,
     "own policies": Stakeholders.policies,
@@ -29,12 +33,20 @@ _STAKEHOLDER_VIEWS = {
 }
 
 
-def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> InversionRun:
+def run_inversion(
+    case: FundCase, wanted: FundTargets, method: Method, shares_weights: bool = False
+) -> InversionRun:
+    """`shares_weights` says that the other methods are run on the same targets."""
     targets = weighted_for(method, wanted.targets)
     problem = (case.parameters, targets, method, case.settings["Iterations"])
     inversion = RESULTS.get(
         ("inversion", case.fund, case.sampling, wanted.measures, problem),
         lambda: _in_order(case, invert(case.searcher(wanted.measures), *problem)),
+    )
+    warnings = (
+        *dangers(case, inversion, max(measure.horizon for measure in wanted.measures)),
+        *worsened_outcomes(wanted.measures, Scorecard.of(targets, inversion)),
+        *misread_weights(wanted.measures, targets, method, shares_weights),
     )
     return InversionRun(
         tuple(case.fund.levers),
@@ -47,7 +59,7 @@ def run_inversion(case: FundCase, wanted: FundTargets, method: Method) -> Invers
         case.notes,
         case.cautions,
         case.assumed,
-        dangers(case, inversion, max(measure.horizon for measure in wanted.measures)),
+        warnings,
     )
 
 
@@ -74,6 +86,7 @@ def inversion_views(run: InversionRun) -> dict[View, ResultTable]:
         "policy": policy_view(run),
         "measures": measures_view(run),
         "summary": summary_view(run),
+        "scorecard": scorecard_view(run.scorecard, measure_columns(run.measures)),
     }
 
 
@@ -92,7 +105,7 @@ def inversion_table(
 
 
 def read_view(show: Grid | None) -> View:
-    return read_single(show, _VIEWS) or "policy"
+    return read_single(show, _LINEAR_VIEWS) or "policy"
 
 
 def policy_view(run: InversionRun) -> ResultTable:
@@ -136,7 +149,11 @@ def summary_view(run: InversionRun) -> ResultTable:
     notes = [*(map(_sentence, concerns(run))), *run.notes]
     figures += warning_rows(notes)
     cautions = [*run.cautions, *map(_sentence, run.dangers)]
-    below = [*run.assumed, *warning_rows(cautions, after=len(notes))]
+    below = [
+        (TARGETS_MET, run.scorecard.tally),
+        *run.assumed,
+        *warning_rows(cautions, after=len(notes)),
+    ]
     return summary_table(figures, run.settings.without("Method"), below)
 
 

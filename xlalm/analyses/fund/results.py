@@ -82,9 +82,11 @@ def analyse_fund(
         if "measures" not in tables:
             measures = tuple(dict.fromkeys(wanted.measures))
         methods = [case.settings["Method"]] if case.settings["Method"] else METHODS
+        # The paper itself gives its three methods the same weights.
+        shared = len(methods) > 1 and isinstance(case.fund, RealFund)
         for method in methods if invert else ():
             with stage(f"Inverting by {method}"):
-                inversions.append(run_inversion(case, wanted, method))
+                inversions.append(run_inversion(case, wanted, method, shared))
     with stage("Simulating today's policy"):
         values, std_errors = case.estimate(measures)
         floors = case.shortfall_notes("today's policy", [each.value for each in case.parameters])

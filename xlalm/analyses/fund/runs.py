@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from xlalm.inverse.problem import Parameter, Target
 from xlalm.inverse.results import Inversion
+from xlalm.inverse.verdicts import Scorecard
 from xlalm.simulation.levers import Lever
 from xlalm.simulation.measures import Measure
 from xlalm.tables.settings import Settings
@@ -24,4 +25,8 @@ class InversionRun:
     cautions: tuple[str, ...] = ()
     assumed: tuple[tuple[str, float | str], ...] = ()
     dangers: tuple[str, ...] = ()
-    """Risks that the new policy runs, whether or not a target asks about them."""
+    """Risks that the new policy runs, and signs that the targets were misread."""
+
+    @property
+    def scorecard(self) -> Scorecard:
+        return Scorecard.of(self.targets, self.inversion)

@@ -10,7 +10,7 @@ from xlalm.excel.live.book import LiveBook, check_structure
 from xlalm.excel.live.cell_tables import INPUTS, OUTPUTS, find_sheet
 from xlalm.excel.starters.canvas import TOP, Canvas
 from xlalm.report.styles import HEADER, INPUT, SERIES, TITLE, Styles
-from xlalm.tables.inputs.targets import DIRECTION
+from xlalm.tables.inputs.targets import DIRECTION, MUST
 from xlalm.tables.labels import quoted
 
 _ROWS = 12
@@ -22,6 +22,7 @@ class _Page:
     about: str
 
 
+_CHOICES = {"Direction": DIRECTION.options, "Priority": (MUST,)}
 _PAGES = {
     INPUTS: _Page(
         ("Name", "Cell", "Min", "Max", "Cost"),
@@ -30,10 +31,10 @@ _PAGES = {
         "may stay blank.",
     ),
     OUTPUTS: _Page(
-        ("Name", "Cell", "Target", "Target change", "Weight", "Direction"),
+        ("Name", "Cell", "Target", "Target change", "Tolerance", "Direction", "Priority"),
         "A row for each result that has a target. Under Cell, type = and click it. Give a Target "
-        "or a Target change. A fair Weight is 1 / (a miss that you would mind)². A blank "
-        "Direction means exact. Then press Invert this workbook.",
+        "or a Target change. Tolerance is the miss that would matter. A blank Direction means "
+        "exact. The others yield to a Priority of must. Then press Invert this workbook.",
     ),
 }
 
@@ -50,12 +51,12 @@ def build_cell_template() -> bytes:
 def _draw(name: str, page: _Page, canvas: Canvas) -> None:
     canvas.widths |= {0: 200, 1: 160}
     for column, heading in enumerate(page.headings):
-        align = "left" if heading in ("Name", "Direction") else "right"
+        align = "left" if heading in ("Name", *_CHOICES) else "right"
         canvas.fit(TOP, column, heading, align=align, **HEADER)
         for row in range(TOP + 1, TOP + 1 + _ROWS):
             canvas.fit(row, column, None, align=align, **INPUT)
-        if heading == "Direction":
-            choices = {"validate": "list", "source": list(DIRECTION.options)}
+        if heading in _CHOICES:
+            choices = {"validate": "list", "source": list(_CHOICES[heading])}
             canvas.sheet.data_validation(TOP + 1, column, TOP + _ROWS, column, choices)
     canvas.put(0, 0, name.capitalize(), **TITLE)
     canvas.paragraph(TOP - 1, range(len(page.headings)), page.about)

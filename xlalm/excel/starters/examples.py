@@ -245,7 +245,7 @@ def _fund(name: str, about: str, weights: Sequence[str], *own_pages: Page) -> Ex
     pages = (
         Page(
             "targets",
-            "What each stakeholder wants. A good weight is 1 / (a miss that would matter)².",
+            "What each stakeholder wants. Tolerance is the miss that would matter.",
             (Live("New policy", "INVERSE_ALM", _BOARD, _PERCENT, _BY_REAL_LEVER),),
             pinned=True,
         ),

@@ -1,9 +1,10 @@
 """The sheets of who gains and who gives way, and the scorecard of the targets."""
 
+from xlalm.analyses.fund.inversion import priority_column
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.stakeholders import Stakeholders
-from xlalm.inverse.problem import Direction
+from xlalm.inverse.verdicts import CLOSER, MET, NO_CLOSER, WITHIN_NOISE
 from xlalm.report.blocks import (
     Block,
     Cell,
@@ -20,6 +21,7 @@ from xlalm.report.blocks import (
 from xlalm.report.formats import formats_of, score_format
 from xlalm.report.fund import tables
 
+_HEAT = {MET: 0.5, WITHIN_NOISE: 0.25, CLOSER: -0.25, NO_CLOSER: -0.5}
 _SHORTFALL_NOTE = Note(
     "A stakeholder's shortfall is the part of the objective that comes from its own targets, with "
     "their weights, on scenarios that no search saw. Lower is better, and 0 meets them all. Own "
@@ -41,38 +43,16 @@ def sheets(fund: FundResults, stakeholders: Stakeholders) -> list[Sheet]:
 
 
 def scorecard(run: InversionRun) -> Sheet:
-    inversion, step = run.inversion, run.inversion.step
-    wanted = inversion.today + step.target_change
-    # A change is judged against today's policy on the same scenarios.
-    reached = [
-        new if target.is_level else today + new - fresh_today
-        for target, new, today, fresh_today in zip(
-            run.targets,
-            inversion.resimulated,
-            inversion.today,
-            inversion.resimulated_today,
-            strict=True,
-        )
-    ]
-    rows = zip(
-        inversion.today,
-        reached,
-        wanted,
-        inversion.resimulated_std_error,
-        step.directions,
-        strict=True,
-    )
-    verdicts = [
-        _verdict(*row) if each.weight else "no weight"
-        for row, each in zip(rows, run.targets, strict=True)
-    ]
+    inversion, step, card = run.inversion, run.inversion.step, run.scorecard
+    verdicts = [Cell(each, heat=_HEAT[each]) if each in _HEAT else each for each in card.verdicts]
     filled: list[Filled] = [
         *([(Column("Stakeholder"), run.stakeholders)] if any(run.stakeholders) else []),
         (Column("Direction"), step.directions),
-        (Column("Target"), wanted),
+        (Column("Target"), card.wanted),
         (Column("Today"), inversion.today),
         *tables.resimulated_columns(run, ""),
         (Column("Verdict"), verdicts),
+        *((Column(name), cells) for name, cells in priority_column(run.targets)),
     ]
     text = "A target that is missed by less than two standard errors is met within noise."
     if not all(target.is_level for target in run.targets):
@@ -86,20 +66,6 @@ def scorecard(run: InversionRun) -> Sheet:
         "Each target, and whether the recommended policy meets it.",
         [tables.measure_table(run.measures, inversion.today, filled), Note(text)],
     )
-
-
-def _verdict(today: float, new: float, wanted: float, error: float, direction: Direction) -> Cell:
-    def miss(value: float) -> float:
-        gap = wanted - value
-        return {"at least": max(gap, 0), "at most": max(-gap, 0), "exact": abs(gap)}[direction]
-
-    if miss(new) <= 1e-6 * abs(wanted):
-        return Cell("met", heat=0.5)
-    if miss(new) <= 2 * error:
-        return Cell("met within noise", heat=0.25)
-    if miss(new) < miss(today):
-        return Cell("missed, but closer", heat=-0.25)
-    return Cell("missed, and no closer", heat=-0.5)
 
 
 def _policies(fund: FundResults, stakeholders: Stakeholders) -> Sheet:

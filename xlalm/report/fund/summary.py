@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
+from xlalm.analyses.scorecard import TARGETS_MET
 from xlalm.report.blocks import Block, Cell, Column, Heading, Note, Table, Value
 from xlalm.report.formats import score_format
 from xlalm.report.fund.tables import METHOD_NAMES, parameter_table, policy_columns
@@ -13,7 +14,10 @@ from xlalm.report.fund.tables import METHOD_NAMES, parameter_table, policy_colum
 def recommendations(fund: FundResults, runs: Mapping[str, InversionRun]) -> list[Block]:
     methods = dict.fromkeys(run.inversion.step.method for run in runs.values())
     key = "; ".join(f"{method} is {METHOD_NAMES[method]}" for method in methods)
+    tallies = "; ".join(f"{run.scorecard.tally} by {name}" for name, run in runs.items())
     return [
+        Heading(f"{TARGETS_MET}: {tallies}"),
+        Note("On fresh scenarios, and counting a miss of less than two standard errors as met."),
         Heading("Recommended policies" if len(runs) > 1 else "Recommended policy"),
         parameter_table(fund, policy_columns(runs, with_limits=False)),
         *warnings(runs),
@@ -21,8 +25,8 @@ def recommendations(fund: FundResults, runs: Mapping[str, InversionRun]) -> list
         fit_table(runs),
         Note(
             f"{key}. The objective is the penalty for missed targets and for costly moves; 0 is "
-            "best, and it is not comparable between rows. Realism is 100% when the "
-            "parameters can move the measures exactly as the targets ask. Rank counts the "
+            "best, and it is not comparable between rows. Realism ignores limits, so it can "
+            "be 100% for targets that are far out of reach. Rank counts the "
             "independent ways in which the free parameters move the measures."
         ),
     ]

@@ -37,7 +37,7 @@ _COLUMNS = (
 )
 MUST = "must"
 _RANKS = ("high", "medium", "low")
-_SMALLEST_TOLERANCE = 1e-12
+SMALLEST_TOLERANCE = 1e-12
 _LEADING_HORIZON = re.compile(r"^\d+(?: ?(?:years?|yrs?|y))?[ _]+(?!%)", re.IGNORECASE)
 DIRECTION: Choice[Direction] = Choice(
     ("at least", "at most", "exact"),
@@ -52,8 +52,6 @@ class FundTargets:
     measures: tuple[Measure, ...]
     targets: tuple[Target, ...]
     stakeholders: tuple[str, ...]
-    is_unweighted: bool = False
-    """Whether the table has neither weights nor tolerances."""
 
 
 @dataclass(frozen=True)
@@ -73,8 +71,7 @@ def read_targets(grid: Grid, fund: Fund, in_percent: bool) -> FundTargets:
         for row, measure in zip(rows, measures, strict=True)
     ]
     _check_weights(rows, targets)
-    is_unweighted = not _weighing_columns(rows[0])
-    if is_unweighted and isinstance(fund, RealFund):
+    if not _weighing_columns(rows[0]) and isinstance(fund, RealFund):
         # As a share of today's liabilities, money counts alike in any unit of currency.
         size = float(fund.liability.present_value)
         targets = [
@@ -82,9 +79,7 @@ def read_targets(grid: Grid, fund: Fund, in_percent: bool) -> FundTargets:
             for target, measure in zip(targets, measures, strict=True)
         ]
     stakeholders = (row.optional("Stakeholder", Text()) or "" for row in rows)
-    return FundTargets(
-        tuple(measures), weighted_for("WLS", targets), tuple(stakeholders), is_unweighted
-    )
+    return FundTargets(tuple(measures), weighted_for("WLS", targets), tuple(stakeholders))
 
 
 def read_jacobian_targets(grid: Grid, jacobian: LabelledJacobian) -> JacobianTargets:
@@ -192,7 +187,7 @@ def _weight_and_tolerance(row: Row, must: bool, change: Kind[float]) -> tuple[fl
             "Tolerance", "this is blank. Enter the miss that would matter, in the measure's unit."
         )
     tolerance = row.read("Tolerance", change)
-    if tolerance < _SMALLEST_TOLERANCE:
+    if tolerance < SMALLEST_TOLERANCE:
         raise row.error(
             "Tolerance",
             f"found {tolerance:g}. Enter the miss that would matter, above zero. If no miss will "

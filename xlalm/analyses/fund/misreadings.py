@@ -1,0 +1,48 @@
+"""Signs that a fund's targets ask for something other than what was meant."""
+
+from collections.abc import Iterator, Sequence
+
+from xlalm.inverse.problem import Method, Target
+from xlalm.inverse.verdicts import Scorecard
+from xlalm.simulation.measures import Measure
+
+_SQUARED = 400
+"""Under LP this weight on a percentage minds a quarter of a point; as 1/t², five points."""
+_REMEDY = "Replace Weight with Tolerance, the miss that would matter, which serves every method."
+
+
+def misread_weights(
+    measures: Sequence[Measure], targets: Sequence[Target], method: Method, shared: bool
+) -> Iterator[str]:
+    """`shared` says that WLS and QP are given the same weights."""
+    weighted = [
+        (measure, target.weight)
+        for measure, target in zip(measures, targets, strict=True)
+        if target.weight and target.tolerance is None
+    ]
+    # Equal weights are equal under any power.
+    if method != "LP" or len({weight for _, weight in weighted}) < 2:
+        return
+    if shared:
+        yield (
+            "one Weight cannot suit all three methods, as WLS and QP square a miss and LP does "
+            f"not. {_REMEDY}"
+        )
+    elif any(measure.unit == "ratio" and weight >= _SQUARED for measure, weight in weighted):
+        yield f"the weights look like 1 / miss², but LP needs 1 / miss. {_REMEDY}"
+
+
+def worsened_outcomes(measures: Sequence[Measure], card: Scorecard) -> Iterator[str]:
+    """One warning, on the first of them."""
+    rows = card.worsened_to_fit
+    if not rows:
+        return
+    measure, today, new = measures[rows[0]], card.today[rows[0]], card.new[rows[0]]
+    shown = ".1%" if measure.unit == "ratio" else ",.0f" if abs(today) >= 1_000 else ".4g"
+    bound, direction = ("ceiling", "at most") if new > today else ("floor", "at least")
+    others = f" The like holds for {len(rows) - 1} more." if rows[1:] else ""
+    yield (
+        f"to hit its target exactly, the new policy worsens {measure.label} in year "
+        f"{measure.horizon} from {today:{shown}} to {new:{shown}}. If the target is a {bound}, "
+        f'set its Direction to "{direction}".{others}'
+    )
