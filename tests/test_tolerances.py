@@ -111,7 +111,7 @@ def test_the_unit_of_currency_cannot_change_the_policy():
     def level(unit):
         targets = [
             ["Horizon", "Risk measure", "Target"],
-            [5, "Exp-Funding ratio", 1.6],
+            [5, "Exp-Funding ratio", 1.0],
             [5, "Exp-Cumulative contributions", 50 * unit],
         ]
         return xlalm.inverse_alm(levers(unit), targets, small_fund(unit), "QP").policy["New"][1]
@@ -136,7 +136,7 @@ def test_a_ceiling_taken_for_a_target_points_to_direction():
 
 
 def test_a_raised_chance_of_cuts_is_warned_of():
-    policy = levers(1, ["Cut trigger", 0.9, 0.9, 0.9])
+    policy = levers(1, ["Cut trigger", 0.6, 0.6, 0.6], ["Cut spread", 5, 5, 5])
     targets = [["Horizon", "Risk measure", "Target"], [10, "Exp-Cumulative contributions", 0]]
     summary = said(xlalm.inverse_alm(policy, targets, small_fund(), "QP"))
     assert any("raises the chance of a cut in benefits" in str(x) for x in summary.values())
