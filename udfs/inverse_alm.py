@@ -71,7 +71,7 @@ def INVERSE_ALM(
     method: Method = None,
     show: Annotated[
         Grid | None,
-        "Which table to return: policy (default), measures or summary; or, for targets with a "
+        "Which table to return: policy (default), measures, summary or scorecard; or, with a "
         "Stakeholder, stakeholders, own policies or trade-off.",
     ] = None,
 ) -> ResultTable:

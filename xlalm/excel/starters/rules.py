@@ -7,14 +7,14 @@ from xlalm.limits import MAX_YEARS
 from xlalm.tables.cells import Cell
 from xlalm.tables.grid import Kind
 from xlalm.tables.inputs.ldi_settings import FUNDING_RATIO
-from xlalm.tables.inputs.targets import DIRECTION, MUST, SMALLEST_TOLERANCE
+from xlalm.tables.inputs.targets import DIRECTION, MUST
 from xlalm.tables.kinds import Choice, Flag, Number, Rate, Whole
 from xlalm.tables.settings import UNITS
 
 _BY_COLUMN: dict[tuple[str, str], Kind[object]] = {
     ("targets", "Horizon"): Whole(1, MAX_YEARS),
     ("targets", "Weight"): Number(lowest=0),
-    ("targets", "Tolerance"): Number(lowest=SMALLEST_TOLERANCE),
+    ("targets", "Tolerance"): Number(lowest=0),
     ("targets", "Priority"): Choice((MUST,)),
     ("targets", "Direction"): DIRECTION,
     ("curve", "Rate"): Rate(),

@@ -37,7 +37,7 @@ _COLUMNS = (
 )
 MUST = "must"
 _RANKS = ("high", "medium", "low")
-SMALLEST_TOLERANCE = 1e-12
+_SMALLEST_TOLERANCE = 1e-12
 _LEADING_HORIZON = re.compile(r"^\d+(?: ?(?:years?|yrs?|y))?[ _]+(?!%)", re.IGNORECASE)
 DIRECTION: Choice[Direction] = Choice(
     ("at least", "at most", "exact"),
@@ -187,7 +187,7 @@ def _weight_and_tolerance(row: Row, must: bool, change: Kind[float]) -> tuple[fl
             "Tolerance", "this is blank. Enter the miss that would matter, in the measure's unit."
         )
     tolerance = row.read("Tolerance", change)
-    if tolerance < SMALLEST_TOLERANCE:
+    if tolerance < _SMALLEST_TOLERANCE:
         raise row.error(
             "Tolerance",
             f"found {tolerance:g}. Enter the miss that would matter, above zero. If no miss will "
