@@ -12,7 +12,7 @@ from cvxcla import CLA
 from pypfopt import EfficientFrontier
 
 from benchmarks.timing import best_times
-from tests.frontier.markets import ASSET_ONLY, cells, factor_market, or_library
+from tests.frontier.markets import ASSET_ONLY, cells, factor_market, or_library, stock_index
 from xlalm.frontier.efficient import efficient_frontier
 from xlalm.frontier.limits import Limits
 from xlalm.frontier.surplus import SurplusModel
@@ -57,7 +57,8 @@ def compare(name, returns, covariance):
     gap = np.abs(np.transpose(between) - frontier.weights).max()
     solver, whole, line = best_times(ours, in_cells, critical_line, repeats=15)
     again, peer = best_times(ours, point_by_point, repeats=2)
-    print(f"{name}, {n} assets; weights differ from cvxcla's by {gap:.0e}")
+    held = (frontier.weights > 0).sum(axis=1).max()
+    print(f"{name}, {n} assets, {held} held at most; weights differ from cvxcla's by {gap:.0e}")
     print(f"  cvxcla {line * 1e3:.1f} ms, PyPortfolioOpt {peer * 1e3:.0f} ms")
     print(f"  xlalm {solver * 1e3:.1f} ms: {solver / line:.2f} of cvxcla's time, ", end="")
     print(f"{peer / min(solver, again):.0f} times faster than PyPortfolioOpt")
@@ -68,6 +69,7 @@ def main():
     for path in map(Path, sys.argv[1:]):
         compare(path.stem, *or_library(path))
     compare("generated", *factor_market(250))
+    compare("generated stock index", *stock_index(225))
 
 
 if __name__ == "__main__":

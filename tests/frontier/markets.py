@@ -37,6 +37,15 @@ def factor_market(n_assets, seed=0):
     return rng.uniform(0.02, 0.12, n_assets), loadings @ loadings.T + np.diag(own)
 
 
+def stock_index(n_assets, seed=0):
+    """Weekly figures for shares that move with a market and 15 sectors. The best mixes hold few."""
+    rng = np.random.default_rng(seed)
+    betas, sectors = rng.normal(1, 0.2, n_assets), rng.integers(0, 15, n_assets)
+    shared = 0.03**2 * np.outer(betas, betas) + 0.012**2 * (sectors[:, None] == sectors)
+    own = rng.uniform(0.015, 0.035, n_assets) ** 2
+    return rng.normal(-0.0015, 0.002, n_assets), shared + np.diag(own)
+
+
 def or_library(path):
     """Expected returns and covariances from one of Beasley's files."""
     numbers = np.array(path.read_text(encoding="ascii").split(), dtype=float)

@@ -8,6 +8,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+from tests.frontier.markets import stock_index
 from xlalm.errors import InputError
 from xlalm.frontier.efficient import attainable, efficient_frontier, frontier_at
 from xlalm.frontier.limits import Group, Limits
@@ -54,8 +55,7 @@ def lowest(cost, limits, row=None, level=None):
     ).fun
 
 
-def check(seed):
-    model, limits = awkward(seed)
+def check(model, limits):
     returns = model.surplus_returns
     if lowest(returns, limits) is None:
         with pytest.raises(InputError, match="sum to"):
@@ -84,7 +84,7 @@ def check(seed):
 @example(953)
 @example(3254)
 def test_frontiers_are_feasible_and_optimal(seed):
-    check(seed)
+    check(*awkward(seed))
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
@@ -97,3 +97,13 @@ def test_utility_is_maximised_within_limits(seed):
     gain = model.expected_returns - 0.02 + 3 * model.liability_covariance
     slope = np.append(4 * model.covariance @ weights[:-1] - gain, 0)
     assert slope @ weights - lowest(slope, with_cash) < 1e-7
+
+
+@pytest.mark.parametrize("cap", [inf, 0.2, 0.02])
+def test_a_shortlist_misses_no_asset_worth_holding(cap):
+    returns, covariance = stock_index(120)
+    names, loading = tuple(map(str, range(120))), covariance[0] / covariance[0, 0] ** 0.5
+    lower = np.append(0.01, np.zeros(119))
+    groups = Group("Few", tuple(range(10)), 0.15, 1), Group("Many", tuple(range(40, 120)), 0, 0.5)
+    model = SurplusModel(names, returns, covariance, loading, 0.0, 0.02)
+    check(model, Limits(lower, np.full(120, cap), groups))

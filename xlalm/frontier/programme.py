@@ -21,6 +21,7 @@ _FLAT = 1e-8
 # A slack tether converges at once; a stiff one keeps more digits where limits crowd.
 _STIFFNESSES = (1e-6, 1e-4, 1e-2, 1.0)
 _MAX_PASSES = 200
+_SHORTLIST = 32
 # Where many limits meet or two returns nearly tie, a feasible problem can look infeasible.
 _ATTEMPTS = (
     {"primal_tol": 1e-11},
@@ -34,6 +35,9 @@ class Programme:
     """Minimise ½φ'Dφ − pull'φ over fully invested mixes within limits.
 
     With `exposure` (n_assets,), each solution also has a given value of exposure'φ.
+
+    Of hundreds of assets a long-only mix often holds few, so the solver sees only a shortlist.
+    That grows until no asset left at zero would improve the mix.
     """
 
     def __init__(
@@ -59,6 +63,9 @@ class Programme:
         self._matrices = hessian, rows
         self._solver: daqp.Model | None = None
         self._stiffness = 0.0
+        self._listed = self.has_ties | (self._lower[:n_assets] != 0)
+        self._listed[np.argsort(hessian.diagonal())[:_SHORTLIST]] = True
+        self._listed[[rows[-1].argmin(), rows[-1].argmax()]] = True
 
     def solve(
         self, level: float | None = None, start: Floats | None = None
@@ -69,8 +76,26 @@ class Programme:
         """
         if level is not None:
             self._lower[-1] = self._upper[-1] = level
-        if not self.has_ties:
-            return self._pass(self._linear)
+        found = self._among_ties(start) if self.has_ties else self._from_shortlist()
+        return found and (found[0], found[1][self._n_limits - len(self._linear) :])
+
+    def _from_shortlist(self) -> tuple[Floats, Floats] | None:
+        hessian, rows = self._matrices
+        while True:
+            found, others = self._pass(self._linear), np.flatnonzero(~self._listed)
+            if found and others.size:
+                # The Lagrangian's slope in each weight. Where it is positive, zero is best.
+                weights, multipliers = found
+                held = np.flatnonzero(weights)
+                slopes = (weights[held] @ hessian[held] + self._linear + multipliers @ rows)[others]
+                if slopes.min() > TOLERANCE:
+                    return found
+                others = others[np.argsort(slopes)[: max(_SHORTLIST // 2, len(held))]]
+            if not others.size:
+                return found
+            self._listed[others], self._solver = True, None
+
+    def _among_ties(self, start: Floats | None) -> tuple[Floats, Floats] | None:
         for stiffness in _STIFFNESSES:
             if stiffness != self._stiffness:
                 self._solver, self._stiffness = None, stiffness
@@ -91,26 +116,35 @@ class Programme:
         return found if drift * self._stiffness < 1e-9 else None
 
     def _pass(self, linear: Floats) -> tuple[Floats, Floats] | None:
+        """The weights, and the multipliers of the groups and the equalities."""
+        listed, (hessian, rows) = self._listed, self._matrices
+        bounded = np.append(listed, np.ones(len(rows), bool))
+        upper, lower, linear = self._upper[bounded], self._lower[bounded], linear[listed]
         if self._solver:
             changed = linear if self.has_ties else None
-            self._solver.update(f=changed, bupper=self._upper, blower=self._lower)
+            self._solver.update(f=changed, bupper=upper, blower=lower)
             if found := self._solution(self._solver):
                 return found
+        hessian = hessian[np.ix_(listed, listed)] + self._stiffness * np.eye(len(linear))
+        rows = rows.compress(listed, axis=1)
         for settings in _ATTEMPTS:
             self._solver = daqp.Model()
             self._solver.settings = {"iter_limit": 100_000, **settings}
-            hessian, rows = self._matrices
-            hessian = hessian + self._stiffness * np.eye(len(hessian))
-            bounds = self._upper, self._lower, self._sense.copy()
-            status, _ = self._solver.setup(hessian, linear, rows, *bounds)
+            status, _ = self._solver.setup(
+                hessian, linear, rows, upper, lower, self._sense[bounded]
+            )
             if status >= 0 and (found := self._solution(self._solver)):
                 return found
         self._solver = None
         return None
 
     def _solution(self, solver: daqp.Model) -> tuple[Floats, Floats] | None:
-        weights, _, status, info = solver.solve()
-        return (np.array(weights), np.array(info["lam"][self._n_limits :])) if status > 0 else None
+        solved, _, status, info = solver.solve()
+        if status <= 0:
+            return None
+        weights = np.zeros(len(self._listed))
+        weights[self._listed] = solved
+        return weights, np.array(info["lam"][len(solved) :])
 
 
 def settled(weights: Floats, limits: Limits) -> Floats:

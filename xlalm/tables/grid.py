@@ -57,10 +57,14 @@ class Grid:
         return len(self.rows[0]) if self.rows else 0
 
     @cached_property
+    def texts(self) -> list[str]:
+        """Every cell that holds text, row by row."""
+        return [cell for row in self.rows for cell in row if type(cell) is str]
+
+    @cached_property
     def decimal_mark(self) -> str:
         """The mark that the table's unmistakable numbers use; "?" if they disagree."""
-        texts = {cell for row in self.rows for cell in row if isinstance(cell, str)}
-        certain = {min(marks) for marks in map(possible_marks, texts) if len(marks) == 1}
+        certain = {min(marks) for marks in map(possible_marks, set(self.texts)) if len(marks) == 1}
         return "?" if len(certain) > 1 else certain.pop() if certain else self.usual_mark
 
     def transposed(self) -> "Grid":

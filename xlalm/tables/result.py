@@ -64,6 +64,8 @@ def warning_rows(texts: Iterable[str], after: int = 0) -> list[tuple[str, str]]:
 
 
 def _plain(value: object, column: str) -> Output:
+    if type(value) is float and math.isfinite(value):
+        return value + 0.0  # Turns -0.0 into 0.0.
     if hasattr(value, "item"):
         value = value.item()
     if isinstance(value, bool):
@@ -73,7 +75,7 @@ def _plain(value: object, column: str) -> Output:
             f'"{column}" is too large to calculate. Check the size and the units of the inputs.'
         )
     if isinstance(value, float):
-        return value + 0.0  # Turns -0.0 into 0.0.
+        return float(value) + 0.0
     if isinstance(value, int):
         return value
     return "" if value is None else str(value)

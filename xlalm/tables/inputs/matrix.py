@@ -78,7 +78,7 @@ def read_matrix(
 
 def labels_on_both_edges(grid: Grid) -> list[str]:
     """The texts that a matrix holds twice, as it does each asset's name."""
-    counts = Counter(key(cell) for row in grid.rows for cell in row if isinstance(cell, str))
+    counts = Counter(map(key, grid.texts))
     return [label for label, count in counts.items() if count > 1 and label]
 
 
