@@ -37,11 +37,10 @@ def aligned(shape: tuple[int, ...], dtype: DTypeLike = float) -> Any:
 def in_blocks(values: Floats) -> Floats:
     """`(..., n)` as `(n_blocks, ..., BLOCK)`. The last scenario is repeated to fill its block."""
     *others, n = values.shape
-    n_blocks = -(-n // BLOCK)
-    if spare := n_blocks * BLOCK - n:
-        values = np.concatenate([values, np.repeat(values[..., -1:], spare, axis=-1)], axis=-1)
-    blocks: Floats = aligned((n_blocks, *others, BLOCK))
-    blocks[:] = np.moveaxis(values.reshape(*others, n_blocks, BLOCK), -2, 0)
+    n_full, rest = divmod(n, BLOCK)
+    blocks: Floats = aligned((n_full + (rest > 0), *others, BLOCK))
+    blocks[:n_full] = np.moveaxis(values[..., : n - rest].reshape(*others, n_full, BLOCK), -2, 0)
+    blocks[n_full:] = values[..., np.minimum(n - rest + np.arange(BLOCK), n - 1)]
     return blocks
 
 

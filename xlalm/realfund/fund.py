@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -108,6 +108,9 @@ class RealFund:
     conventions: Conventions
     rules: Rules = _NO_RULES
     chosen: frozenset[str] = frozenset({INITIAL_ASSETS})
+
+    def __hash__(self) -> int:
+        return self._hash
 
     @cached_property
     def liability(self) -> Valuation:
@@ -270,6 +273,11 @@ class RealFund:
 
         with _pricing_lock:  # Or every thread would build it.
             return PRICING.get((self.liability, self.economy, self._rises, n_years), build)
+
+    @cached_property
+    def _hash(self) -> int:
+        """Every run looks up its scenarios by the fund, which holds thousands of numbers."""
+        return hash(tuple(getattr(self, each.name) for each in fields(self)))
 
     @cached_property
     def _lines(self) -> dict[Quantity, tuple[int, int, int]]:

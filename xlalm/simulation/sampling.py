@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from xlalm import limits
 from xlalm.arrays import Floats
 from xlalm.cache import SOBOL_POINTS
 from xlalm.compiled import kernel, run_pieces
 from xlalm.errors import InputError
+from xlalm.simulation.normal import normal_quantiles
 
 MIN_SCENARIOS = 64
 MIN_BATCHES = 16
@@ -114,14 +114,14 @@ class Sampling:
         def draw(at: int) -> None:
             start, stop = piece.edges[at : at + 2]
             generator, size = self.generator(piece.first_batch + at), stop - start
-            columns = shocks[:, start - piece.start : stop - piece.start]
+            first = start - piece.start
             if self.method == "random":
-                columns[:] = generator.standard_normal((n_shocks, size))
+                shocks[:, first : first + size] = generator.standard_normal((n_shocks, size))
             else:
                 shape = n_shocks, (size - 1).bit_length()
                 cells = SOBOL_POINTS.get(shape, partial(_sobol_cells, *shape))
-                points = _scramble(cells, generator.bit_generator.random_raw(cells.shape))
-                ndtri(points[:, :size], out=columns)
+                noise = generator.bit_generator.random_raw(cells.shape)
+                _scramble(cells, noise, shocks, first, size)
 
         run_pieces(draw, range(len(piece.edges) - 1))
         return shocks
@@ -136,23 +136,29 @@ def _sobol_cells(n_dimensions: int, n_bits: int) -> NDArray[np.uint16]:
 
 
 @kernel
-def _scramble(cells: NDArray[np.uint16], noise: NDArray[np.uint64]) -> Floats:
-    """Owen's nested scrambling: uniforms strictly between 0 and 1, shaped like `cells`.
+def _scramble(
+    cells: NDArray[np.uint16], noise: NDArray[np.uint64], shocks: Floats, first: int, n: int
+) -> None:
+    """Owen's nested scrambling of `n` of `cells`, as normals in `shocks` from column `first`.
 
     SciPy's own scrambling is slow to set up for every batch and changes with the number of
     dimensions. Here the lowest bit of each word of `noise` swaps the two halves under one node of
     a binary tree of cells, and the top 40 bits place a point within its cell.
     """
     n_dimensions, size = cells.shape
-    points = np.empty((n_dimensions, size))
-    tree = np.zeros(2 * size, np.int64)
+    points, tree = np.empty(n), np.zeros(2 * size, np.int32)
     for dimension in range(n_dimensions):
-        words = noise[dimension]
-        for node in range(1, size):
-            swap = np.int64(words[node] & np.uint64(1))
-            tree[2 * node] = 2 * tree[node] + swap
-            tree[2 * node + 1] = 2 * tree[node] + 1 - swap
-        for i in range(size):
+        words, width = noise[dimension], 1
+        while width < size:  # A level at a time vectorises.
+            parents, children, swaps = tree[width:], tree[2 * width :], words[width:]
+            for node in range(width):
+                left = 2 * parents[node] + np.int64(swaps[node] & np.uint64(1))
+                children[2 * node], children[2 * node + 1] = left, left ^ 1
+            width *= 2
+        leaves = tree[size:]
+        for i in range(n):
+            points[i] = leaves[cells[dimension, i]]
+        for i in range(n):
             within = (np.int64(words[i] >> np.uint64(24)) + 0.5) / 2.0**40
-            points[dimension, i] = (tree[size + cells[dimension, i]] + within) * (1 / size)
-    return points
+            points[i] = (points[i] + within) * (1 / size)
+        normal_quantiles(points, shocks[dimension, first : first + n])

@@ -127,13 +127,15 @@ def look_up(table: Floats, grid: Floats, states: Floats, found: Floats) -> None:
             for b in range(min(n_second, 4)):
                 p, step = first * n_second + second + b, n_second if n_first > 1 else 0
                 q, r, s = p + step, p + 2 * step, p + 3 * step
+                share, total = by_second[b], totals[at]
+                at_p, at_q, at_r, at_s = table[p], table[q], table[r], table[s]
                 for m in range(n_rows):
-                    value = on_p * table[p, m] + on_q * table[q, m]
-                    value += on_r * table[r, m] + on_s * table[s, m]
-                    totals[at, m] = by_second[b] * value + (totals[at, m] if b else 0.0)
+                    value = on_p * at_p[m] + on_q * at_q[m] + (on_r * at_r[m] + on_s * at_s[m])
+                    total[m] = share * value + (total[m] if b else 0.0)
         for m in range(n_rows):
+            row = found[m, start:]
             for at in range(size):
-                found[m, start + at] = totals[at, m]
+                row[at] = totals[at, m]
 
 
 @lean

@@ -99,6 +99,8 @@ def _revalue(
     """The last five are workspace, by maturity and scenario. Three keep last year's as well."""
     n, n_kinds = len(pricing.times), len(pricing.bounds)
     is_open = pricing.accrual[-1].any()
+    # Swaps struck on the market's own curve are discounted as the benefits just were.
+    swaps_agree = views.n_bases == 1 and not pricing.spreads[0] and np.isnan(pricing.fixed_rates[0])
     main = 0 * n  # For a constant, numba would compile `_log_basis` once more.
     levels, rises = np.ones((2, n_kinds, BLOCK)), np.ones((2, BLOCK))
     for block in range(len(drawn.inflation)):
@@ -129,7 +131,7 @@ def _revalue(
                 elif view < views.n_bases:
                     _log_basis(pricing, view, logs[now, :n_due], scratch)
                     _exponentiate(scratch, rows)
-                elif view == views.rate_swaps:
+                elif view == views.rate_swaps and not swaps_agree:
                     _swap_discounts(on_basis[before], logs[before], logs[now], rows)
                 # The rate swaps keep the opening outlook, whose maturities are a year longer.
                 lag = int(view == views.rate_swaps)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf, nan
 from typing import TYPE_CHECKING
 
@@ -121,7 +122,7 @@ class RuleLever:
     lowest: float = 0.0
     not_below: str = ""
 
-    @property
+    @cached_property
     def field(self) -> str:
         """Its name in `POLICY`."""
         return re.sub(r"\W", "_", self.name.lower())
