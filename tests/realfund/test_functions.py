@@ -86,7 +86,8 @@ def test_faults_are_named():
 
 
 def test_amounts_that_swamp_percentages_are_pointed_out():
-    mixed = [*TARGETS, [5, "Exp-Assets", 0]]
+    header, *rows = *TARGETS, [5, "Exp-Assets", 0]
+    mixed = [[*header, "Weight"], *([*row, 1] for row in rows)]
     summary = INVERSE_ALM(POLICY, mixed, FUND, None, "summary")
     assert any("swamp" in str(row[1]) for row in summary)
 
