@@ -72,7 +72,8 @@ def INVERSE_ALM(
     show: Annotated[
         Grid | None,
         "Which table to return: policy (default), measures, summary or scorecard; or, with a "
-        "Stakeholder, stakeholders, own policies or trade-off.",
+        "Stakeholder, stakeholders, own policies or trade-off. Slower: alternatives, reach or "
+        "assumptions.",
     ] = None,
 ) -> ResultTable:
     """Finds the policy that comes closest to the targets, with a standard error on each

@@ -10,7 +10,16 @@ from xlalm.api.frontier import (
     surplus_frontier,
     surplus_optimal,
 )
-from xlalm.api.funds import compare, inverse_alm, invert, jacobian, paths, simulate, stakeholders
+from xlalm.api.funds import (
+    compare,
+    explore,
+    inverse_alm,
+    invert,
+    jacobian,
+    paths,
+    simulate,
+    stakeholders,
+)
 from xlalm.api.ldi import ldi_allocate, ldi_outcomes, ldi_sensitivity
 from xlalm.api.real_funds import liability, real_fund, stress
 from xlalm.tables.files.table_files import TableFile
@@ -20,6 +29,7 @@ __all__ = [
     "TableFile",
     "compare",
     "estimate",
+    "explore",
     "fit_jacobian",
     "fund_frontier",
     "inverse_alm",

@@ -68,6 +68,17 @@ def stakeholders(
     return to_frame(inversion.inversion_table(*grids, *choices))
 
 
+def explore(
+    policy: TableLike,
+    targets: TableLike,
+    model: TableLike | None = None,
+    method: str | None = None,
+    show: str = "alternatives",
+) -> pd.DataFrame:
+    """What else would do; or `show` what is within "reach", or other "assumptions"."""
+    return stakeholders(policy, targets, model, method, show)
+
+
 def invert(
     jacobian: TableLike,
     targets: TableLike,

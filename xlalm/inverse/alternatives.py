@@ -52,6 +52,12 @@ class Yardstick:
         allowance = max(N_ERRORS * noise, SHARE_OF_GAIN * gain)
         return cls(soft, wanted, reached, score, allowance, leeway)
 
+    @property
+    def keeps_musts(self) -> bool:
+        """Whether the policy's own shortfalls are no more than the noise in them."""
+        shortfalls = self.objective.shortfalls(self.wanted - self.reached)
+        return bool((shortfalls <= self.leeway - shortfalls)[self.objective.musts].all())
+
     def loss(self, policy: Floats, measures: Floats) -> float:
         change = policy - self.objective.initial
         return self.objective.score(self.wanted - measures, change) - self.score

@@ -8,7 +8,7 @@ from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.scorecard import TARGETS_MET
 from xlalm.simulation.measures import Unit
-from xlalm.tables.result import ResultTable
+from xlalm.tables.result import ResultTable, shown
 
 
 @dataclass(frozen=True)
@@ -71,12 +71,3 @@ def _measures(fund: FundResults) -> Headline:
     ]
     header = ["Risk measure", "Horizon", "Value", "Std error"]
     return Headline("today's policy", header, rows, fund.case.warnings)
-
-
-def shown(value: float, unit: Unit) -> str:
-    if unit == "ratio":
-        return f"{value:z,.2%}"
-    if unit == "years":
-        return f"{value:.1f}"
-    size = abs(value)
-    return f"{value:z,.{0 if size >= 10_000 else 2 if size >= 10 else 4}f}"

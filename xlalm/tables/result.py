@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from xlalm.errors import XlalmError
+from xlalm.simulation.measures import Unit
 from xlalm.tables.settings import Settings
 
 Output = float | int | str
@@ -61,6 +62,15 @@ def summary_table(
 def warning_rows(texts: Iterable[str], after: int = 0) -> list[tuple[str, str]]:
     """Figures for a summary, numbered so that each has a name of its own."""
     return [(f"Warning {number}", text) for number, text in enumerate(texts, after + 1)]
+
+
+def shown(value: float, unit: Unit) -> str:
+    if unit == "ratio":
+        return f"{value:z,.2%}"
+    if unit == "years":
+        return f"{value:.1f}"
+    size = abs(value)
+    return f"{value:z,.{0 if size >= 10_000 else 2 if size >= 10 else 4}f}"
 
 
 def _plain(value: object, column: str) -> Output:

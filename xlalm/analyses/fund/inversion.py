@@ -5,11 +5,14 @@ from dataclasses import replace
 from typing import Literal
 
 from xlalm.analyses.fund.concerns import concerns
+from xlalm.analyses.fund.conflicts import conflicts
 from xlalm.analyses.fund.dangers import dangers
 from xlalm.analyses.fund.misreadings import misread_weights, worsened_outcomes
+from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.simulation import FundCase, measure_columns, read_case
 from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
+from xlalm.analyses.fund.views import FURTHER_VIEWS
 from xlalm.analyses.scorecard import TARGETS_MET, scorecard_view
 from xlalm.cache import RESULTS
 from xlalm.inverse.inversion import invert
@@ -48,7 +51,7 @@ def run_inversion(
         *worsened_outcomes(wanted.measures, Scorecard.of(targets, inversion)),
         *misread_weights(wanted.measures, targets, method, shares_weights),
     )
-    return InversionRun(
+    run = InversionRun(
         tuple(case.fund.levers),
         case.parameters,
         wanted.measures,
@@ -61,6 +64,7 @@ def run_inversion(
         case.assumed,
         warnings,
     )
+    return replace(run, dangers=(*run.dangers, *conflicts(Recommendation(case, run))))
 
 
 def _in_order(case: FundCase, inversion: Inversion) -> Inversion:
@@ -94,8 +98,13 @@ def inversion_table(
     policy: Grid, targets: Grid, model: Grid | None, method: Grid | None, show: Grid | None
 ) -> ResultTable:
     """The view that `show` names, the stakeholders' included."""
-    view = read_single(show, Choice((*_VIEWS.options, *_STAKEHOLDER_VIEWS))) or "policy"
+    view = (
+        read_single(show, Choice((*_VIEWS.options, *_STAKEHOLDER_VIEWS, *FURTHER_VIEWS)))
+        or "policy"
+    )
     case, run = read_and_invert(policy, targets, model, method)
+    if view in FURTHER_VIEWS:
+        return FURTHER_VIEWS[view](Recommendation(case, run)).table()
     if view not in _STAKEHOLDER_VIEWS:
         return inversion_views(run)[_VIEWS.read(view, "")]
     stakeholders = stakeholders_of(case, run)

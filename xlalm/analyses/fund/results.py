@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 from xlalm.analyses.fund.frontier import FundFrontier, fund_frontier, wants_frontier
 from xlalm.analyses.fund.inversion import run_inversion
 from xlalm.analyses.fund.real_fund import Liability, liability_of
+from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.simulation import FundCase, case_of, fund_of_study
 from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
+from xlalm.analyses.fund.views import FURTHER_VIEWS, FurtherView, views_asked
 from xlalm.arrays import Floats
 from xlalm.progress import stage
 from xlalm.realfund.fund import RealFund
@@ -43,6 +45,8 @@ class FundResults:
     frontier: FundFrontier | None = None
     stresses: tuple[Stress, ...] = ()
     """Of a real fund. The first moves nothing."""
+    views: tuple[FurtherView, ...] = ()
+    """Of the recommended policy, as the setting Views asks."""
 
     @property
     def is_stylised(self) -> bool:
@@ -72,6 +76,7 @@ def analyse_fund(
         liability = liability_of(inputs.liability, case.settings, case.fund.liability)
         stresses = read_stresses(tables.get("stresses"), case.fund, case.settings.in_percent)
     measures = read_measures(tables.get("measures"), case.fund)
+    asked = views_asked(case.settings)
     frontier = None
     if inputs and wants_frontier(tables, case.settings):
         with stage("Tracing the fund's frontier"):
@@ -100,9 +105,15 @@ def analyse_fund(
             parties.own_best()
             parties.trade_off()
     runs = tuple(inversions)
-    return FundResults(
+    results = FundResults(
         case, measures, values, std_errors, jacobian, runs, liability, parties, frontier, stresses
     )
+    views = []
+    for name in asked:
+        if recommended:
+            with stage(name.capitalize()):
+                views.append(FURTHER_VIEWS[name](Recommendation(case, recommended)))
+    return replace(results, views=tuple(views))
 
 
 def _recommended(inversions: Sequence[InversionRun]) -> InversionRun | None:

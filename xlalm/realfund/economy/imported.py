@@ -37,11 +37,12 @@ class ScenarioSet:
 
 @dataclass(frozen=True)
 class SeriesUsed:
-    """A series of the set, which `divisor` turns into fractions."""
+    """A series of the set, which `divisor` turns into fractions. `added` is then added."""
 
     name: str
     index: int
     divisor: float = 1.0
+    added: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -207,7 +208,7 @@ class ImportedEconomy:
 
     def _take(self, series: SeriesUsed, rows: Ints, n_years: int) -> Floats:
         values = self.scenarios.values[series.index, rows, : n_years + 1]
-        return np.ascontiguousarray(values.T / series.divisor)
+        return np.ascontiguousarray(values.T / series.divisor + series.added)
 
     def _rows(self, sampling: Sampling, piece: Piece) -> Ints:
         n_available = self.scenarios.values.shape[1]

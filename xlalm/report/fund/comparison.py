@@ -9,12 +9,13 @@ from xlalm.analyses.fund.comparison import Comparison
 from xlalm.report.blocks import Block, Cell, Column, Filled, Heading, Note, Sheet, Table, Value
 from xlalm.report.formats import formats_of
 from xlalm.report.fund.tables import finer, measure_table, money_of
-from xlalm.report.headlines import Headline, shown
+from xlalm.report.headlines import Headline
 from xlalm.simulation.measures import LIABILITIES, Measure
 from xlalm.simulation.paired import CLEAR, NEGLIGIBLE
 from xlalm.tables.inputs.rules import RULES
 from xlalm.tables.kinds import Rate
 from xlalm.tables.labels import quoted
+from xlalm.tables.result import shown
 
 SHEET = "Policies compared"
 _UNRANKED = (LIABILITIES.name, "Growth assets")

@@ -6,7 +6,7 @@ from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table
-from xlalm.report.fund import real_fund, stakeholders, tables
+from xlalm.report.fund import real_fund, stakeholders, tables, views
 from xlalm.report.fund.figures import initial_figure, jacobian_sheet, new_policy_figure
 from xlalm.report.fund.frontier import frontier_sheet
 from xlalm.report.fund.summary import fit_table, recommendations, warnings
@@ -52,6 +52,7 @@ def board_sheets(fund: FundResults) -> list[Sheet]:
         made.append(stakeholders.scorecard(fund.recommended))
     if fund.stakeholders:
         made += stakeholders.sheets(fund, fund.stakeholders)
+    made += views.sheets(fund)
     if fund.liability and isinstance(fund.case.fund, RealFund):
         made += real_fund.sheets(fund, fund.case.fund, fund.liability)
     if fund.frontier:

@@ -51,6 +51,13 @@ SIMULATION = (
         None,
         "The two stakeholders of the trade-off, with a semicolon between. Left out, the first two.",
     ),
+    Setting(
+        "Views",
+        Text(),
+        None,
+        "Further sheets for a study: all, or any of alternatives; reach; assumptions.",
+        added=True,
+    ),
 )
 
 STYLISED_FUND = (

@@ -1,0 +1,91 @@
+"""The recommendation again under other assumptions, and the cost of keeping the first one."""
+
+from dataclasses import dataclass, replace
+
+from xlalm.analyses.fund.moves import MOVES, Move, moved
+from xlalm.analyses.fund.recommendation import Recommendation
+from xlalm.errors import InputError
+from xlalm.inverse.alternatives import Yardstick
+from xlalm.inverse.inversion import find_policy
+from xlalm.progress import stage
+from xlalm.simulation.fund import Fund
+from xlalm.simulation.levers import Lever
+from xlalm.tables.result import ResultTable
+
+KEEP, CHANGE = "does as well", "change the policy"
+_FROM_FILE = "not moved: the scenario file sets it"
+_HEADER = ("Assumption", "Objective if kept", "Objective if changed", "Loss", "Verdict")
+
+
+@dataclass(frozen=True)
+class Reconsidered:
+    """The objective of the first policy if `kept`, and of `policy`, which it is `changed` to.
+
+    There are no figures where the assumption cannot be moved, and the verdict says why.
+    """
+
+    assumption: str
+    verdict: str
+    kept: float | None = None
+    changed: float | None = None
+    policy: tuple[float, ...] = ()
+
+    @property
+    def loss(self) -> float | None:
+        return None if self.kept is None or self.changed is None else self.kept - self.changed
+
+
+@dataclass(frozen=True)
+class Robustness:
+    levers: tuple[Lever, ...]
+    cases: tuple[Reconsidered, ...]
+    """The first moves nothing."""
+
+    def table(self) -> ResultTable:
+        blank, rows = (None,) * len(self.levers), []
+        for each in self.cases:
+            outcome = each.assumption, each.kept, each.changed, each.loss, each.verdict
+            rows.append((*outcome, *(each.policy or blank)))
+        return ResultTable.of_rows((*_HEADER, *(each.name for each in self.levers)), rows)
+
+
+def robustness_of(advice: Recommendation) -> Robustness:
+    def build() -> Robustness:
+        score = advice.run.inversion.step.objective_after
+        first = Reconsidered("As assumed", "", score, score, tuple(advice.policy.tolist()))
+        return Robustness(advice.run.levers, (first, *(_under(advice, each) for each in MOVES)))
+
+    return advice.kept("assumptions", build)
+
+
+def _under(advice: Recommendation, move: Move) -> Reconsidered:
+    try:
+        fund = moved(advice.case.fund, move)
+        if fund is None:
+            return Reconsidered(move.name, _FROM_FILE)
+        if fund == advice.case.fund:
+            return Reconsidered(move.name, "not moved: the fund has none")
+        with stage(move.name):
+            return _reconsidered(advice, move.name, fund)
+    except InputError as error:
+        return Reconsidered(move.name, f"not moved: {error}"[:255])
+
+
+def _reconsidered(advice: Recommendation, name: str, fund: Fund) -> Reconsidered:
+    model = replace(advice.case, fund=fund).searcher(advice.run.measures)
+    objective = advice.objective
+    policy = find_policy(model, objective, advice.iterations, advice.policy)
+    yardstick = Yardstick.of(model.fresh(), objective, policy)
+    (measures,) = model.fresh().evaluate(advice.policy[None])
+    kept = objective.score(yardstick.wanted - measures, advice.policy - objective.initial)
+    changed = objective.score(yardstick.wanted - yardstick.reached, policy - objective.initial)
+    if yardstick.breach(measures) > 1:
+        verdict = f"{CHANGE} for the sake of a must"
+    elif kept <= changed:  # The search found nothing that fresh scenarios confirm.
+        policy, changed, verdict = advice.policy, kept, KEEP
+    else:
+        verdict = KEEP if yardstick.strain(advice.policy, measures) <= 1 else CHANGE
+    # On fresh scenarios, luck alone can fail a must that the search only just held.
+    if objective.musts.any() and not Yardstick.of(model, objective, policy).keeps_musts:
+        verdict += "; a must fails either way"
+    return Reconsidered(name, verdict, kept, changed, tuple(policy.tolist()))
