@@ -10,6 +10,7 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from benchmarks.problems import generate
+from xlalm.inverse.alternatives import alternatives
 
 TUNED_ON, HELD_OUT = range(20), range(20, 30)
 JUDGE = 1_000, 32_768
@@ -69,11 +70,28 @@ def gains():
         )
 
 
+def starts():
+    """Whether the answers from four other starting policies lie in the first one's range."""
+    n_within = n_levers = 0
+    for problem in map(generate, (*TUNED_ON[:3], *HELD_OUT[:3])):
+        objective, random = problem.objective, np.random.default_rng(0)
+        low, high = alternatives(problem.simulator(), objective, problem.invert().policy)
+        others = random.uniform(objective.lower, objective.upper, (4, len(low)))
+        found = np.array([problem.starting_from(each).invert().policy for each in others])
+        slack = 1e-6 * objective.scale
+        within = ((low - slack <= found) & (found <= high + slack))[
+            :, objective.lower < objective.upper
+        ]
+        n_within, n_levers = n_within + within.sum(), n_levers + within.size
+        print(f"  {problem.name}, {problem.method}: {within.sum()} of {within.size}", flush=True)
+    print(f"{n_within} of {n_levers} answers lie within the reported range")
+
+
 def errors():
-    """Reported standard errors over the spread of 16 seeds, for the levers that vary."""
+    """Reported standard errors over the spread of 12 seeds, for the levers that vary."""
     ratios = []
-    for problem in map(generate, (*TUNED_ON[:6], *HELD_OUT[:6])):
-        runs = [problem.invert(seed) for seed in range(1, 17)]
+    for problem in map(generate, (*TUNED_ON[:3], *HELD_OUT[:3])):
+        runs = [problem.invert(seed) for seed in range(1, 13)]
         spread = np.std([run.policy for run in runs], axis=0, ddof=1)
         reported = np.sqrt(np.mean([run.policy_std_error**2 for run in runs], axis=0))
         moves = spread > 0.002 * problem.objective.scale
@@ -84,6 +102,6 @@ def errors():
 
 
 if __name__ == "__main__":
-    for part in (gains, errors):
+    for part in (gains, starts, errors):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

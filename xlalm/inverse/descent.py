@@ -16,7 +16,9 @@ _PULL = 1e-3
 """The share of its gain that a search gives up to stay near today's policy. It settles ties."""
 _UNBOUNDED = 1e30
 _NEAR = 1e-5
-_N_ATTEMPTS = 2
+_N_ATTEMPTS = 3
+_SLOPES_HOLD = 0.15
+"""Within this distance, slopes are not measured again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +64,8 @@ class Bowl:
 
     @classmethod
     def around(cls, terrain: Terrain, footing: Footing, slopes: Floats) -> "Bowl":
-        before, now = terrain.score(np.array([terrain.todays_misses, footing.misses]))
-        least = before * 0.01**terrain.objective.power
-        at_stake = max(min(before - now, now), least) or now or 1.0
+        before, now = terrain.before_and_after(footing.misses)
+        at_stake = max(min(abs(before - now), now), before / 30) or now or 1.0
         pull = _PULL * at_stake / max(float(footing.place @ footing.place), 1.0)
         return cls(terrain, footing.place, footing.misses, slopes, footing.curvature, float(pull))
 
@@ -124,37 +125,51 @@ def descend(
     `exactly` aims at the exact misses, though it still steers by the smoothed ones. It is for the
     last steps, on many scenarios, so it tries fewer places.
     """
-    before, footing = float(terrain.score(terrain.todays_misses)), replace(footing, settled=False)
-    last_place = None
+    footing = replace(footing, settled=False)
+    measured_at, n_idle = None, 0
     for _ in range(n_steps):
-        slopes = terrain.slopes(footing.place, footing.smooth, footing.bends)
-        footing = _bent(footing)
-        if last_place is not None and footing.bends is None:
-            footing = _learn(footing, footing.place - last_place, slopes)
-        last_place, bowl = footing.place, Bowl.around(terrain, footing, slopes.mean(axis=0))
-        now = float(terrain.score(footing.misses))
-        worthwhile = tolerance * (
-            min(abs(before - now), now) + before * 0.01**terrain.objective.power
-        )
+        footing, slopes = _bent(footing), footing.slopes
+        moved = None if measured_at is None else footing.place - measured_at
+        if slopes is None or moved is None or np.abs(moved).max() > _SLOPES_HOLD:
+            slopes = terrain.slopes(footing.place, footing.smooth, footing.bends)
+            if moved is not None and footing.bends is None:
+                footing = _learn(footing, moved, slopes)
+            measured_at, here = footing.place, slopes.mean(axis=0)
+        else:
+            here = slopes.mean(axis=0)
+            here = here if footing.bends is None else here - footing.bends.mean(axis=0) @ moved
+        bowl = Bowl.around(terrain, footing, here)
+        before, now = terrain.before_and_after(footing.misses)
+        luck = terrain.before_and_after(swings(footing.smooth).std(axis=0) * terrain.worse)[1]
+        least = _PULL * before / 30 + (0.1 * luck if exactly else luck)
+        worthwhile = tolerance * (min(abs(before - now), now) + least)
         footing, promise = _step(bowl, footing, worthwhile, exactly)
         footing = replace(footing, slopes=slopes, n_steps=footing.n_steps + 1)
-        if promise <= worthwhile:
+        # Rough measures can promise a little at every step, and never deliver it.
+        delivered = bowl.merit(bowl.place, bowl.misses) - bowl.merit(footing.place, footing.misses)
+        n_idle += bool(delivered <= worthwhile)
+        if promise <= worthwhile or n_idle == 2:
             return replace(footing, settled=True)
     return footing
+
+
+def swings(by_batch: Floats) -> Floats:
+    """Each batch's departure from the mean, scaled to the whole sample's by the square-root law."""
+    return np.asarray((by_batch - by_batch.mean(axis=0)) / np.sqrt(len(by_batch) - 1))
 
 
 def _bent(footing: Footing) -> Footing:
     """With the curvature Σ price × bend, less whatever of it curves down."""
     if footing.bends is None or footing.prices is None:
         return footing
-    sizes, axes = np.linalg.eigh(np.einsum("m,mij->ij", footing.prices, footing.bends))
+    sizes, axes = np.linalg.eigh(np.einsum("m,mij->ij", footing.prices, footing.bends.mean(axis=0)))
     return replace(footing, curvature=(axes * np.maximum(sizes, 0)) @ axes.T)
 
 
 def _step(bowl: Bowl, footing: Footing, worthwhile: float, exactly: bool) -> tuple[Footing, float]:
     """The best of steps of several lengths, and what it gained or a longer one still promises."""
     terrain, offset = bowl.terrain, footing.misses - footing.smooth.mean(axis=0)
-    shares = np.array([1, 1 / 3] if exactly else [1, 1 / 3, 1 / 10])
+    shares = np.array([1] if exactly else [1, 1 / 3, 1 / 10])
     radius, merit = 3 * footing.radius, float(bowl.merit(bowl.place, bowl.misses))
     for _ in range(_N_ATTEMPTS):
         place, prices = bowl.lowest(radius)
@@ -181,7 +196,7 @@ def _step(bowl: Bowl, footing: Footing, worthwhile: float, exactly: bool) -> tup
             is_held_back = taken > 0.9 * radius
             return moved, float(gains[best]) * (3 if is_held_back else 1)
         radius = length * shares[-1] / 3
-        if promised * shares[-1] < worthwhile / 10:
+        if promised * shares[-1] < worthwhile:
             break
     return replace(footing, prices=prices), 0.0
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
-from xlalm.inverse.descent import Bowl, Footing, descend
+from xlalm.inverse.descent import Bowl, Footing, descend, swings
 from xlalm.inverse.objective import Objective
 from xlalm.inverse.problem import SampledModel
 from xlalm.inverse.terrain import Terrain
@@ -15,9 +15,10 @@ from xlalm.progress import report
 MOST_ROWS = 200
 """Each row adds a variable to every step's programme, so more take the linear search."""
 _N_SCREENED, _REACH = 32, 8.0
-_N_KEPT = (5, 3, 2)
+_N_KEPT = (4, 2, 1)
 """How many of the other starts get a first, a second and a third step."""
-_CLEARLY, _CLEAR_ERRORS = 0.02, 2.0
+_ALL_MET, _SOFTER = 1e-6, 10.0
+_CLEARLY, _CLEAR_ERRORS = 0.02, 3.0
 
 
 def scouting(model: SampledModel) -> SampledModel:
@@ -25,17 +26,28 @@ def scouting(model: SampledModel) -> SampledModel:
     return model.smaller(512 if model.n_scenarios < 16_384 else 1_024)
 
 
-def explore(terrain: Terrain, iterations: int, start: Floats | None = None) -> Footing:
+def explore(
+    model: SampledModel, objective: Objective, iterations: int, start: Floats | None = None
+) -> tuple[Terrain, Footing]:
     """The best footing found. A `start` that is thought to be near it spares the wide search."""
-    scouts = Terrain.of(scouting(terrain.model), _firm(terrain, 10.0))
-    found = _scout(scouts, iterations - 1, None if start is None else terrain.place_of(start))
+    scouts = Terrain.of(scouting(model), _softened(objective))
+    found = _scout(scouts, iterations - 1, None if start is None else scouts.place_of(start))
+    before, now = scouts.before_and_after(found.misses)
+    if objective.power == 1 and now <= _ALL_MET * before:
+        # Where every target can be met, squares have the same answers, and find the nearest.
+        weights, costs = objective.weights**2, objective.costs**2
+        objective = replace(objective, method="QP", weights=weights, costs=costs)
+        found = replace(found, prices=None, curvature=0 * found.curvature)
+    elif objective.musts.any():
+        found = replace(found, prices=None)  # They were of the softer misses.
+    scouts, terrain = replace(scouts, objective=objective), Terrain.of(model, objective)
     found = replace(found, bends=scouts.bends(found.place))
-    return refine(terrain, found.moved(terrain, found.place, exactly=True), iterations)
+    return terrain, refine(terrain, found.moved(terrain, found.place, exactly=True), iterations)
 
 
 def refine(terrain: Terrain, footing: Footing, iterations: int) -> Footing:
     report(f"closing in, objective {terrain.score(footing.misses):.4g}")
-    return descend(terrain, footing, max(iterations - footing.n_steps, 1), 0.03, exactly=True)
+    return descend(terrain, footing, max(iterations - footing.n_steps, 1), 0.02, exactly=True)
 
 
 def confirmed(terrain: Terrain, found: Footing, iterations: int) -> Footing:
@@ -59,15 +71,16 @@ def _better_nearby(terrain: Terrain, fresh: Terrain, found: Footing) -> Floats |
 
     Changes are measured from the search's own misses, or mere luck would look like a way down.
     """
-    before, now = terrain.score(np.array([terrain.todays_misses, found.misses]))
+    before, now = terrain.before_and_after(found.misses)
     if now <= _CLEARLY * (before - now):
         return None
     here = replace(found.moved(fresh, found.place, exactly=False), misses=found.misses)
     there = descend(fresh, here, 1, 0.0, exactly=True)
     change = there.smooth - here.smooth
     then = terrain.score(found.misses + change.mean(axis=0))
-    noise = terrain.score(found.misses + change.mean(axis=0) + _swings(change)).std()
-    is_clear = now - then > _CLEARLY * max(before - then, 0) + _CLEAR_ERRORS * noise
+    noise = terrain.score(found.misses + change.mean(axis=0) + swings(change)).std()
+    gain = terrain.score(found.misses) - then
+    is_clear = gain > _CLEARLY * abs(before - now + gain) + _CLEAR_ERRORS * noise
     return there.place if is_clear else None
 
 
@@ -80,28 +93,19 @@ def std_errors(terrain: Terrain, footing: Footing) -> Floats:
     errors = np.zeros(len(terrain.free))
     if footing.slopes is not None:
         bowl = Bowl.around(terrain, footing, footing.slopes.mean(axis=0))
-        others = zip(
-            bowl.misses + _swings(footing.smooth),
-            bowl.slopes + _swings(footing.slopes),
-            strict=True,
-        )
+        misses = bowl.misses + swings(terrain.barely_smoothed(footing.place))
+        others = zip(misses, bowl.slopes + swings(footing.slopes), strict=True)
         places = np.array([replace(bowl, misses=m, slopes=s).lowest(1.0)[0] for m, s in others])
-        spread = np.sqrt(((places - footing.place) ** 2).mean(axis=0))
+        # A search stops short of the bowl's lowest point, by an amount that also varies.
+        spread = np.hypot(places.std(axis=0), (places.mean(axis=0) - footing.place) / 2)
         errors[terrain.free] = spread * terrain.objective.scale[terrain.free]
     return errors
 
 
-def _swings(by_batch: Floats) -> Floats:
-    return np.asarray((by_batch - by_batch.mean(axis=0)) / np.sqrt(len(by_batch) - 1))
-
-
-def _firm(terrain: Terrain, softer: float) -> Objective:
+def _softened(objective: Objective) -> Objective:
     """The wide search holds the musts more softly, so that it can take long steps along them."""
-    objective = terrain.objective
-    weights = np.where(
-        objective.musts, objective.weights / softer**objective.power, objective.weights
-    )
-    return replace(objective, weights=weights)
+    softer = np.where(objective.musts, _SOFTER**objective.power, 1.0)
+    return replace(objective, weights=objective.weights / softer)
 
 
 def _scout(scouts: Terrain, n_steps: int, start: Floats | None) -> Footing:
@@ -109,7 +113,7 @@ def _scout(scouts: Terrain, n_steps: int, start: Floats | None) -> Footing:
     report("searching from today's policy")
     home = Footing.at(scouts, np.zeros(len(scouts.lower)) if start is None else start)
     home = descend(scouts, home, min(n_steps, 4), 0.03)
-    before, now = scouts.score(np.array([scouts.todays_misses, home.misses]))
+    before, now = scouts.before_and_after(home.misses)
     best = home
     if start is None and now > 0.01 * before:
         report("searching from elsewhere")
@@ -117,10 +121,43 @@ def _scout(scouts: Terrain, n_steps: int, start: Floats | None) -> Footing:
         for n_kept in _N_KEPT[:n_steps]:
             rivals = [descend(scouts, each, 1, 0.0) for each in rivals[:n_kept]]
             rivals.sort(key=lambda each: float(scouts.score(each.misses)))
+        rivals += [descend(scouts, each, min(n_steps, 3), 0.03) for each in _across(scouts, home)]
+        rivals.sort(key=lambda each: float(scouts.score(each.misses)))
         # In a near tie, the way from today wins.
-        if rivals and scouts.score(rivals[0].misses) < now - 0.005 * (before - now):
+        to_beat = scouts.score(home.misses) - 0.005 * abs(before - now)
+        if rivals and scouts.score(rivals[0].misses) < to_beat:
             best = rivals[0]
-    return descend(scouts, best, n_steps - best.n_steps, 0.02)
+    return descend(scouts, best, min(n_steps - best.n_steps, 6), 0.02)
+
+
+def _across(scouts: Terrain, home: Footing) -> list[Footing]:
+    """`home` with one lever at its further limit, if that should pay once the others adjust.
+
+    It crosses a ridge in a single lever, as where an amortisation ends just before a horizon.
+    """
+    lower, upper = np.maximum(scouts.lower, -_REACH), np.minimum(scouts.upper, _REACH)
+    moved = np.eye(len(lower), dtype=bool)
+    far = np.where(home.place - lower > upper - home.place, lower, upper)
+    places = np.where(moved, far, home.place)
+    misses = _look_far(scouts, places)
+    if home.slopes is None or not len(misses):
+        return []
+    bowl = Bowl.around(scouts, home, home.slopes.mean(axis=0))
+    bowls = (
+        replace(bowl, place=place, misses=its, slopes=bowl.slopes * ~lever)
+        for place, its, lever in zip(places, misses, moved, strict=True)
+    )
+    values = [each.expected(each.lowest(1.0)[0]) for each in bowls]
+    pays = min(values) < 0.95 * bowl.expected(bowl.lowest(1.0)[0])
+    return [Footing.at(scouts, places[np.argmin(values)])] if pays else []
+
+
+def _look_far(scouts: Terrain, places: Floats) -> Floats:
+    """The misses, or none: at the far ends of its range a fund may be too large to compute."""
+    try:
+        return scouts.look(places)[0]
+    except InputError:
+        return np.empty((0, len(scouts.todays_misses)))
 
 
 def _promising(scouts: Terrain, known: Floats) -> list[Floats]:
@@ -130,9 +167,8 @@ def _promising(scouts: Terrain, known: Floats) -> list[Floats]:
     lower, upper = np.maximum(scouts.lower, -_REACH), np.minimum(scouts.upper, _REACH)
     points = qmc.Sobol(len(lower), scramble=False).random(_N_SCREENED) + 0.5 / _N_SCREENED
     places = lower + points * (upper - lower)
-    try:
-        order = scouts.score(scouts.look(places)[0]).argsort()[: _N_SCREENED // 3]
-    except InputError:  # At the far ends of its range, a fund may be too large to compute.
+    order = scouts.score(_look_far(scouts, places)).argsort()[: _N_SCREENED // 3]
+    if not len(order):
         return []
     taken = [(known - lower) / (upper - lower), points[order[0]]]
     while len(taken) <= _N_KEPT[0]:

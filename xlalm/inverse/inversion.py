@@ -13,7 +13,6 @@ from xlalm.inverse.problem import Method, Model, Parameter, SampledModel, Target
 from xlalm.inverse.results import Inversion
 from xlalm.inverse.search import Outcome, Search
 from xlalm.inverse.step import describe_step
-from xlalm.inverse.terrain import Terrain
 from xlalm.inverse.uncertainty import policy_std_error
 from xlalm.limits import MAX_ITERATIONS, MAX_MEASURES, MAX_PARAMETERS, check_count
 from xlalm.progress import report
@@ -46,10 +45,12 @@ def invert(
     target_change = objective.target_change(today)
     search = Search(model, objective.insisting(jacobian, target_change), today)
     if isinstance(model, SampledModel) and _is_explored(search.objective, iterations):
-        terrain = Terrain.of(model, search.objective)
-        found = confirmed(terrain, explore(terrain, iterations), iterations)
+        terrain, first = explore(model, search.objective, iterations)
+        std_error = std_errors(terrain, first)  # Before fresh scenarios take the cache.
+        found = confirmed(terrain, first, iterations)
+        if found.place is not first.place:
+            std_error = std_errors(terrain, found)
         outcome = Outcome(terrain.policies_at(found.place), found.n_steps, found.settled)
-        std_error = std_errors(terrain, found)
     else:
         if iterations == 1:
             outcome = _single_step(search, search.linear_policy(jacobian))
@@ -93,8 +94,8 @@ def find_policy(
         slopes = jacobian_at(small, objective.parameters, objective.initial)
         objective = objective.insisting(slopes, gap)
     if isinstance(model, SampledModel) and _is_explored(objective, iterations):
-        terrain = Terrain.of(model, objective)
-        return terrain.policies_at(explore(terrain, iterations, start).place)
+        terrain, found = explore(model, objective, iterations, start)
+        return terrain.policies_at(found.place)
     search = Search(model, objective, model.evaluate(objective.initial[None])[0])
     slopes = search.slopes(objective.initial)
     if iterations == 1:

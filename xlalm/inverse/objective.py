@@ -10,7 +10,7 @@ from xlalm.errors import InputError
 from xlalm.inverse.fit import Fit, solve
 from xlalm.inverse.problem import Direction, Method, Parameter, Target
 
-_FIRMNESS = 100.0
+FIRMNESS = 100.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Objective:
         """With weights on the musts so large that the other targets yield to them.
 
         A row's size is what an ordinary move does to it, by `slopes`, or else today's `gap`. A must
-        that is missed by 1/`_FIRMNESS` of its size costs what the largest other row does.
+        that is missed by 1/`FIRMNESS` of its size costs what the largest other row does.
         """
         if not self.musts.any():
             return self
@@ -53,7 +53,7 @@ class Objective:
         others = np.where(self.musts, 0.0, self.weights) @ (reach + np.abs(gap)) ** self.power
         others = (others + self.costs @ self.scale**self.power) or 1.0
         sizes = np.maximum(reach, np.abs(gap) / 10)
-        firm = others * (_FIRMNESS / np.where(sizes > 0, sizes, 1.0)) ** self.power
+        firm = others * (FIRMNESS / np.where(sizes > 0, sizes, 1.0)) ** self.power
         return replace(self, weights=np.where(self.musts, firm, self.weights))
 
     def shortfalls(self, gap: Floats) -> Floats:

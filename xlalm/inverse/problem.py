@@ -40,10 +40,13 @@ class SampledModel(Model, Protocol):
     def smaller(self, n_scenarios: int) -> "SampledModel":
         """This model on no more than so many scenarios, none of them among the fresh ones."""
 
-    def smoothed(self, policies: Floats, with_exact: bool) -> tuple[Floats, Floats]:
+    def smoothed(
+        self, policies: Floats, with_exact: bool, share: float = 1.0
+    ) -> tuple[Floats, Floats]:
         """As `evaluate` if asked, and smoothed measures `(n_policies, n_measures, n_batches)`.
 
         The batches are independent, and their mean is the smoothed measure of all the scenarios.
+        A `share` below 1 smooths less.
         """
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from xlalm.arrays import Bools, Floats
-from xlalm.inverse.objective import Objective
+from xlalm.inverse.objective import FIRMNESS, Objective
 from xlalm.inverse.problem import SampledModel
 
 _STENCIL = 0.12
@@ -52,6 +52,11 @@ class Terrain:
         frees = objective.may_fall_short[self._counts], objective.may_exceed[self._counts]
         return np.append(~frees[0], costs), np.append(~frees[1], costs)
 
+    @property
+    def worse(self) -> Floats:
+        """For each row, the sign of a miss that counts."""
+        return np.where(self.sides[0], 1.0, -1.0)
+
     @cached_property
     def todays_misses(self) -> Floats:
         return np.asarray(self.misses_of(np.zeros((1, self.free.sum())), self.today[None])[0])
@@ -74,6 +79,14 @@ class Terrain:
         counted = np.where(np.where(misses > 0, *self.sides), np.abs(misses), 0.0)
         return np.asarray((counted**self.objective.power).sum(axis=-1))
 
+    def before_and_after(self, misses: Floats) -> tuple[float, float]:
+        """The objective today and with `misses`, as a yardstick: a must counts like the others."""
+        musts = np.pad(self.objective.musts[self._counts], (0, len(self._costs)))
+        before, after = self.score(
+            np.array([self.todays_misses, misses]) / np.where(musts, FIRMNESS, 1)
+        )
+        return float(before), float(after)
+
     def misses_of(self, places: Floats, measures: Floats, today: Floats | None = None) -> Floats:
         """`(..., n_places, n_rows)` from `measures` `(..., n_places, n_measures)`."""
         today = self.today if today is None else today
@@ -90,6 +103,12 @@ class Terrain:
         by_batch = self.misses_of(places, np.moveaxis(smooth, -1, 0), self.smooth_today.T[:, None])
         return self.misses_of(places, exact) if exactly else by_batch.mean(axis=0), by_batch
 
+    def barely_smoothed(self, place: Floats) -> Floats:
+        """Misses by batch `(n_batches, n_rows)` that vary as the exact ones do."""
+        policies = np.array([self.objective.initial, self.policies_at(place)])
+        today, there = self.model.smoothed(policies, with_exact=False, share=0.15)[1]
+        return np.asarray(self.misses_of(place[None], there.T[:, None], today.T[:, None])[:, 0])
+
     def slopes(self, place: Floats, smooth: Floats, bends: Floats | None) -> Floats:
         """How fast each of the `smooth` misses at `place` falls, `(n_batches, n_rows, n_free)`.
 
@@ -101,21 +120,21 @@ class Terrain:
         falls[np.abs(falls) <= 1e-11 * np.abs(smooth[:, None])] = 0.0
         slopes = falls.swapaxes(1, 2) / step
         if bends is not None:
-            slopes += bends.diagonal(axis1=1, axis2=2) * step / 2 * slopes.any(axis=0)
+            slopes += bends.diagonal(axis1=2, axis2=3) * step / 2 * slopes.any(axis=0)
         return np.asarray(slopes)
 
     def bends(self, place: Floats) -> Floats:
-        """Each smoothed miss's second derivatives `(n_rows, n_free, n_free)` near `place`."""
+        """The smoothed misses' second derivatives `(n_batches, n_rows, n_free, n_free)` nearby."""
         step = np.minimum(_WIDE_STENCIL, (self.upper - self.lower) / 2)
         centre, moves = np.clip(place, self.lower + step, self.upper - step), np.diag(step)
         first, second = np.triu_indices(len(place), 1)
         offsets = np.vstack([0 * step, moves, -moves, moves[first] + moves[second]])
-        misses = self.look(centre + offsets)[0]
+        misses = self.look(centre + offsets)[1].swapaxes(0, 1)
         up, down, both = np.split(misses[1:] - misses[0], [len(place), 2 * len(place)])
-        found = np.zeros((len(place), len(place), misses.shape[1]))
+        found = np.zeros((len(place), len(place), *misses.shape[1:]))
         found[first, second] = found[second, first] = both - up[first] - up[second]
         found[np.diag_indices(len(place))] = up + down
-        return np.asarray(np.moveaxis(found, -1, 0) / np.outer(step, step))
+        return np.asarray(found.transpose(2, 3, 0, 1) / np.outer(step, step))
 
     @cached_property
     def _counts(self) -> Bools:

@@ -90,13 +90,15 @@ class Simulator:
         share = splits.mean(axis=1, keepdims=True)
         return values, gaps * np.sqrt(share * (1 - share) / len(splits))
 
-    def smoothed(self, policies: Floats, with_exact: bool) -> tuple[Floats, Floats]:
+    def smoothed(
+        self, policies: Floats, with_exact: bool, share: float = 1.0
+    ) -> tuple[Floats, Floats]:
         """As `SampledModel.smoothed`. Many batches are gathered into `MIN_BATCHES`."""
         shape = len(policies), len(self.measures)
         exact, by_batch = np.zeros((*shape, 2)), np.zeros((*shape, MIN_BATCHES))
         edges = self._edges[np.arange(MIN_BATCHES + 1) * (len(self._edges) - 1) // MIN_BATCHES]
         for group, row, outcomes in self._passes(policies):
-            self._each_row(smooth, outcomes, edges, row, by_batch[group])
+            self._each_row(smooth, outcomes, edges, row, share, by_batch[group])
             if with_exact:
                 self._measure(outcomes, self._edges, row, False, exact[group])
         return self._in_order(exact, 1)[..., 0], self._in_order(by_batch, MIN_BATCHES)

@@ -33,9 +33,10 @@ def smooth(
     spans: Ints,
     codes: Ints,
     levels: Floats,
+    share: float,
     results: Floats,
 ) -> None:
-    """As `summarise`, into `results[policy, measure, batch]`."""
+    """As `summarise`, into `results[policy, measure, batch]`. A `share` below 1 smooths less."""
     n, n_wanted = outcomes.shape[1], len(spans) - 1
     means, scratch = np.empty(len(edges) - 1), np.empty((2, n))
     for row in range(len(outcomes)):
@@ -49,7 +50,8 @@ def smooth(
         shares = np.full(2 * (b - a), -1.0)
         for m in range(a, b):
             if codes[m] in (_PERCENTILE, _TAIL_MEAN):
-                band = min(_BAND, levels[m] / 2, (1 - levels[m]) / 2) * (codes[m] == _PERCENTILE)
+                band = share * min(_BAND, levels[m] / 2, (1 - levels[m]) / 2)
+                band *= codes[m] == _PERCENTILE
                 shares[2 * (m - a)], shares[2 * (m - a) + 1] = levels[m] - band, levels[m] + band
         positions = np.empty(len(shares))
         for at in range(len(shares)):
@@ -72,13 +74,15 @@ def smooth(
                 _clipped_means(x, edges, low, least, most, found)
                 _fill(found, low, 1 / max(min(level, 1 - level), 1 / n), found)
             else:
-                _chances(x, edges, mean, level, codes[m], found)
+                _chances(x, edges, mean, level, codes[m], share * _RAMP, found)
 
 
 @kernel
-def _chances(x: Floats, edges: Ints, mean: float, level: float, code: int, found: Floats) -> None:
+def _chances(
+    x: Floats, edges: Ints, mean: float, level: float, code: int, ramp: float, found: Floats
+) -> None:
     """Outcomes that sit on the threshold, such as no cuts at all, stay at an end of the ramp."""
-    width = max(4 * _RAMP * _clipped_means(x, edges, mean, 0.0, math.inf, found), 1e-12)
+    width = max(4 * ramp * _clipped_means(x, edges, mean, 0.0, math.inf, found), 1e-12)
     n_ties = 0
     for i in range(len(x)):
         n_ties += x[i] == level

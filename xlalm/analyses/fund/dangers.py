@@ -31,6 +31,9 @@ def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Itera
         if quantity.name in _EVENTS
     ]
     policies = [each.value for each in case.parameters], inversion.policy.tolist()
+    before, after = (case.estimate(measures, each)[0] for each in policies)
+    if (after - before).max() < _NOTABLE:  # Paired errors take far longer.
+        return
     paired = run_paired([(fund, each) for each in policies], case.sampling, measures)
     rows = zip(measures, *paired.values, paired.differs_from(0)[1], strict=True)
     for measure, today, new, is_clear in rows:
