@@ -148,7 +148,9 @@ def descend(
         # Rough measures can promise a little at every step, and never deliver it.
         delivered = bowl.merit(bowl.place, bowl.misses) - bowl.merit(footing.place, footing.misses)
         n_idle += bool(delivered <= worthwhile)
-        if promise <= worthwhile or n_idle == 2:
+        is_near = np.abs(footing.place - bowl.place).max() < _SLOPES_HOLD
+        is_noise = is_near and terrain.before_and_after(footing.misses)[1] < luck / 4
+        if promise <= worthwhile or n_idle == 2 or is_noise:
             return replace(footing, settled=True)
     return footing
 

@@ -23,7 +23,7 @@ _CLEARLY, _CLEAR_ERRORS = 0.02, 3.0
 
 def scouting(model: SampledModel) -> SampledModel:
     """The model on the few scenarios of the wide search."""
-    return model.smaller(512 if model.n_scenarios < 16_384 else 1_024)
+    return model.smaller(512 if model.n_scenarios < 8_192 else 1_024)
 
 
 def explore(
