@@ -181,8 +181,8 @@ class _Profile:
         footing, kept = Footing.at(terrain, terrain.place_of(start)), ~is_pinned[self.scouts.free]
         # The rows of the costs come last, and are straight.
         n_targets = np.count_nonzero(objective.weights)
-        bends = np.zeros((len(footing.misses), kept.sum(), kept.sum()))
-        bends[:n_targets] = self._bends[:n_targets, kept][:, :, kept]
+        bends = np.zeros((*footing.smooth.shape, kept.sum(), kept.sum()))
+        bends[:, :n_targets] = self._bends[:, :n_targets, kept][..., kept]
         try:
             return terrain.policies_at(
                 descend(terrain, replace(footing, bends=bends), 3, 0.003).place
