@@ -1,4 +1,4 @@
-"""Finds the row of headings of a table whose columns have known names."""
+"""Step 1 of reading: which way a table runs, and which row holds its headings."""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -45,6 +45,7 @@ def find_header(grid: Grid, names: Names, required: Collection[str]) -> tuple[Gr
             raise second_table(grid, at, grid.rows[at].index(next(filter(None, grid.rows[at]))))
     grid, header = _on_one_row(with_units_in_header(grid), header, names)
     _refuse_data_above(grid, header)
+    grid.refuse_errors((header, at) for at in range(grid.width))
     return grid, header
 
 

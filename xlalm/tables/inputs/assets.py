@@ -18,6 +18,7 @@ from xlalm.tables.kinds import Flag, Number, Rate, Text
 from xlalm.tables.labels import key, quoted
 from xlalm.tables.layout import name_of
 from xlalm.tables.reader import Column, Row, read_table, spellings
+from xlalm.tables.readings import tell
 from xlalm.tables.settings import Setting, Settings
 
 REPAIR_MATRIX = Setting(
@@ -130,6 +131,7 @@ def read_market(
         table = table.with_rows_named(ASSET.name, labels_on_both_edges(matrix))
     by_name = table.named_rows(ASSET.name)
     names, rows, percent = tuple(by_name), tuple(by_name.values()), settings.in_percent
+    tell(assets.name, "Units", "percent" if percent else "fraction")
     returns, excess_returns = _returns(rows, percent, of_fund)
     for name in names:
         if beside and key(name) == key(beside.name):
@@ -149,6 +151,7 @@ def read_market(
     weights = liability = None
     if any(row.cell(WEIGHT.name) is not None for row in rows):
         weights = read_rates(rows, WEIGHT.name, -5, 5, percent)
+        tell(assets.name, "Total weight", f"{weights.sum():.2%}")
     if beside is None and any(row.cell(_LIABILITY.name) is not None for row in rows):
         liability = np.array([row.read(_LIABILITY.name, Rate(-1, 1)) for row in rows])
 

@@ -15,6 +15,7 @@ from xlalm.tables.kinds import Number, Text
 from xlalm.tables.labels import key, listed, suggestion
 from xlalm.tables.layout import is_counter, is_words, labels_rows
 from xlalm.tables.reader import Column, Row, Table, read_table
+from xlalm.tables.readings import gathering
 
 FIT_COLUMNS = ("R squared", "Residual error", "Spare runs")
 """How well a regressed Jacobian fits. They stand beside its slopes, and are no parameters."""
@@ -87,7 +88,8 @@ def can_head_slopes(name: str) -> bool:
     """Whether a column of this name would be read as a parameter, not as a label or a note."""
     try:
         grid = Grid.of("jacobian", [[RISK_MEASURE.name, name], ["A measure", 1.0]])
-        return bool(read_table(grid, _COLUMNS, keep_others=True).others)
+        with gathering():  # This table is not the user's.
+            return bool(read_table(grid, _COLUMNS, keep_others=True).others)
     except InputError:
         return False
 

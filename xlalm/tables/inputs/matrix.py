@@ -14,6 +14,7 @@ from xlalm.tables.grid import Grid
 from xlalm.tables.kinds import Number, Text
 from xlalm.tables.labels import key, nearest, quoted
 from xlalm.tables.layout import data_rows
+from xlalm.tables.readings import tell
 
 HIGHEST_VOLATILITY = 3.0
 _SEARCHED = 60
@@ -70,8 +71,10 @@ def read_matrix(
     for one in (1, 100) if in_percent else (1,):
         if (np.isnan(diagonal) | np.isclose(diagonal, one, rtol=1e-6)).all():
             np.fill_diagonal(values, one)
+            tell(grid.name, "Read as", "correlations" + (" in percent" if one == 100 else ""))
             return Matrix(block.names, _checked(block, values / one, values), None)
     covariance = _covariance(block, values, in_percent)
+    tell(grid.name, "Read as", "covariances" + (" in percent squared" if in_percent else ""))
     correlation = _checked(block, correlations_of(covariance), values)
     return Matrix(block.names, correlation, np.sqrt(np.diag(covariance)))
 

@@ -16,6 +16,7 @@ from xlalm.tables.inputs.rules import RULES, rules_of
 from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.layout import SEARCHED, is_counter, labels_rows, name_of
 from xlalm.tables.reader import Column, Row, Table, read_table, spellings
+from xlalm.tables.readings import gathering
 from xlalm.tables.settings import Value
 
 _MAX_POLICIES = 20
@@ -45,9 +46,10 @@ def has_parameters(grid: Grid) -> bool:
 
 
 def read_policies(grid: Grid, model: FundModel) -> tuple[NamedPolicy, ...]:
-    table = read_table(grid, [_PARAMETER], keep_others=True)
-    if key(INITIAL_ASSETS) in map(key, table.others):  # A row per policy.
-        table = read_table(table.grid.transposed(), [_PARAMETER], keep_others=True)
+    with gathering():  # Only to see which way it runs.
+        trial = read_table(grid, [_PARAMETER], keep_others=True)
+    is_across = key(INITIAL_ASSETS) in map(key, trial.others)
+    table = read_table(trial.grid.transposed() if is_across else grid, [_PARAMETER], True)
     names = [name for name in table.others if _is_policy(name, table.cells(name))]
     if len(names) < 2:
         raise grid.error('give at least two policies, each in a column beside "Parameter".')
