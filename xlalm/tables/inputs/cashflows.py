@@ -1,13 +1,12 @@
 """The `cashflows` table: benefits by tranche, contributions, expenses and accrual, by year."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from xlalm.limits import MAX_TRANCHES, MAX_YEARS, check_count
+from xlalm.limits import MAX_TRANCHES, check_count
 from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Rule, Tranche
 from xlalm.tables.cells import Cell, CellError, is_number, to_amount, to_text
 from xlalm.tables.dates import to_dates
@@ -16,15 +15,18 @@ from xlalm.tables.inputs.cashflow_columns import (
     NORMAL_COST,
     RULE,
     TRANCHES,
-    YEAR,
+    PassedOver,
+    Roles,
     find_flows,
     roles_of,
     suffix_of,
 )
-from xlalm.tables.kinds import Number, Rate, Whole
+from xlalm.tables.inputs.cashflow_years import YEAR, in_order
+from xlalm.tables.kinds import Number, Rate
 from xlalm.tables.labels import key, nearest, plain, quoted, with_plain_signs
 from xlalm.tables.layout import split_unit
 from xlalm.tables.reader import Row, Table
+from xlalm.tables.readings import tell
 from xlalm.tables.settings import Setting, Settings
 
 # Such a heading must not quietly take the rule of the settings.
@@ -86,10 +88,10 @@ class _Amount:
 def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> CashFlowTable:
     """`in_block` if the table is part of the result of ALM_FUND."""
     table = find_flows(grid)
-    rows = _in_order(table)
-    roles = roles_of(table, settings[TRANCHES.name], in_block)
-    columns = [heading for heading, role in roles.items() if role]
-    _refuse_mixed_units(table, columns)
+    rows = in_order(table)
+    roles = roles_of(table, rows, settings[TRANCHES.name], in_block)
+    columns = [heading for heading, role in roles.items() if isinstance(role, str)]
+    unit = _unit_of(table, columns)
     valuation_row = None
     if not in_block and _is_valuation_row(rows[0], columns):
         valuation_row, rows = to_text(rows[0].cell(YEAR.name)), rows[1:]
@@ -137,22 +139,35 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
         normal_cost,
         total("Payroll", _Amount()) if headed("Payroll") else None,
     )
-    return CashFlowTable(flows, tuple(headed("")), valuation_row)
+    indexed = {"Benefits": tranches, "Accrual": (accrual,), NORMAL_COST: (normal_cost,)}
+    rules = {
+        heading: each.indexation
+        for role, its in indexed.items()
+        for heading, each in zip(headed(role), its, strict=False)
+        if each
+    }
+    _tell_columns(grid, roles, rules)
+    _tell_amounts(rows, columns, unit)
+    return CashFlowTable(flows, tuple(each for each in roles if each not in columns), valuation_row)
 
 
 def heading_of(tranche: Tranche) -> str:
     """A heading that gives the tranche back, with its indexation spelt out."""
-    rule = tranche.indexation
+    return f"{tranche.name} ({_in_words(tranche.indexation)})"
+
+
+def _in_words(rule: Indexation) -> str:
     bounds = f" {100 * rule.floor:.15g}% to {100 * rule.cap:.15g}%" if rule.rule == "capped" else ""
-    return f"{tranche.name} ({rule.rule}{bounds})"
+    return f"{rule.rule}{bounds}"
 
 
-def _refuse_mixed_units(table: Table, columns: Sequence[str]) -> None:
+def _unit_of(table: Table, columns: Sequence[str]) -> str:
     typed = (text for column in columns for text in table.headings(column)[:1])
     units = {key(unit): text for text in typed if (unit := split_unit(text)[1]) not in ("", "p.a.")}
     if len(units) > 1:
         first, second, *_ = map(quoted, units.values())
         raise table.grid.error(f"{first} and {second} differ in unit. Give all amounts in one.")
+    return next((split_unit(text)[1] for text in units.values()), "")
 
 
 def _is_valuation_row(first: Row, columns: Sequence[str]) -> bool:
@@ -209,20 +224,25 @@ def _split(heading: str, rule: Rule, settings: Settings, grid: Grid) -> tuple[st
     return name, Indexation(rule, floor, cap)
 
 
-def _in_order(table: Table) -> Sequence[Row]:
-    """The rows from year 1, whether they are labelled 1, 2, 3, by calendar year or by date."""
-    check_count(len(table.indices), MAX_YEARS, "years", table.grid.name)
-    rows = table.rows(YEAR.name)
-    dates = to_dates([row.cell(YEAR.name) for row in rows])
-    years = [d.year for d in dates] if dates else [r.read(YEAR.name, Whole(0, 2300)) for r in rows]
-    ordered = sorted(zip(years, rows, strict=True), key=lambda pair: pair[0])
-    if ordered[0][0] != 1 and ordered[0][0] < 1900:
-        problem = "the first year must be 1, the year that starts today, or a calendar year."
-        raise ordered[0][1].error(YEAR.name, problem)
-    for (before, _), (year, row) in pairwise(ordered):
-        if year == before:
-            raise row.error(YEAR.name, f"the year {year} appears twice. Give one row a year.")
-        if year > before + 1:
-            problem = f"the year {before + 1} is missing. Add its row, with 0 if nothing is paid."
-            raise row.error(YEAR.name, problem)
-    return [row for _, row in ordered]
+def _tell_columns(grid: Grid, roles: Roles, rules: Mapping[str, Indexation]) -> None:
+    used, passed = [], []
+    for heading, role in roles.items():
+        if isinstance(role, PassedOver):
+            passed.append((f"{heading}: {role.reason}", role.is_doubt))
+        else:
+            rule = f", indexation {_in_words(rules[heading])}" if heading in rules else ""
+            used.append(f"{heading}: {str(role).lower()}{rule}")
+    tell(grid.name, "Columns used", "; ".join(used))
+    for is_doubt in (False, True):
+        if texts := [text for text, doubted in passed if doubted == is_doubt]:
+            tell(grid.name, "Columns passed over", "; ".join(texts), is_doubt)
+
+
+def _tell_amounts(rows: Sequence[Row], columns: Sequence[str], unit: str) -> None:
+    name = rows[0].table.grid.name
+    first, last = (to_text(row.cell(YEAR.name)) for row in (rows[0], rows[-1]))
+    tell(name, "Years", f"{len(rows)}, from {first} (year 1) to {last}")
+    tell(name, "Units", f"{unit or 'not stated'}; amounts are not scaled")
+    amount = _Amount(may_be_negative=True)
+    for column in columns:
+        tell(name, f"Total: {column}", sum(row.read(column, amount) for row in rows))
