@@ -99,8 +99,8 @@ REFUSED = {
     ],
     "differ in unit": [(ALM_LIABILITY, flows("Benefits (£m)", "Expenses (£000)"), 0.03)],
     "a tranche": [
-        (ALM_LIABILITY, flows("Pensioners", "Payroll"), 0.03),
-        (ALM_LIABILITY, beside(flows("Pensioners"), "Jaar", *range(2026, 2032)), 0.03),
+        (ALM_LIABILITY, flows("Pensioners", "Salaries"), 0.03),
+        (ALM_LIABILITY, beside(flows("Pensioners"), "Vuosi", *range(2026, 2032)), 0.03),
     ],
     "Indexation floor and Indexation cap": [
         (ALM_LIABILITY, CASHFLOWS, 0.03, [["Indexation", 0.02]])
