@@ -7,20 +7,22 @@ from dataclasses import dataclass
 from xlalm.tables.cells import is_number, to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.labels import key, listed, nearest, plain, quoted
-from xlalm.tables.layout import is_counter, is_note, labels_rows, name_of
+from xlalm.tables.layout import is_counter, is_note, is_words, labels_rows, name_of
 
 
 @dataclass(frozen=True)
 class Column:
     """A column by its proper name, with the other headings that people give it.
 
-    That a `rare` column is absent is no reason to doubt a column of unknown numbers.
+    That a `rare` column is absent is no reason to doubt a column of unknown numbers. One that
+    `names_rows` needs no heading, if it comes first.
     """
 
     name: str
     synonyms: tuple[str, ...] = ()
     required: bool = False
     rare: bool = False
+    names_rows: bool = False
 
 
 def spellings(columns: Iterable[Column]) -> dict[str, str]:
@@ -45,6 +47,11 @@ def name_columns(
         elif cell is not None and not is_note(cell):
             unknown.append((to_text(cell), at))
 
+    for column in columns:
+        if column.names_rows and column.name not in known:
+            unheaded = _unheaded_names(grid, header, min(known.values()))
+            known = known if unheaded is None else {column.name: unheaded, **known}
+    unknown = [(heading, at) for heading, at in unknown if at not in known.values()]
     absent = [column for column in columns if column.name not in known]
     seen = set()
     for heading, at in unknown:
@@ -59,6 +66,17 @@ def name_columns(
         problem = f"the column {quoted(name)} is missing. Add it; the header has {found}."
         raise grid.error(problem, at=(header, min(known.values())))
     return known, dict(unknown) if keep_others else {}
+
+
+def _unheaded_names(grid: Grid, header: int, before: int) -> int | None:
+    """The only column of words with no heading, or with the one that pandas makes up for it."""
+    found = [
+        at
+        for at in range(before)
+        if re.fullmatch(r"|index|unnamed: ?\d+", plain(to_text(grid.rows[header][at])))
+        and any(is_words(row[at]) and any(map(is_number, row)) for row in grid.rows[header + 1 :])
+    ]
+    return found[0] if len(found) == 1 else None
 
 
 def _refuse_slip(grid: Grid, header: int, at: int, absent: Sequence[Column]) -> None:

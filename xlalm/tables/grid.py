@@ -10,6 +10,7 @@ from typing import Protocol, TypeVar
 from xlalm.errors import InputError, LimitError
 from xlalm.limits import MAX_CELLS, MAX_ROWS, check_count
 from xlalm.tables.cells import Cell, CellError, as_cell, possible_marks, refuse_error
+from xlalm.tables.readings import tell
 
 T_co = TypeVar("T_co", covariant=True)
 
@@ -25,7 +26,8 @@ class Grid:
     """Rectangular cells without trailing blanks. `name` is the argument, such as `policy`.
 
     `source` is the sheet or file, if there is one, and `origin` the zero-based row and column
-    there of the first cell. `usual_mark` is the decimal mark that the source suggests.
+    there of the first cell. `usual_mark` is the decimal mark that the source suggests. A
+    `doubt` about the source is told when a cell is read.
     """
 
     name: str
@@ -34,6 +36,7 @@ class Grid:
     origin: tuple[int, int] = (0, 0)
     usual_mark: str = ""
     turned: bool = False
+    doubt: str = ""
 
     @classmethod
     def of(
@@ -81,6 +84,8 @@ class Grid:
 
     def read(self, kind: Kind[T_co], row: int, column: int, what: str = "") -> T_co:
         """One cell as `kind`. `what` names its row and column in an error."""
+        if self.doubt:
+            tell(self.name, "Formulas", self.doubt, is_doubt=True)
         cell = self.rows[row][column] if column < self.width else None
         try:
             return kind.read(cell, self.decimal_mark if isinstance(cell, str) else "")

@@ -1,11 +1,11 @@
 """Step 1 of reading: which way a table runs, and which row holds its headings."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from xlalm.limits import MAX_MEASURES, MAX_PARAMETERS
 from xlalm.tables.cells import Cell, is_number, to_text
 from xlalm.tables.grid import Grid
-from xlalm.tables.labels import quoted
+from xlalm.tables.labels import key, quoted
 from xlalm.tables.layout import (
     SEARCHED,
     is_counter,
@@ -17,6 +17,9 @@ from xlalm.tables.layout import (
 )
 
 _WIDEST = MAX_MEASURES + MAX_PARAMETERS + SEARCHED
+
+_NAME_HEADINGS = {"name", "setting", "settings", "parameter", "key", "item", "assumption"}
+VALUE_HEADINGS = {"value", "values", "input"}
 
 Names = Mapping[str, str]
 
@@ -47,6 +50,45 @@ def find_header(grid: Grid, names: Names, required: Collection[str]) -> tuple[Gr
     _refuse_data_above(grid, header)
     grid.refuse_errors((header, at) for at in range(grid.width))
     return grid, header
+
+
+def find_pairs(grid: Grid, names: Names) -> tuple[Grid, int, int, int]:
+    """The grid with its names running down, its header or -1, and the names' and values' places."""
+    turned = grid.transposed()
+    across, down = (max(_n_names(row, names) for row in each.rows) for each in (grid, turned))
+    if across > down or (across == 1 and grid.width == 1 and len(grid.rows) == 2):
+        grid, turned = turned, grid
+    keys = [[key(to_text(cell)) for cell in row] for row in grid.rows]
+    for row in keys:
+        name_at = next((at for at, text in enumerate(row) if text in _NAME_HEADINGS), None)
+        value_at = next((at for at, text in enumerate(row) if text in VALUE_HEADINGS), None)
+        if name_at is not None and value_at is not None:
+            break
+    else:
+        filled = sorted({at for _, at in grid.filled()})
+        name_at = max(filled, key=lambda at: _n_names(turned.rows[at], names))
+        value_at = next((at for at in filled if at > name_at), name_at + 1)
+    rows = enumerate(keys[:SEARCHED] if value_at < grid.width else ())
+    header = next((at for at, row in rows if row[value_at] in VALUE_HEADINGS), -1)
+    return grid, header, name_at, value_at
+
+
+def most_named(
+    lines: Iterable[Sequence[Cell]], name_in: Callable[[Cell], str | None], n_names: int
+) -> int:
+    """The first of the rows or columns that holds the most names, as a matrix's edges do."""
+    best, most = 0, 0
+    for at, cells in enumerate(lines):
+        count = len(set(map(name_in, cells)) - {None})
+        if count > most:
+            best, most = at, count
+        if 2 * most > n_names + 2:
+            break
+    return best
+
+
+def _n_names(cells: Sequence[Cell], names: Names) -> int:
+    return sum(name_of(cell, names) is not None for cell in cells)
 
 
 def _names_by_row(grid: Grid, names: Names) -> list[set[str]]:

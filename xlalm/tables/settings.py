@@ -6,15 +6,16 @@ from typing import Any
 
 from xlalm.tables.cells import Cell, is_error, is_number, to_text
 from xlalm.tables.grid import Grid, Kind
+from xlalm.tables.header import VALUE_HEADINGS, find_pairs
 from xlalm.tables.kinds import Choice, Rate
 from xlalm.tables.labels import key, nearest, quoted, suggestion
-from xlalm.tables.layout import SEARCHED, is_note, name_of, unmarked
+from xlalm.tables.layout import is_note, name_of, split_unit, unmarked
 from xlalm.tables.reader import Column, spellings
+from xlalm.tables.readings import tell
+from xlalm.tables.stated_units import doubt_of_percent, is_bare, with_stated_units
 
 Value = float | int | str | bool | None
 
-_NAME_HEADINGS = {"name", "setting", "settings", "parameter", "key", "item", "assumption"}
-_VALUE_HEADINGS = {"value", "values", "input"}
 _ASIDES = {"default", "defaults", "min", "max", "unit", "units", "help", "meaning"}
 
 
@@ -99,7 +100,11 @@ def read_settings(grid: Grid | None, declared: Sequence[Setting]) -> Settings:
     def value(setting: Setting, in_percent: bool) -> Value:
         if setting.name not in places:
             return setting.default
-        return grid.read(setting.kind_in(in_percent), *places[setting.name], quoted(setting.name))
+        row, at = places[setting.name]
+        read = grid.read(setting.kind_in(in_percent), row, at, quoted(setting.name))
+        if not in_percent and _may_be_percent(setting, read) and is_bare(grid.rows[row][at]):
+            tell(grid.name, setting.name, doubt_of_percent(float(read or 0)), is_doubt=True)
+        return read
 
     in_percent = value(UNITS, False) == "percent"
     return Settings(
@@ -123,8 +128,7 @@ def with_setting(
     names = _spellings([*declared, UNITS])
     if not any(name_of(cell, names) == name for row in grid.rows for cell in row):
         return grid
-    down = _running_down(grid, names)
-    name_at, value_at = _name_and_value_columns(down, names)
+    down, _, name_at, value_at = find_pairs(grid, names)
     rows = [list(row) for row in down.rows]
     for row in rows:
         text = row[value_at] if value_at < down.width else None
@@ -155,14 +159,12 @@ def _locate(grid: Grid, declared: Sequence[Setting]) -> tuple[Grid, dict[str, tu
     if not grid.rows:
         return grid, {}
     names = _spellings(declared)
-    grid = _running_down(grid, names)
-    name_at, value_at = _name_and_value_columns(grid, names)
+    grid, header, name_at, value_at = find_pairs(grid, names)
     grid.refuse_errors((row, name_at) for row in range(len(grid.rows)))
 
     places: dict[str, tuple[int, int]] = {}
     proper = list(dict.fromkeys(each.name for each in declared))
     is_table = False
-    header = _header_row(grid, value_at)
     for row, cells in enumerate(grid.rows):
         label = to_text(cells[name_at])
         value = cells[value_at] if value_at < grid.width else None
@@ -174,7 +176,7 @@ def _locate(grid: Grid, declared: Sequence[Setting]) -> tuple[Grid, dict[str, tu
         if name is not None:
             places[name] = (row, value_at)
         elif (
-            key(to_text(value)) in _VALUE_HEADINGS
+            key(to_text(value)) in VALUE_HEADINGS
             or _is_remark(label, value, proper)
             or (row < header and not nearest(label, proper, cutoff=0.75))
         ):
@@ -189,26 +191,32 @@ def _locate(grid: Grid, declared: Sequence[Setting]) -> tuple[Grid, dict[str, tu
     if not is_table and not places:
         raise grid.error("no settings were found. Give two columns: each name, then its value.")
     _refuse_further_values(grid, header, places, name_at, names)
+    kinds = {each.name: each.kind for each in declared}
+    rates = {
+        (row, at): (_with_unit(grid.rows[row], name_at, at), min(kind.highest, 5))
+        for name, (row, at) in places.items()
+        if isinstance(kind := kinds[name], Rate) and at < grid.width
+    }
+    for at, rate in rates.items():
+        grid = with_stated_units(grid, {at: rate})
     return grid, places
+
+
+def _with_unit(cells: Sequence[Cell], name_at: int, value_at: int) -> str:
+    """A setting's name, with any unit that stands alone in the cell after its value."""
+    after = "".join(map(to_text, cells[value_at + 1 : value_at + 2]))
+    return to_text(cells[name_at]) + (f" {after}" if after and not split_unit(after)[0] else "")
+
+
+def _may_be_percent(setting: Setting, value: Value) -> bool:
+    """Whether a yearly rate or a volatility is so far above the usual that 0.5 may mean 0.5%."""
+    if not isinstance(setting.kind, Rate) or setting.kind.highest >= 1:
+        return False
+    return abs(float(value or 0)) >= max(0.1, 2.5 * abs(float(setting.default or 0)))
 
 
 def _spellings(declared: Sequence[Setting]) -> dict[str, str]:
     return spellings(Column(each.name, each.synonyms) for each in declared)
-
-
-def _running_down(grid: Grid, names: dict[str, str]) -> Grid:
-    turned = grid.transposed()
-    across, down = (max(_n_names(row, names) for row in each.rows) for each in (grid, turned))
-    is_one_pair = across == 1 and grid.width == 1 and len(grid.rows) == 2
-    return turned if across > down or is_one_pair else grid
-
-
-def _header_row(grid: Grid, value_at: int) -> int:
-    """-1 if the table has no header."""
-    for at, row in enumerate(grid.rows[:SEARCHED]):
-        if value_at < grid.width and key(to_text(row[value_at])) in _VALUE_HEADINGS:
-            return at
-    return -1
 
 
 def _is_remark(label: str, value: Cell, settings: Sequence[str]) -> bool:
@@ -241,20 +249,3 @@ def _refuse_further_values(
                     'one of values, or head this column "Note".'
                 )
                 raise grid.error(problem, grid.position(row, at), (row, at))
-
-
-def _n_names(cells: Sequence[Cell], names: dict[str, str]) -> int:
-    return sum(name_of(cell, names) is not None for cell in cells)
-
-
-def _name_and_value_columns(grid: Grid, names: dict[str, str]) -> tuple[int, int]:
-    for cells in grid.rows:
-        keys = [key(to_text(cell)) for cell in cells]
-        name_at = next((at for at, text in enumerate(keys) if text in _NAME_HEADINGS), None)
-        value_at = next((at for at, text in enumerate(keys) if text in _VALUE_HEADINGS), None)
-        if name_at is not None and value_at is not None:
-            return name_at, value_at
-    columns = grid.transposed().rows
-    filled = [at for at, cells in enumerate(columns) if any(cell is not None for cell in cells)]
-    name_at = max(filled, key=lambda at: _n_names(columns[at], names))
-    return name_at, next((at for at in filled if at > name_at), name_at + 1)

@@ -1,5 +1,6 @@
 """Reads .ods files, in which one element may stand for millions of cells."""
 
+import re
 from datetime import date
 from math import isnan
 from zipfile import ZipFile
@@ -10,19 +11,29 @@ from xlalm.tables.files.sheet_cells import Extent, SheetFor
 from xlalm.tables.files.xml_parts import Attributes, walk
 
 CONTENT = "content.xml"
+_META = "meta.xml"
+_SPREADSHEETS = re.compile(rb"generator>[^<]*(?:office|gnumeric|calligra)", re.IGNORECASE)
 _CELLS = ("table-cell", "covered-table-cell")
 _SPACES = ("s", "tab", "line-break")
 
 
 def read_ods(archive: ZipFile, sheet_for: SheetFor, max_bytes: int) -> None:
     check_parts([archive.getinfo(CONTENT)], max_bytes)
-    content = _Content(sheet_for)
+    content = _Content(sheet_for, _was_calculated(archive))
     walk(archive, CONTENT, content.start, content.end, content.add)
 
 
+def _was_calculated(archive: ZipFile) -> bool:
+    """Whether a spreadsheet program saved it, and not a library that only writes formulas."""
+    if _META not in archive.namelist():
+        return False
+    with archive.open(_META) as part:
+        return _SPREADSHEETS.search(part.read(65536)) is not None
+
+
 class _Content:
-    def __init__(self, sheet_for: SheetFor) -> None:
-        self._sheet_for = sheet_for
+    def __init__(self, sheet_for: SheetFor, was_calculated: bool) -> None:
+        self._sheet_for, self._was_calculated = sheet_for, was_calculated
         self._sheet: Extent | None = None
         self._row = self._column = self._down = 0
         self._cell: Attributes | None = None
@@ -54,7 +65,12 @@ class _Content:
             cell, self._cell = self._cell, None
             across = _count(cell, "columns-repeated")
             if self._sheet is not None:
-                if (value := _value(cell, self._pieces)) != "":
+                value = _value(cell, self._pieces)
+                if "table:formula" in cell:
+                    is_result = value not in ("", 0)
+                    self._sheet.has_results.add(is_result)
+                    value = value if is_result or self._was_calculated else NOT_CALCULATED
+                if value != "":
                     self._sheet.put(self._row, self._column, value, self._down, across)
                 span = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
                 if span != (1, 1):

@@ -19,6 +19,8 @@ class Extent:
     def __init__(self, name: str, max_cells: int, max_rows: int) -> None:
         self.name, self._max_cells, self._max_rows = name, max_cells, max_rows
         self.height = self.width = 0
+        self.has_results: set[bool] = set()
+        """For the formulas of an .xls or .ods: whether each stores more than 0 or no text."""
 
     def put(self, row: int, column: int, value: object, down: int = 1, across: int = 1) -> None:
         """A value, which may be repeated over `down` rows and `across` columns."""

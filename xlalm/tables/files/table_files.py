@@ -55,7 +55,8 @@ def without_live_results(sheet: Grid) -> Grid:
     ends = [row.index(LIVE_RESULTS) for row in sheet.rows[:20] if LIVE_RESULTS in row]
     if not ends:
         return sheet
-    return Grid.of(sheet.name, [row[: min(ends)] for row in sheet.rows], sheet.source, sheet.origin)
+    kept = Grid.of(sheet.name, [row[: min(ends)] for row in sheet.rows], sheet.source, sheet.origin)
+    return replace(kept, doubt=sheet.doubt)
 
 
 def file_pointed_at(grid: Grid, folder: Path | None) -> TableFile | None:

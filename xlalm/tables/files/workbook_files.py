@@ -3,6 +3,7 @@
 import mmap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 from zipfile import ZipFile
@@ -23,6 +24,10 @@ _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MANIFEST = "META-INF/manifest.xml"
 _PASSWORD = "it has a password. Open it in Excel and save a copy without one."
 _DAMAGED = "it is damaged. Open it in Excel, which may repair it, and save a copy as .xlsx."
+_PLACEHOLDERS = (
+    "every formula on its sheet stores 0 or nothing, so they may never have been calculated. Open "
+    "the workbook in Excel, press Ctrl+Alt+F9 and save it as .xlsx."
+)
 
 
 def read_sheets(path: Path, wanted: Callable[[str], bool]) -> dict[str, Grid]:
@@ -40,7 +45,11 @@ def read_sheets(path: Path, wanted: Callable[[str], bool]) -> dict[str, Grid]:
             rows = {name: cells.rows() if cells else [] for name, cells in sheets.items()}
     except InputError as problem:
         raise type(problem)(f"{path}: {problem}") from None
-    return {name: Grid.of(name, cells, source=f'sheet "{name}"') for name, cells in rows.items()}
+    grids = {name: Grid.of(name, cells, source=f'sheet "{name}"') for name, cells in rows.items()}
+    for name, sheet in sheets.items():
+        if sheet and sheet.has_results == {False}:
+            grids[name] = replace(grids[name], doubt=_PLACEHOLDERS)
+    return grids
 
 
 def visit_sheets(path: Path, sheet_for: SheetFor, max_bytes: int) -> None:

@@ -11,15 +11,16 @@ from xlalm.errors import InputError
 from xlalm.limits import MAX_ASSETS, check_count
 from xlalm.market.correlation import impossibility, nearest_correlation
 from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.asset_returns import EXCESS, RETURN, as_arithmetic, read_with_returns
 from xlalm.tables.inputs.matrix import HIGHEST_VOLATILITY, Matrix, labels_on_both_edges, read_matrix
 from xlalm.tables.inputs.policy import MAX, MIN, read_limits
 from xlalm.tables.inputs.rates import read_rates
 from xlalm.tables.kinds import Flag, Number, Rate, Text
 from xlalm.tables.labels import key, quoted
-from xlalm.tables.layout import name_of
-from xlalm.tables.reader import Column, Row, read_table, spellings
+from xlalm.tables.reader import Column, Row, Table
 from xlalm.tables.readings import tell
 from xlalm.tables.settings import Setting, Settings
+from xlalm.tables.stated_units import doubt_of_percent, is_bare, with_stated_units
 
 REPAIR_MATRIX = Setting(
     "Repair matrix",
@@ -28,14 +29,8 @@ REPAIR_MATRIX = Setting(
     "Replace impossible correlations by the nearest possible ones, keeping the volatilities.",
 )
 
-ASSET = Column("Asset", ("Assets", "Asset class", "Name", "Stock"), required=True)
+ASSET = Column("Asset", ("Assets", "Asset class", "Name", "Stock"), required=True, names_rows=True)
 WEIGHT = Column("Weight", ("Weights", "Current weight", "Allocation", "Mix"))
-_RETURN = Column(
-    "Expected return",
-    ("Return", "Returns", "Expected returns", "Exp return", "Mean", "Mean return", "Mu"),
-    required=True,
-)
-_EXCESS = Column("Excess return", ("Excess returns", "Excess", "Risk premium"), rare=True)
 _LINKED = Column("Linked", ("Index-linked", "Inflation-linked"), rare=True)
 END_WEIGHT = Column("End weight", ("End weights", "Final weight"), rare=True)
 COLLATERAL = Column("Collateral", ("Collateral share", "Eligible collateral"), rare=True)
@@ -48,7 +43,7 @@ _LIABILITY = Column(
 )
 _COLUMNS = (
     ASSET,
-    _RETURN,
+    RETURN,
     _VOLATILITY,
     _LIABILITY,
     MIN,
@@ -56,11 +51,18 @@ _COLUMNS = (
     Column("Group", ("Category",)),
     WEIGHT,
     Column("Duration"),
-    _EXCESS,
+    EXCESS,
     _LINKED,
     END_WEIGHT,
     COLLATERAL,
 )
+_LARGEST_FRACTIONS = {
+    RETURN.name: 1.0,
+    EXCESS.name: 0.2,
+    _VOLATILITY.name: HIGHEST_VOLATILITY,
+    **{column.name: 5.0 for column in (MIN, MAX, WEIGHT, END_WEIGHT, COLLATERAL, _LIABILITY)},
+}
+_HIGH_RETURN, _HIGH_VOLATILITY = 0.2, 0.5
 _REPAIR_HINT = "Correct them, or set Repair matrix to yes to take the nearest possible ones."
 
 
@@ -125,10 +127,11 @@ def read_market(
     of_fund: bool = False,
 ) -> Market:
     """`settings` must hold `REPAIR_MATRIX`. A single asset needs no matrix."""
-    table = read_table(assets, _columns(assets))
+    table = read_with_returns(assets, _COLUMNS)
     check_count(len(table.indices), MAX_ASSETS, "assets", assets.name)
     if matrix is not None:
         table = table.with_rows_named(ASSET.name, labels_on_both_edges(matrix))
+    table = _with_units(table)
     by_name = table.named_rows(ASSET.name)
     names, rows, percent = tuple(by_name), tuple(by_name.values()), settings.in_percent
     tell(assets.name, "Units", "percent" if percent else "fraction")
@@ -144,6 +147,10 @@ def read_market(
     else:
         raise InputError("matrix: it is missing. Give the assets' correlations or covariances.")
     volatilities, correlation = _volatilities(rows, given, percent), given.correlation
+    if not percent:
+        _check_fractions(rows, returns, volatilities)
+    returns = as_arithmetic(table, RETURN.name, returns, volatilities)
+    excess_returns = as_arithmetic(table, EXCESS.name, excess_returns, volatilities)
     share = Rate(-5, 5, percent, alone=False)
     limits = [read_limits(row, share) for row in rows]
     groups = [row.optional("Group", Text()) or "" for row in rows]
@@ -203,30 +210,57 @@ def is_linked(row: Row, duration: float) -> bool:
     return linked
 
 
-def _columns(assets: Grid) -> list[Column]:
-    """Excess returns can stand in for the expected ones."""
-    names = spellings([_EXCESS])
-    has_excess = any(name_of(cell, names) for row in assets.rows for cell in row)
-    return [replace(c, required=False) if has_excess and c is _RETURN else c for c in _COLUMNS]
+def _with_units(table: Table) -> Table:
+    rates = {
+        (row, table.positions[column]): (heading, most)
+        for column, most in _LARGEST_FRACTIONS.items()
+        if column in table.positions and not _are_shares(table, column)
+        for heading in table.headings(column)[:1]
+        for row in table.indices
+    }
+    grid = with_stated_units(table.grid, rates)
+    if grid is not table.grid:
+        tell(grid.name, "Units of headings", "a % or bp in a heading was followed")
+    return replace(table, grid=grid)
+
+
+def _are_shares(table: Table, column: str) -> bool:
+    """Weights that add up to 1 are fractions, whatever their heading says."""
+    total = sum(cell for cell in table.cells(column) if isinstance(cell, float))
+    return column in (WEIGHT.name, END_WEIGHT.name) and abs(total - 1) < 0.01
+
+
+def _check_fractions(rows: Sequence[Row], returns: Floats, volatilities: Floats) -> None:
+    """A small number of percent passes for a fraction. Beside its volatility it may stand out."""
+    for row, rate, volatility in zip(rows, returns, volatilities, strict=True):
+        if is_bare(row.cell(RETURN.name)) and abs(rate) >= _HIGH_RETURN:
+            if 0 < 5 * volatility < abs(rate):
+                raise row.error(RETURN.name, doubt_of_percent(rate).replace("was", "would be", 1))
+            item, doubt = f"{row.label}, {RETURN.name}", doubt_of_percent(rate)
+        elif is_bare(row.cell(_VOLATILITY.name)) and volatility >= _HIGH_VOLATILITY:
+            item, doubt = f"{row.label}, {_VOLATILITY.name}", doubt_of_percent(volatility)
+        else:
+            continue
+        tell(row.table.grid.name, item, doubt, is_doubt=True)
 
 
 def _returns(rows: Sequence[Row], in_percent: bool, of_fund: bool) -> tuple[Floats, Floats]:
     """The expected and the excess returns."""
-    is_excess = np.array([row.cell(_EXCESS.name) is not None for row in rows])
-    if _RETURN.name not in rows[0].table.positions:
+    is_excess = np.array([row.cell(EXCESS.name) is not None for row in rows])
+    if RETURN.name not in rows[0].table.positions:
         is_excess[:] = True
     for row in compress(rows, is_excess):
-        has_both = row.cell(_RETURN.name) is not None
+        has_both = row.cell(RETURN.name) is not None
         if of_fund and has_both:
             problem = "an Expected return is given as well. Clear one of the two."
-            raise row.error(_EXCESS.name, problem)
+            raise row.error(EXCESS.name, problem)
         if not of_fund and not has_both:
             problem = "only a real fund has a curve to add this to. Give an Expected return."
-            raise row.error(_EXCESS.name, problem)
+            raise row.error(EXCESS.name, problem)
     is_excess &= of_fund
     found = np.full((2, len(rows)), np.nan)
     for values, column, chosen, most in zip(
-        found, (_RETURN, _EXCESS), (~is_excess, is_excess), (1, 0.2), strict=True
+        found, (RETURN, EXCESS), (~is_excess, is_excess), (1, 0.2), strict=True
     ):
         if some := list(compress(rows, chosen)):
             values[chosen] = read_rates(some, column.name, -most, most, in_percent)

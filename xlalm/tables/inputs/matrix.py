@@ -1,8 +1,9 @@
 """The `matrix` table: correlations or covariances, with the assets' names across and down."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from xlalm.errors import InputError
 from xlalm.market.correlation import correlations_of
 from xlalm.tables.cells import Cell, is_number, to_text
 from xlalm.tables.grid import Grid
+from xlalm.tables.header import most_named
 from xlalm.tables.kinds import Number, Text
 from xlalm.tables.labels import key, nearest, quoted
 from xlalm.tables.layout import data_rows
@@ -125,9 +127,11 @@ def _checked(block: _Block, correlation: Floats, typed: Floats) -> Floats:
 
 def _locate(grid: Grid, names: Sequence[str], optional: str | None) -> _Block:
     known = {key(name): name for name in (*names, *([optional] if optional else []))}
-    header = _most_names((row for row in grid.rows[:_SEARCHED]), known)
+    name_in = partial(_name, known=known)
+    header = most_named(grid.rows[:_SEARCHED], name_in, len(known))
     below = grid.rows[header + 1 :]
-    side = _most_names(([row[at] for row in below] for at in range(grid.width)[:_SEARCHED]), known)
+    sides = ([row[at] for row in below] for at in range(grid.width)[:_SEARCHED])
+    side = most_named(sides, name_in, len(known))
     if not below or not any(_name(cell, known) for cell in grid.rows[header]):
         grid.refuse_errors(grid.filled())
         raise grid.error(
@@ -160,17 +164,6 @@ def _name(cell: Cell, known: Mapping[str, str]) -> str | None:
     if cell is None or (isinstance(cell, float) and not cell.is_integer()):
         return None
     return known.get(key(to_text(cell)))
-
-
-def _most_names(lines: Iterable[Sequence[Cell]], known: Mapping[str, str]) -> int:
-    best, most = 0, 0
-    for at, cells in enumerate(lines):
-        count = len({_name(cell, known) for cell in cells} - {None})
-        if count > most:
-            best, most = at, count
-        if 2 * most > len(known) + 2:
-            break
-    return best
 
 
 def _places(

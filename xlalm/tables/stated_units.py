@@ -1,0 +1,42 @@
+"""Follows a % or bp beside the name of a rate, by giving its bare numbers a % sign."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from xlalm.tables.cells import Cell, is_number, to_text
+from xlalm.tables.grid import Grid
+from xlalm.tables.kinds import Number
+from xlalm.tables.layout import split_unit
+
+Place = tuple[int, int]
+
+
+def is_bare(cell: Cell) -> bool:
+    return is_number(cell) and "%" not in to_text(cell)
+
+
+def with_stated_units(grid: Grid, rates: Mapping[Place, tuple[str, float]]) -> Grid:
+    """`rates` holds each cell's heading, and the largest size that it can have as a fraction.
+
+    Cells under % are often formatted as percentages, and so hold fractions. They are all taken for
+    numbers of percent if one of them cannot be a fraction.
+    """
+    units = {heading: split_unit(heading)[1] for heading, _ in rates.values()}
+    numbers: dict[str, dict[Place, float]] = {"%": {}, "bp": {}}
+    for at, (heading, _) in rates.items():
+        if units[heading] in numbers and is_bare(grid.rows[at[0]][at[1]]):
+            numbers[units[heading]][at] = grid.read(Number(), *at, heading)
+    percents = {at: number / 100 for at, number in numbers["bp"].items()}
+    if any(abs(number) > rates[at][1] for at, number in numbers["%"].items()):
+        percents |= numbers["%"]
+    if not percents:
+        return grid
+    rows = [list(row) for row in grid.rows]
+    mark = "," if grid.decimal_mark == "," else "."
+    for (row, column), percent in percents.items():
+        rows[row][column] = f"{percent:.15g}%".replace(".", mark)
+    return replace(grid, rows=tuple(map(tuple, rows)), usual_mark=grid.decimal_mark)
+
+
+def doubt_of_percent(rate: float) -> str:
+    return f"{rate:g} was read as {100 * rate:g}%. If {rate:g}% is meant, enter it with its % sign."
