@@ -9,10 +9,16 @@ from xlalm.tables.grid import Grid, Kind
 from xlalm.tables.header import VALUE_HEADINGS, find_pairs
 from xlalm.tables.kinds import Choice, Rate
 from xlalm.tables.labels import key, nearest, quoted, suggestion
-from xlalm.tables.layout import is_note, name_of, split_unit, unmarked
+from xlalm.tables.layout import is_note, name_of, unmarked
 from xlalm.tables.reader import Column, spellings
 from xlalm.tables.readings import tell
-from xlalm.tables.stated_units import doubt_of_percent, is_bare, with_stated_units
+from xlalm.tables.stated_units import (
+    doubt_of_percent,
+    in_points,
+    is_bare,
+    split_rate_unit,
+    with_stated_units,
+)
 
 Value = float | int | str | bool | None
 
@@ -205,7 +211,9 @@ def _locate(grid: Grid, declared: Sequence[Setting]) -> tuple[Grid, dict[str, tu
 def _with_unit(cells: Sequence[Cell], name_at: int, value_at: int) -> str:
     """A setting's name, with any unit that stands alone in the cell after its value."""
     after = "".join(map(to_text, cells[value_at + 1 : value_at + 2]))
-    return to_text(cells[name_at]) + (f" {after}" if after and not split_unit(after)[0] else "")
+    return to_text(cells[name_at]) + (
+        f" {after}" if after and not split_rate_unit(after)[0] else ""
+    )
 
 
 def _may_be_percent(setting: Setting, value: Value) -> bool:
@@ -216,7 +224,9 @@ def _may_be_percent(setting: Setting, value: Value) -> bool:
 
 
 def _spellings(declared: Sequence[Setting]) -> dict[str, str]:
-    return spellings(Column(each.name, each.synonyms) for each in declared)
+    rates = (each for each in declared if isinstance(each.kind, Rate))
+    points = spellings(Column(each.name, in_points([each.name])) for each in rates)
+    return points | spellings(Column(each.name, each.synonyms) for each in declared)
 
 
 def _is_remark(label: str, value: Cell, settings: Sequence[str]) -> bool:

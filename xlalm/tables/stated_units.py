@@ -1,14 +1,31 @@
 """Follows a % or bp beside the name of a rate, by giving its bare numbers a % sign."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from xlalm.tables.cells import Cell, is_number, to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.kinds import Number
-from xlalm.tables.layout import split_unit
+from xlalm.tables.layout import split_unit, unmarked
 
 Place = tuple[int, int]
+
+
+_POINTS = ("bp", "bps", "basis points")
+_IN_POINTS = re.compile(rf" ?[(\[]?\b(?:in )?(?:{'|'.join(_POINTS)})[)\]]?$", re.IGNORECASE)
+
+
+def split_rate_unit(heading: str) -> tuple[str, str]:
+    """As `split_unit`, with bp too. Only a reader that follows bp may take it off a name."""
+    found = _IN_POINTS.search(heading)
+    return (heading[: found.start()], "bp") if found else split_unit(heading)
+
+
+def in_points(names: Iterable[str]) -> tuple[str, ...]:
+    """The names as they are written of a rate in basis points."""
+    forms = ("{} ({})", "{} {}", "{} in {}", "{} (in {})")
+    return tuple(form.format(name, unit) for name in names for unit in _POINTS for form in forms)
 
 
 def is_bare(cell: Cell) -> bool:
@@ -21,7 +38,7 @@ def with_stated_units(grid: Grid, rates: Mapping[Place, tuple[str, float]]) -> G
     Cells under % are often formatted as percentages, and so hold fractions. They are all taken for
     numbers of percent if one of them cannot be a fraction.
     """
-    units = {heading: split_unit(heading)[1] for heading, _ in rates.values()}
+    units = {heading: split_rate_unit(unmarked(heading))[1] for heading, _ in rates.values()}
     numbers: dict[str, dict[Place, float]] = {"%": {}, "bp": {}}
     for at, (heading, _) in rates.items():
         if units[heading] in numbers and is_bare(grid.rows[at[0]][at[1]]):

@@ -31,7 +31,7 @@ def read_xls(path: Path, sheet_for: SheetFor) -> None:
                 for column, (kind, value) in enumerate(stored):
                     if value != "":
                         cells.put(row, column, _value(kind, value, book.datemode))
-            formulas, is_stale = _formulas(book.mem, book._sh_abs_posn[number])
+            formulas, is_stale = _formulas(book.mem or b"", vars(book)["_sh_abs_posn"][number])
             for row, column in formulas:
                 is_result = sheet.cell_value(row, column) not in ("", 0)
                 cells.has_results.add(is_result)

@@ -1,7 +1,7 @@
 """Which of the `assets` table's returns are arithmetic, as the models need, and which compound."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +11,10 @@ from xlalm.tables.cells import Cell, to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.header import find_header
 from xlalm.tables.labels import plain, quoted
-from xlalm.tables.layout import is_note, name_of, split_unit
+from xlalm.tables.layout import is_note, name_of, unmarked
 from xlalm.tables.reader import Column, Table, read_table, spellings
 from xlalm.tables.readings import tell
+from xlalm.tables.stated_units import split_rate_unit
 
 RETURN = Column(
     "Expected return",
@@ -33,9 +34,15 @@ _FILLER = re.compile(
 )
 
 
-def read_with_returns(grid: Grid, columns: Sequence[Column]) -> Table:
-    """The table under whichever headings its returns have. Arithmetic ones come first."""
-    meant = {text: name for text in grid.texts if (name := _return_in(text))}
+def read_with_returns(grid: Grid, columns: Sequence[Column], rates: Collection[str]) -> Table:
+    """The table under whichever headings its returns have. Arithmetic ones come first.
+
+    The headings of `rates` may end in bp.
+    """
+    names = spellings(column for column in columns if column.name in rates)
+    meant = {
+        text: _return_in(text) or name_of(split_rate_unit(text)[0], names) for text in grid.texts
+    }
     # Excess returns can stand in for the expected ones.
     has_excess = EXCESS.name in meant.values()
     columns = [
@@ -65,10 +72,10 @@ def as_arithmetic(table: Table, column: str, returns: Floats, volatilities: Floa
 
 def _return_in(heading: Cell) -> str | None:
     """The column that a heading such as "10-year compound return" stands for."""
-    text = plain(split_unit(to_text(heading))[0])
+    text = plain(split_rate_unit(unmarked(to_text(heading)))[0])
     rest, n_said = re.subn(f"{_ARITHMETIC.pattern}|{_COMPOUND.pattern}", " ", text)
     if n_said != 1:
-        return name_of(heading, _NAMES)
+        return name_of(text, _NAMES)
     return name_of(_FILLER.sub("", rest) or RETURN.name, _NAMES)
 
 

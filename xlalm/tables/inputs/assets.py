@@ -127,7 +127,7 @@ def read_market(
     of_fund: bool = False,
 ) -> Market:
     """`settings` must hold `REPAIR_MATRIX`. A single asset needs no matrix."""
-    table = read_with_returns(assets, _COLUMNS)
+    table = read_with_returns(assets, _COLUMNS, _LARGEST_FRACTIONS)
     check_count(len(table.indices), MAX_ASSETS, "assets", assets.name)
     if matrix is not None:
         table = table.with_rows_named(ASSET.name, labels_on_both_edges(matrix))
