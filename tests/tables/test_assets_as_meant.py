@@ -78,6 +78,7 @@ def test_the_arithmetic_column_is_taken(heading):
         *map(headed, ["Compound return", "CAGR", "10-year geometric return (%)", "Geometric mean"]),
         headed("Expected return (geometric)"),
         [["Geometric returns"], *ASSETS],
+        [["Geometric returns"], *zip(*ASSETS, strict=True)],
         [["Assumptions for 2026, geometric"], [], *ASSETS],
         list(zip(*headed("Compound return"), strict=True)),
     ],

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.tables.cells import Cell, to_text
+from xlalm.tables.cells import Cell, is_number, to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.header import find_header
 from xlalm.tables.labels import plain, quoted
@@ -25,7 +25,7 @@ EXCESS = Column("Excess return", ("Excess returns", "Excess", "Risk premium"), r
 
 _NAMES = spellings([RETURN, EXCESS])
 _ARITHMETIC = re.compile(r"(?<![a-z])arith(?:metic)?(?![a-z])")
-_COMPOUND = re.compile(r"(?<![a-z])(?:geo(?:m|metric)?|compound(?:ed)?|cagr)(?![a-z])")
+_COMPOUND = re.compile(r"(?<![a-z])(?:geom(?:etric)?|compound(?:ed)?|cagr)(?![a-z])")
 # Of a title. "Compounded annually" is as true of an arithmetic mean.
 _SURELY_COMPOUND = re.compile(r"\b(?:geometric|cagr|compound)\b")
 _HEDGED = re.compile(r"\b(?:not|no|non|than|from|arithmetic|continuous\w*)\b")
@@ -105,14 +105,16 @@ def _is_compound(table: Table, column: str) -> bool:
     if _ARITHMETIC.search(heading) or _COMPOUND.search(heading):
         return not _ARITHMETIC.search(heading)
     header = max(at for at in range(table.indices[0]) if grid.rows[at][table.positions[column]])
-    if any(_COMPOUND.search(plain(to_text(cell))) for cell in grid.rows[header]):
-        return False  # The compound returns are those beside these.
-    around = [*range(header), *range(table.indices[-1] + 1, len(grid.rows))]
+    for top, below in zip(grid.rows[header], grid.rows[table.indices[0]], strict=True):
+        if is_number(below) and _COMPOUND.search(plain(to_text(top))):
+            return False  # The compound returns are those beside these.
+    # The title of a table that runs across has been turned into its header.
+    around = [*range(header + 1), *range(table.indices[-1] + 1, len(grid.rows))]
     texts = [(at, plain(to_text(cell))) for at in around for cell in grid.rows[at] if cell]
     mentions = [(at, text) for at, text in texts if _COMPOUND.search(text)]
     is_clear = not any(_ARITHMETIC.search(text) for _, text in texts)
     for at, text in mentions:
-        if is_clear and at < header and _SURELY_COMPOUND.search(text) and not _HEDGED.search(text):
+        if is_clear and at <= header and _SURELY_COMPOUND.search(text) and not _HEDGED.search(text):
             return True
     for _, text in mentions[:1]:
         doubt = (
