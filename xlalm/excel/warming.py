@@ -8,14 +8,17 @@ from xlalm.progress import stage
 from xlalm.tables.files.study import bundled
 from xlalm.tables.grid import Grid
 
-_SMALL = Grid.of("model", [["Scenarios", 64]])
+_FEW = ["Scenarios", 64]
+_SMALL = {
+    "inverse_alm": Grid.of("model", [_FEW, ["Method", "WLS"], ["Iterations", 2]]),
+    "real_fund": Grid.of("model", [_FEW, ["Method", "WLS"], ["Iterations", 1]]),
+    "var_allocator": Grid.of("model", [_FEW]),
+}
 
 
 def warm_up() -> None:
-    """Run each example that simulates, at its smallest."""
-    for name, title in EXAMPLES.items():
+    """Run an example of each kind of simulation, at its smallest."""
+    for name in _SMALL:
         study = bundled(name)
-        if study.tables.keys() & {"policy", "funding ratios"}:
-            tables = {table: grid for table, grid in study.tables.items() if table != "targets"}
-            with stage(f"Preparing {title}"):
-                analyse(replace(study, tables=tables | {"model": _SMALL}))
+        with stage(f"Preparing {EXAMPLES[name]}"):
+            analyse(replace(study, tables={**study.tables, "model": _SMALL[name]}))

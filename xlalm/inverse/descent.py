@@ -16,7 +16,7 @@ _PULL = 1e-3
 """The share of its gain that a search gives up to stay near today's policy. It settles ties."""
 _UNBOUNDED = 1e30
 _NEAR = 1e-5
-_N_ATTEMPTS = 3
+_N_ATTEMPTS, _N_FINISHES = 3, 8
 _SLOPES_HOLD = 0.15
 """Within this distance, slopes are not measured again."""
 
@@ -83,8 +83,8 @@ class Bowl:
         moved = replace(self, misses=misses + self.slopes @ move)
         return moved.lowest(1.2 * np.abs(move).max())[0]
 
-    def lowest(self, radius: float) -> tuple[Floats, Floats]:
-        """The best place within `radius`, and the prices of the misses there.
+    def lowest(self, radius: float, anchor: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        """The best place within `radius`, and the misses' prices there. The pull is to `anchor`.
 
         Each row gets a slack s. Under squares, slopes·d + s covers the miss at a cost of s². Under
         LP, s ≥ 0 bounds what is left on each side that counts, at a cost of s.
@@ -97,7 +97,7 @@ class Bowl:
         least, most = np.where(above, misses, -_UNBOUNDED), np.where(below, misses, _UNBOUNDED)
         hessian = np.eye(n + m) * (2.0 if power == 2 else 1e-4)
         hessian[:n, :n] = (self.curvature + 2 * self.pull * np.eye(n)) / size
-        gradient = np.append(2 * self.pull / size * self.place, np.full(m, 2.0 - power))
+        gradient = np.append(2 * self.pull / size * (self.place - anchor), np.full(m, 2.0 - power))
         rows = np.hstack([slopes, np.eye(m)])
         if power == 1:
             rows = np.vstack([rows, np.hstack([slopes, -np.eye(m)])])
@@ -152,6 +152,30 @@ def descend(
         is_noise = is_near and terrain.before_and_after(footing.misses)[1] < luck / 4
         if promise <= worthwhile or n_idle == 2 or is_noise:
             return replace(footing, settled=True)
+    return footing
+
+
+def finish(terrain: Terrain, footing: Footing) -> Footing:
+    """Where the targets are all but met, a few exact steps on the slopes in hand meet them."""
+    before, now = terrain.before_and_after(footing.misses)
+    if footing.slopes is None or not 0 < now < _PULL * before:
+        return footing
+    slopes = footing.slopes.mean(axis=0)
+    for _ in range(_N_FINISHES):
+        # The pull has settled any tie by now, so it only needs to keep the step short.
+        pull = _PULL * float(terrain.score(footing.misses))
+        bowl = Bowl(terrain, footing.place, footing.misses, slopes, 0 * footing.curvature, pull)
+        there = footing.moved(terrain, bowl.lowest(2 * _SLOPES_HOLD, footing.place)[0], True)
+        share = terrain.score(there.misses) / terrain.score(footing.misses)
+        if share < 1:
+            # Broyden's correction, by what the step really did.
+            move = there.place - footing.place
+            slopes = slopes + np.outer(footing.misses - there.misses - slopes @ move, move) / (
+                move @ move
+            )
+            footing = there
+        if not 0 < share < 0.7:
+            break
     return footing
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
-from xlalm.inverse.descent import Bowl, Footing, descend, swings
+from xlalm.inverse.descent import Bowl, Footing, descend, finish, swings
 from xlalm.inverse.objective import Objective
 from xlalm.inverse.problem import SampledModel
 from xlalm.inverse.terrain import Terrain
@@ -17,6 +17,8 @@ MOST_ROWS = 200
 _N_SCREENED, _REACH = 32, 8.0
 _N_KEPT = (4, 2, 1)
 """How many of the other starts get a first, a second and a third step."""
+_WIDER = 2.0
+"""Errors are tried this much too large, to show a lever that is only just held at its limit."""
 _ALL_MET, _SOFTER = 1e-6, 10.0
 _CLEARLY, _CLEAR_ERRORS = 0.02, 3.0
 
@@ -47,7 +49,8 @@ def explore(
 
 def refine(terrain: Terrain, footing: Footing, iterations: int) -> Footing:
     report(f"closing in, objective {terrain.score(footing.misses):.4g}")
-    return descend(terrain, footing, max(iterations - footing.n_steps, 1), 0.02, exactly=True)
+    n_steps = max(iterations - footing.n_steps, 1)
+    return finish(terrain, descend(terrain, footing, n_steps, 0.02, exactly=True))
 
 
 def confirmed(terrain: Terrain, found: Footing, iterations: int) -> Footing:
@@ -93,11 +96,11 @@ def std_errors(terrain: Terrain, footing: Footing) -> Floats:
     errors = np.zeros(len(terrain.free))
     if footing.slopes is not None:
         bowl = Bowl.around(terrain, footing, footing.slopes.mean(axis=0))
-        misses = bowl.misses + swings(terrain.barely_smoothed(footing.place))
-        others = zip(misses, bowl.slopes + swings(footing.slopes), strict=True)
-        places = np.array([replace(bowl, misses=m, slopes=s).lowest(1.0)[0] for m, s in others])
+        misses = bowl.misses + _WIDER * swings(terrain.barely_smoothed(footing.place))
+        others = zip(misses, bowl.slopes + _WIDER * swings(footing.slopes), strict=True)
+        places = np.array([replace(bowl, misses=m, slopes=s).lowest(_WIDER)[0] for m, s in others])
         # A search stops short of the bowl's lowest point, by an amount that also varies.
-        spread = np.hypot(places.std(axis=0), (places.mean(axis=0) - footing.place) / 2)
+        spread = np.hypot(places.std(axis=0), bowl.lowest(1.0)[0] - footing.place) / _WIDER
         errors[terrain.free] = spread * terrain.objective.scale[terrain.free]
     return errors
 
