@@ -4,6 +4,7 @@ Each imports its mathematics when first called, so that Excel starts quickly.
 """
 
 from .any_model import ALM_FIT_JACOBIAN
+from .check import ALM_CHECK
 from .estimation import ALM_ESTIMATE
 from .frontier import (
     ALM_FUND_FRONTIER,
@@ -18,6 +19,7 @@ from .real_fund import ALM_FUND, ALM_LIABILITY
 from .stress import ALM_STRESS
 
 __all__ = [
+    "ALM_CHECK",
     "ALM_COMPARE",
     "ALM_ESTIMATE",
     "ALM_FIT_JACOBIAN",

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from xlalm.api import (
         InversionResult,
         TableFile,
+        check,
         compare,
         estimate,
         explore,
@@ -40,6 +41,7 @@ __all__ = [
     "InversionResult",
     "TableFile",
     "XlalmError",
+    "check",
     "compare",
     "estimate",
     "explore",

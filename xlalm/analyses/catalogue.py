@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlalm.analyses.analysis import Request, Tables
-from xlalm.analyses.declarations import ALLOCATOR, ANALYSES, FRONTIER, FUND, LIABILITY, MAIN_TABLES
+from xlalm.analyses.as_read import doubts_among
+from xlalm.analyses.declarations import (
+    ALLOCATOR,
+    ANALYSES,
+    COMPARISON,
+    FRONTIER,
+    FUND,
+    LIABILITY,
+    MAIN_TABLES,
+)
 from xlalm.analyses.frontier.results import FrontierResults
 from xlalm.analyses.fund.corrections import corrections_since
 from xlalm.analyses.fund.real_fund import Liability
@@ -14,7 +23,9 @@ from xlalm.analyses.ldi.results import AllocatorResults
 from xlalm.errors import InputError
 from xlalm.tables.files.study import Study
 from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.fund_model import LiabilityInputs
 from xlalm.tables.labels import quoted
+from xlalm.tables.readings import Reading, gathering
 from xlalm.tables.settings import Settings, share_out
 
 
@@ -23,6 +34,7 @@ class StudyResults:
     study: Study
     done: Mapping[str, Any]
     """The results of each analysis that ran, by name, in the order of `ANALYSES`."""
+    readings: tuple[Reading, ...] = ()
 
     @property
     def fund(self) -> FundResults | None:
@@ -41,13 +53,24 @@ class StudyResults:
         return ALLOCATOR.among(self.done)
 
     @property
+    def liability_inputs(self) -> LiabilityInputs | None:
+        liability = self.fund.liability if self.fund else self.liability
+        return liability.inputs if liability else None
+
+    @property
+    def doubts(self) -> list[str]:
+        return doubts_among(self.readings)
+
+    @property
     def corrections(self) -> list[str]:
         """Why a run that is repeated from its record gives other figures than it first did."""
         return corrections_since(self.study.record_format, self.fund, self.liability)
 
     @property
     def settings(self) -> dict[str, Settings]:
-        return {name: results.settings for name, results in self.done.items()}
+        """By analysis. A comparison beside a fund has the fund's, which are listed once."""
+        twice = COMPARISON.name if self.fund else None
+        return {name: results.settings for name, results in self.done.items() if name != twice}
 
 
 def analyse(
@@ -61,10 +84,11 @@ def analyse(
     wanted = {*only, *(used for name in only for used in ANALYSES[name].uses)}
     chosen = [ANALYSES[name] for name in held if name in wanted]
     done: dict[str, Any] = {}
-    for each in sorted(chosen, key=lambda each: each.runs_late):
-        done[each.name] = each.run(Request(tables, models[each.name], invert, done))
-        tables = {**each.gives(done[each.name]), **tables}
-    return StudyResults(study, {each.name: done[each.name] for each in chosen})
+    with gathering() as readings:
+        for each in sorted(chosen, key=lambda each: each.runs_late):
+            done[each.name] = each.run(Request(tables, models[each.name], invert, done))
+            tables = {**each.gives(done[each.name]), **tables}
+    return StudyResults(study, {each.name: done[each.name] for each in chosen}, tuple(readings))
 
 
 def analyses_in(study: Study) -> list[str]:

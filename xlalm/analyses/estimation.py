@@ -6,10 +6,11 @@ from typing import Literal
 
 import numpy as np
 
+from xlalm.analyses.as_read import showing_doubts
 from xlalm.market.correlation import correlations_of
 from xlalm.market.estimation import estimate
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.history import HISTORY, read_history
+from xlalm.tables.inputs.history import HISTORY, History, read_history
 from xlalm.tables.kinds import Choice, read_single
 from xlalm.tables.result import ResultTable
 from xlalm.tables.settings import Settings, read_settings
@@ -27,6 +28,7 @@ class Estimates:
 
     views: Mapping[View, ResultTable]
     settings: Settings
+    history: History
 
     def as_inputs(self) -> dict[str, Grid]:
         """The tables `assets` and `matrix`, which read the same under either `Units`."""
@@ -38,6 +40,7 @@ class Estimates:
         }
 
 
+@showing_doubts
 def estimate_table(history: Grid, model: Grid | None, show: Grid | None) -> ResultTable:
     view = read_single(show, _VIEWS) or "assets"
     return analyse_history(history, model).views[view]
@@ -65,4 +68,4 @@ def analyse_history(history: Grid, model: Grid | None) -> Estimates:
             names, *zip(read.names, correlations_of(found.covariance), strict=True)
         ),
     }
-    return Estimates(views, settings)
+    return Estimates(views, settings, read)

@@ -1,6 +1,7 @@
 """The public Python API, which `xlalm` itself exports."""
 
 from xlalm.api.any_model import fit_jacobian, invert_function
+from xlalm.api.checks import check
 from xlalm.api.estimation import estimate
 from xlalm.api.frames import InversionResult
 from xlalm.api.frontier import (
@@ -27,6 +28,7 @@ from xlalm.tables.files.table_files import TableFile
 __all__ = [
     "InversionResult",
     "TableFile",
+    "check",
     "compare",
     "estimate",
     "explore",

@@ -9,8 +9,8 @@ def print_results(results: StudyResults) -> None:
     name = results.study.name
     if results.study.ignored:
         say(f"{name}: not read, as no table has such a name: {', '.join(results.study.ignored)}")
-    for correction in results.corrections:
-        say(f"{name}: {correction}")
+    for warning in (*results.corrections, *results.doubts):
+        say(f"{name}: {warning}")
     for report, found in reports_of(results):
         headline = report.headline(found)
         print_table(f"{name}: {headline.title}", headline.header, headline.rows)

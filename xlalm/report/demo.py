@@ -6,7 +6,8 @@ from itertools import chain
 
 from xlalm.analyses.catalogue import StudyResults
 from xlalm.analyses.declarations import COMPARISON
-from xlalm.report.blocks import Block, Heading, Sheet
+from xlalm.report.as_read import as_read_sheet
+from xlalm.report.blocks import Block, Heading, Note, Sheet
 from xlalm.report.front import SUMMARY, contents, settings_sheet
 from xlalm.report.frontier import paper as frontier_paper
 from xlalm.report.fund import comparison as fund_comparison
@@ -57,8 +58,13 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
         ),
         *(_fund_part(results[name], *names) for name, names in _FUNDS.items()),
     ]
-    record = [settings_sheet(settings), record_sheet([results[name] for name in DEMO_STUDIES])]
-    blocks: list[Block] = []
+    studies = [results[name] for name in DEMO_STUDIES]
+    record = [as_read_sheet(studies), settings_sheet(settings), record_sheet(studies)]
+    blocks: list[Block] = [
+        Note(f"{each.study.name}: {doubt}", warning=True)
+        for each in studies
+        for doubt in each.doubts
+    ]
     for part in parts:
         blocks += [Heading(part[0].title), contents(part)]
     summary = Sheet(

@@ -1,6 +1,7 @@
 """The results workbook of a user's own study."""
 
 from xlalm.analyses.catalogue import StudyResults
+from xlalm.report.as_read import as_read_sheet
 from xlalm.report.blocks import Block, Note, Sheet
 from xlalm.report.declarations import reports_of
 from xlalm.report.front import settings_sheet, with_summary
@@ -16,12 +17,12 @@ def study_sheets(results: StudyResults) -> list[Sheet]:
         if any(key(name).startswith("policies") for name in ignored):
             text += ' To compare policies, name their table "policies" and head a column Parameter.'
         findings.append(Note(text, warning=True))
-    findings += [Note(correction, warning=True) for correction in results.corrections]
+    findings += [Note(text, warning=True) for text in (*results.corrections, *results.doubts)]
     for report, found in reports_of(results):
         findings += report.findings(found)
         sheets += report.sheets(found)
     settings = {name.capitalize(): each for name, each in results.settings.items()}
-    sheets += [settings_sheet(settings), record_sheet([results])]
+    sheets += [as_read_sheet([results]), settings_sheet(settings), record_sheet([results])]
     return with_summary(f"Results: {results.study.name}", _about(results), findings, sheets)
 
 

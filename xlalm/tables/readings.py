@@ -27,10 +27,12 @@ def tell(table: str, item: str, value: str | float, is_doubt: bool = False) -> N
 
 @contextmanager
 def gathering() -> Iterator[list[Reading]]:
-    """The list fills as tables are read."""
+    """The list fills as tables are read. An enclosing gathering gets its readings too."""
     gathered: list[Reading] = []
     token = _gathered.set(gathered)
     try:
         yield gathered
     finally:
         _gathered.reset(token)
+        for each in gathered:
+            tell(each.table, each.item, each.value, each.is_doubt)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
+from xlalm.analyses.as_read import doubts_among
 from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.conflicts import conflicts
 from xlalm.analyses.fund.dangers import dangers
@@ -24,6 +25,7 @@ from xlalm.tables.inputs.fund_settings import read_method
 from xlalm.tables.inputs.targets import MUST, FundTargets, read_targets
 from xlalm.tables.kinds import Choice, read_single
 from xlalm.tables.labels import listed
+from xlalm.tables.readings import gathering
 from xlalm.tables.result import ResultTable, summary_table, warning_rows
 
 View = Literal["policy", "measures", "summary", "scorecard"]
@@ -80,9 +82,11 @@ def _in_order(case: FundCase, inversion: Inversion) -> Inversion:
 def read_and_invert(
     policy: Grid, targets: Grid, model: Grid | None, method: Grid | None
 ) -> tuple[FundCase, InversionRun]:
-    case = read_case(policy, model, to_invert=True)
-    wanted = read_targets(targets, case.fund, case.settings.in_percent)
-    return case, run_inversion(case, wanted, read_method(method, case.settings["Method"]))
+    with gathering() as readings:
+        case = read_case(policy, model, to_invert=True)
+        wanted = read_targets(targets, case.fund, case.settings.in_percent)
+    run = run_inversion(case, wanted, read_method(method, case.settings["Method"]))
+    return case, replace(run, dangers=(*run.dangers, *doubts_among(readings)))
 
 
 def inversion_views(run: InversionRun) -> dict[View, ResultTable]:

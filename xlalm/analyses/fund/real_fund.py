@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from xlalm.analyses.as_read import doubts_among, showing_doubts
 from xlalm.analyses.fund.assumptions import assumed, cautions
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.valuation import Valuation
@@ -21,6 +22,7 @@ from xlalm.tables.inputs.fund_model import (
 )
 from xlalm.tables.inputs.real_fund import GENERATED_ECONOMY, VALUATION
 from xlalm.tables.labels import listed
+from xlalm.tables.readings import gathering
 from xlalm.tables.result import ResultTable, summary_table, warning_rows
 from xlalm.tables.scenarios.file import SCENARIO_FILE
 from xlalm.tables.settings import UNITS, Settings, read_settings
@@ -78,14 +80,16 @@ def analyse_liability(tables: Mapping[str, Grid], model: Grid | None) -> Liabili
     return liability_of(inputs, settings_in_use(inputs, settings), valuation_of(inputs, settings))
 
 
+@showing_doubts
 def liability_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
     liability = analyse_liability(_given(tables), model)
     return summary_table(liability.figures(), liability.settings)
 
 
 def fund_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
-    settings = read_settings(model, REAL_SETTINGS)
-    described = read_real_fund(_given(tables), settings)
+    with gathering() as readings:
+        settings = read_settings(model, REAL_SETTINGS)
+        described = read_real_fund(_given(tables), settings)
     fund, inputs, shown = described.fund, described.inputs, described.settings
     assert isinstance(fund, RealFund)
     assert inputs is not None
@@ -95,7 +99,8 @@ def fund_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultT
     if settings["Scenario file"] and not settings.was_given("Scenarios"):
         shown = shown.without("Scenarios")
     warnings = warning_rows(cautions(fund), after=len(described.notes))
-    return block_of(inputs, fund.mix, shown, checks, assumed(fund), warnings)
+    doubts = warning_rows(doubts_among(readings), after=len(described.notes) + len(warnings))
+    return block_of(inputs, fund.mix, shown, checks, assumed(fund), warnings, doubts)
 
 
 def _given(tables: Mapping[str, Grid | None]) -> dict[str, Grid]:

@@ -6,6 +6,7 @@ from math import isnan, nan
 import numpy as np
 
 from xlalm.analyses.any_model.views import run_plain
+from xlalm.analyses.as_read import doubts_among
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
 from xlalm.excel.live.book import LiveBook
@@ -16,6 +17,8 @@ from xlalm.excel.live.results import check_changeable, mark_out_of_date, publish
 from xlalm.inverse.plain_model import PlainModel
 from xlalm.progress import report, reporting_to
 from xlalm.report.any_model import WORKBOOK_SHEET, workbook_sheet
+from xlalm.report.as_read import plain_as_read_sheet
+from xlalm.tables.readings import gathering
 
 
 def run(book: LiveBook) -> list[str]:
@@ -29,8 +32,9 @@ def run(book: LiveBook) -> list[str]:
         check_last_run(book)
         report("Reading the input and output cells")
         book.calculate()
-        inputs, parameters = read_inputs(book)
-        outputs, targets = read_outputs(book)
+        with gathering() as readings:
+            inputs, parameters = read_inputs(book)
+            outputs, targets = read_outputs(book)
         originals = {c.address: each.value for c, each in zip(inputs, parameters, strict=True)}
         formulas = _Formulas(book, inputs, outputs, list(originals.values()))
         model = PlainModel(formulas.recalculate, formulas.unsteady)
@@ -38,7 +42,9 @@ def run(book: LiveBook) -> list[str]:
             result = run_plain(model, parameters, [cell.name for cell in outputs], targets)
     addresses = ([str(cell.address) for cell in cells] for cells in (inputs, outputs))
     sheet = workbook_sheet(result, *addresses)
-    return publish(book, [sheet], digest(parameters, targets), sheet.name)
+    sheets = [sheet, plain_as_read_sheet(readings)] if readings else [sheet]
+    notices = publish(book, sheets, digest(parameters, targets), sheet.name)
+    return [*notices, *doubts_among(readings)]
 
 
 class _Formulas:

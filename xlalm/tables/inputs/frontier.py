@@ -14,7 +14,7 @@ from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.reader import Column, Row, read_table
 from xlalm.tables.settings import Settings
 
-_GROUP = Column("Group", ("Groups", "Category", "Name"), required=True)
+GROUP = Column("Group", ("Groups", "Category", "Name"), required=True)
 _WEIGHT = Column(WEIGHT.name, (*WEIGHT.synonyms, "Value"), required=True)
 _OPTIMAL = Column(WEIGHT.name, (*WEIGHT.synonyms, "Surplus"), required=True)
 _CASH_ROWS = ("Cash", "Cash at the interest rate")
@@ -80,15 +80,15 @@ def _refuse_cash(row: Row) -> None:
 
 
 def read_groups(grid: Grid, market: Market, in_percent: bool) -> tuple[Group, ...]:
-    table = read_table(grid, (_GROUP, MIN, MAX))
+    table = read_table(grid, (GROUP, MIN, MAX))
     if not {MIN.name, MAX.name} & table.positions.keys():
         raise grid.error('there is neither a column "Min" nor a column "Max". Add one.')
     known = [name for name in dict.fromkeys(market.groups) if name]
     groups = []
-    for name, row in table.with_rows_named(_GROUP.name, known).named_rows(_GROUP.name).items():
+    for name, row in table.with_rows_named(GROUP.name, known).named_rows(GROUP.name).items():
         members = tuple(at for at, each in enumerate(market.groups) if key(each) == key(name))
         if not members:
             remedy = suggestion(name, known) if known else 'Give the assets a column "Group".'
-            raise row.error(_GROUP.name, f"no asset is in this group. {remedy}")
+            raise row.error(GROUP.name, f"no asset is in this group. {remedy}")
         groups.append(Group(name, members, *read_limits(row, Rate(-5, 5, in_percent))))
     return tuple(groups)

@@ -36,9 +36,15 @@ Rows = Sequence[Sequence[object]]
 
 
 def block_of(
-    inputs: "RealInputs", mix: Mix, settings: Settings, checks: Rows, assumed: Rows, cautions: Rows
+    inputs: "RealInputs",
+    mix: Mix,
+    settings: Settings,
+    checks: Rows,
+    assumed: Rows,
+    cautions: Rows,
+    doubts: Rows = (),
 ) -> ResultTable:
-    """The last three are names and values for the reader, which nothing reads back."""
+    """The last four are names and values for the reader, which nothing reads back."""
     liability, market = inputs.liability, inputs.market
     used = [
         each
@@ -60,7 +66,7 @@ def block_of(
         "cashflows": _cashflows(liability.flows),
         "inflation curve": _curve(liability.inflation) if liability.inflation else (),
         "bases": _bases(further) if further else (),
-        "notes": [("Name", "Value"), *cautions, *assumed],
+        "notes": [("Name", "Value"), *cautions, *assumed, *doubts],
     }
     rows = [
         [None if at else name, *row] for name, its in sections.items() for at, row in enumerate(its)
@@ -68,7 +74,7 @@ def block_of(
     width = max(map(len, rows))
     # Both ends of the last row are marked, to show that the whole block was selected.
     rows.append([_END, *[None] * (width - 2), _END])
-    pointer = "See the warnings under notes, at the end" if cautions else ""
+    pointer = "See the warnings under notes, at the end" if cautions or doubts else ""
     header = [_START, _FORMATS[-1], pointer, *[""] * (width - 3)]
     return ResultTable.of_rows(header, ([*row, *[None] * (width - len(row))] for row in rows))
 
