@@ -1,5 +1,7 @@
 """What was read is shown: on its sheet, by ALM_CHECK, and as warnings."""
 
+import math
+
 import pytest
 
 import xlalm
@@ -11,9 +13,10 @@ from xlalm.analyses.catalogue import analyse
 from xlalm.analyses.frontier import case
 from xlalm.analyses.fund import inversion
 from xlalm.cli.results import print_results
-from xlalm.report.as_read import AS_READ
+from xlalm.report.as_read import AS_READ, as_read_sheet
 from xlalm.report.blocks import Note
 from xlalm.report.results_workbook import study_sheets
+from xlalm.report.writer import workbook_of
 from xlalm.tables.files.study import Study
 from xlalm.tables.files.table_names import table_named
 from xlalm.tables.grid import Grid
@@ -115,6 +118,15 @@ def test_a_doubt_shows_in_cells_and_moves_no_figure(monkeypatch, function, modul
     assert "perhaps thousands" in str(after)
     kept = slice(1, len(before) - 1)
     assert [row[:-1] for row in after[kept]] == [row[:-1] for row in before[kept]]
+
+
+def test_several_studies_share_the_sheet():
+    history = study(**{"return history": samples.HISTORY})
+    sheet = as_read_sheet([analyse(history), analyse(study(cashflows=FLOWS, curve=0.03))])
+    assert "estimated from the return history" in str(sheet.tables[0].rows)
+    growth = math.prod(1 + row[-1] for row in samples.HISTORY[1:])
+    assert sheet.tables[2].rows[-1][-1] == pytest.approx(growth)
+    assert workbook_of([sheet]).getvalue()
 
 
 def test_settings_are_listed_once_for_a_policy_beside_policies():

@@ -13,10 +13,7 @@ P = ParamSpec("P")
 
 def facts_of(name: str, grid: Grid | None, readings: Iterable[Reading]) -> list[Reading]:
     """Where the table `name` came from, and then what was told of it."""
-    facts = []
-    if grid is not None:
-        facts += [Reading(name, "From", grid.source)] if grid.source else []
-        facts.append(Reading(name, "Rows by columns", f"{len(grid.rows):,} by {grid.width:,}"))
+    facts = [Reading(name, "From", grid.source)] if grid and grid.source else []
     return facts + [each for each in readings if each.table == name]
 
 

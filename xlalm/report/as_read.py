@@ -43,7 +43,7 @@ def as_read_sheet(results: Sequence[StudyResults]) -> Sheet:
         charts = list(_charts(each))
         blocks += [Heading(each.study.name)] if len(results) > 1 else []
         blocks += [Charts(charts[at : at + 2]) for at in range(0, len(charts), 2)]
-        blocks.append(_facts(each.study.tables, each.readings))
+        blocks.append(_facts(each.study.tables, [*_estimated(each), *each.readings]))
         for chart in charts:
             study = f"{each.study.name}: " if len(results) > 1 else ""
             data += [Heading(study + chart.title), chart.table]
@@ -53,6 +53,13 @@ def as_read_sheet(results: Sequence[StudyResults]) -> Sheet:
 def plain_as_read_sheet(readings: Sequence[Reading]) -> Sheet:
     """For tables that belong to no study."""
     return Sheet(AS_READ, AS_READ, _ABOUT, [_facts({}, readings)])
+
+
+def _estimated(results: StudyResults) -> list[Reading]:
+    """The tables that were read although the study does not hold them."""
+    read = {each.table for each in results.readings} - results.study.tables.keys()
+    names = [name for name in ("assets", "matrix") if name in read]
+    return [Reading(name, "From", "estimated from the return history") for name in names]
 
 
 def _facts(tables: Mapping[str, Grid], readings: Sequence[Reading]) -> Table:

@@ -75,7 +75,7 @@ TABLES: dict[str, Sequence[Sequence[Cell]]] = {
     "runs": [["Premium", "Surplus"], [1, 2], [2, 4.1], [3, 6]],
     "parameters": [["Premium"]],
     "cashflows": [["Year", "Benefits (full)"], [1, 50], [2, 40], [3, 25]],
-    "kind": [["cashflows"]],
+    "kind": [["policy"]],
     "curve": [["Maturity", "Rate"], [1, 0.02], [3, 0.03]],
     "holdings": [["Asset", "Expected return", "Volatility"], ["Shares", 0.07, 0.15]],
     "funding ratios": [[0.7], [0.95], [1.25]],
@@ -89,7 +89,7 @@ TABLES["fund"] = calculate(
 )
 
 _ARGUMENTS = {
-    "ALM_CHECK": ("cashflows", "kind"),
+    "ALM_CHECK": ("policy", "kind"),
     "ALM_COMPARE": ("policies", "fund model", "targets"),
     "ALM_ESTIMATE": ("history",),
     "ALM_FIT_JACOBIAN": ("runs", "parameters"),
