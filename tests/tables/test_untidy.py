@@ -101,6 +101,8 @@ def test_untidy_tables_give_the_clean_result(name, arguments, at):
         result = call(name, [*arguments[:at], untidy(arguments[at]), *arguments[at + 1 :]])
         if kind == "across" and arguments[at] is JACOBIAN:  # Any names may stand on either edge.
             assert "no such row" in message(result)
+        elif name == "ALM_CHECK":  # It tells of the untidiness, and then gives the same figures.
+            assert result[-1] == clean[-1]
         elif figures(result) != figures(clean):
             faults[kind] = result[0]
     assert not faults

@@ -100,7 +100,10 @@ def _cashflows(grid: Grid, model: Grid | None) -> Facts:
 
 def _curve(grid: Grid, model: Grid | None) -> Facts:
     read = read_curve if grid.name == "curve" else read_inflation_curve
-    yield "Curve used", read(grid, _settings(model)).heading
+    table = read(grid, _settings(model))
+    yield "Curve used", table.heading
+    yield "Last maturity", table.maturities[-1]
+    yield "Last rate", table.rates[-1]
 
 
 def _bases(grid: Grid, model: Grid | None) -> Facts:
