@@ -26,9 +26,16 @@ def is_date(cell: Cell) -> bool:
 def to_dates(cells: Sequence[Cell]) -> list[date] | None:
     """The cells as dates in one format, or None if there is no such format.
 
-    Of day-first and month-first, the reading with the more even steps is taken.
+    Of day-first and month-first, the reading with the more even steps is taken. But 01/01 to
+    01/12 are firsts of months, not days that run through a weekend.
     """
-    readings = []
+    readings = possible_dates(cells)
+    return min(readings, key=lambda each: (_has_weekend(each), _unevenness(each)), default=None)
+
+
+def possible_dates(cells: Sequence[Cell]) -> list[list[date]]:
+    """Each different way to read all the cells as dates."""
+    readings: list[list[date]] = []
     for form in _FORMATS:
         dates = []
         for cell in cells:
@@ -36,13 +43,20 @@ def to_dates(cells: Sequence[Cell]) -> list[date] | None:
                 break
             dates.append(parsed)
         else:
-            readings.append(dates)
-    return min(readings, key=_unevenness, default=None)
+            if dates not in readings:
+                readings.append(dates)
+    return readings
 
 
 def steps_in_days(dates: Sequence[date]) -> list[int]:
     """The gaps between the dates in order of time, shortest first."""
     return sorted((later - earlier).days for earlier, later in pairwise(sorted(dates)))
+
+
+def _has_weekend(dates: Sequence[date]) -> bool:
+    """Whether these are days of a single month, some of them on a weekend."""
+    is_one_month = len(dates) > 1 and len({(day.year, day.month) for day in dates}) == 1
+    return is_one_month and any(day.weekday() > 4 for day in dates)
 
 
 def _unevenness(dates: Sequence[date]) -> float:

@@ -6,22 +6,41 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.tables.cells import to_text
-from xlalm.tables.kinds import Rate
+from xlalm.tables.kinds import SMALLEST_LIKELY_PERCENT, Rate
 from xlalm.tables.layout import split_unit
 from xlalm.tables.reader import Row
+from xlalm.tables.readings import tell
+
+# Interest and growth rates stay within this. They can all be tiny, as returns and weights cannot.
+_HIGHEST_INTEREST = 0.5
 
 
 def read_rates(
     rows: Sequence[Row], column: str, lowest: float, highest: float, in_percent: bool
 ) -> Floats:
-    """A full column of rates."""
+    """A full column of rates, whose units are judged by its heading and its largest number."""
     rates = np.array([row.read(column, Rate(lowest, highest, in_percent, False)) for row in rows])
-    # If even the largest is too small to be in percent, none of them is.
-    largest = rows[int(np.abs(rates).argmax())]
-    rate = largest.read(column, Rate(lowest, highest, in_percent))
+    at = int(np.abs(rates).argmax())
+    largest, rate = rows[at], float(rates[at])
     says_percent = any(split_unit(text)[1] == "%" for text in largest.table.headings(column)[:1])
+    may_be_low = says_percent and highest <= _HIGHEST_INTEREST
+    if not may_be_low:
+        # If even the largest is too small to be in percent, none of them is.
+        largest.read(column, Rate(lowest, highest, in_percent))
     if says_percent and not in_percent and abs(rate) > highest / 4:
         refuse_bare(largest, column, rate)
+    number = 100 * rate if in_percent else rate
+    is_bare = "%" not in to_text(largest.cell(column))
+    if may_be_low and is_bare and 0 < abs(number) < SMALLEST_LIKELY_PERCENT:
+        # Only a cell that holds a number can have hidden its % sign in its format.
+        if not in_percent and isinstance(largest.cell(column), str):
+            refuse_bare(largest, column, rate)
+        other = "fraction" if in_percent else "percent"
+        doubt = (
+            f"Under {column} (%), {number:g} is read as {100 * rate:g}%. If that is wrong, set "
+            f"Units to {other}."
+        )
+        tell(largest.table.grid.name, "Units", doubt, is_doubt=True)
     return rates
 
 

@@ -66,6 +66,8 @@ class _Picker:
         divisor = 100.0 if is_percent and not series.has_percent_signs else 1.0
         if limits is None:
             return SeriesUsed(series.name, index)
+        if limits is _RETURNS or divisor == 1:
+            self._refuse_growth_factors(series, divisor)
         if divisor != 1:
             self.divided.append(series)
         remedy = f"Give the yearly {limits.what}, not a level or a growth factor."
@@ -84,6 +86,19 @@ class _Picker:
                 f"size is {series.typical / divisor:.0%}. {remedy}"
             )
         return SeriesUsed(series.name, index, divisor)
+
+    def _refuse_growth_factors(self, series: Series, divisor: float) -> None:
+        """Numbers about 1 and never 0 or below. As percentages they would pass for cash."""
+        is_about_one = 0.9 < series.typical < 1.25 and series.lowest > 0
+        is_declared = series.has_percent_signs or _PERCENT.search(series.name)
+        # Cash at 1% is believed where another series is plainly in percent.
+        is_believed = divisor != 1 and any(each.lowest < -1 for each in self.data.series)
+        if is_about_one and not is_declared and not is_believed:
+            raise InputError(
+                f"{self.name}, {quoted(series.name)}: these look like growth factors, such as 1.06 "
+                'for 6%. Subtract 1 from each, with "Scenario units" as fraction. If 1.06 means '
+                "1.06%, end the heading with (%)."
+            )
 
     def refuse_fractions_as_percent(self) -> None:
         largest = max(self.divided, key=lambda series: series.typical, default=None)
