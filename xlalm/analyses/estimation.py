@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,8 @@ from xlalm.tables.inputs.history import HISTORY, History, read_history
 from xlalm.tables.kinds import Choice, read_single
 from xlalm.tables.result import ResultTable
 from xlalm.tables.settings import Settings, read_settings
+
+_LONGEST_TEXT = 255
 
 View = Literal["assets", "matrix", "correlations"]
 _VIEWS: Choice[View] = Choice(
@@ -55,6 +58,8 @@ def analyse_history(history: Grid, model: Grid | None) -> Estimates:
         note += f"; {read.n_incomplete:,} with a gap left out"
     if settings["Shrinkage"] != "none":
         note += f"; shrunk by {found.intensity:.1%}"
+    if read.doubts:
+        note = shorten(" ".join([f"{note}.", *read.doubts]), _LONGEST_TEXT, placeholder=" ...")
     names = ("Asset", read.names)
     views: dict[View, ResultTable] = {
         "assets": ResultTable.of_columns(

@@ -1,30 +1,27 @@
-"""A history of returns: a column per asset and a row per period, in any order."""
+"""A history of returns: find the table, name its columns, convert its cells, check the whole."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from statistics import median
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.limits import MAX_ASSETS, check_count
 from xlalm.market.estimation import Shrinkage
-from xlalm.tables.cells import Cell, is_error, is_number, to_text
-from xlalm.tables.dates import is_date, steps_in_days, to_dates
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.rates import read_rates
-from xlalm.tables.kinds import Choice, Number, Text
-from xlalm.tables.labels import key, plain, quoted
-from xlalm.tables.layout import (
-    data_rows,
-    is_counter,
-    is_words,
-    labels_rows,
-    split_unit,
-    with_units_in_header,
+from xlalm.tables.inputs.history_periods import in_order, periods_per_year
+from xlalm.tables.inputs.history_returns import (
+    HOLDS,
+    check_returns,
+    is_gap,
+    read_numbers,
+    to_returns,
 )
-from xlalm.tables.reader import Row, Table
+from xlalm.tables.inputs.history_table import HistoryTable, find_history
+from xlalm.tables.kinds import Choice, Number, Text
+from xlalm.tables.labels import quoted
+from xlalm.tables.reader import Row
+from xlalm.tables.readings import tell
 from xlalm.tables.settings import Setting, Settings
 
 _SHRINKAGE: Choice[Shrinkage] = Choice(
@@ -49,14 +46,17 @@ HISTORY = (
         "correlations does the same but keeps the volatilities.",
     ),
     Setting("Columns", Text(), None, "The columns to use, with semicolons between. Left out, all."),
+    Setting(
+        HOLDS,
+        Choice(
+            ("returns", "log returns", "prices", "growth factors"),
+            {"price": "prices", "levels": "prices", "factors": "growth factors"},
+        ),
+        None,
+        "What the numbers are. Left out, they are returns, unless they look like something else.",
+        added=True,
+    ),
 )
-
-_PERIOD_HEADINGS = {"year", "date", "dates", "month", "monthend", "quarter", "period", "time"}
-_SUMMARY = re.compile(r"average|mean|median|std|dev|vol|annual|total|min|max|\d{4} ?- ?\d{4}")
-_GAPS = {"", "na", "n/a", "nan"}
-# The usual step between dates, in days, and the periods per year that it means.
-_FREQUENCIES = {range(1, 5): 252, range(6, 9): 52, range(27, 33): 12, range(88, 94): 4}
-_FREQUENCIES |= {range(180, 186): 2, range(360, 372): 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,152 +67,72 @@ class History:
     returns: Floats
     periods_per_year: float
     n_incomplete: int
+    doubts: tuple[str, ...] = ()
 
 
 def read_history(grid: Grid, settings: Settings) -> History:
-    table, period = _locate(with_units_in_header(_running_down(grid)))
-    grid, rows = table.grid, table.rows(period)
-    names = table.columns_named(settings["Columns"], "Columns") or table.others
-    check_count(len(names), MAX_ASSETS, "assets", grid.name)
-    complete = [row for row in rows if not any(_is_gap(row.cell(name)) for name in names)]
-    if len(complete) < 2:
-        raise grid.error("fewer than two periods have a return for every asset. Add periods.")
-    frequency = settings["Periods per year"]
-    if period in table.positions:
-        _refuse_repeats(rows, period)
-        frequency = frequency or _frequency(rows, period)
-    frequency = frequency or 1
-    returns = np.array([_returns(complete, name, frequency, settings.in_percent) for name in names])
-    return History(names, returns.T, frequency, len(rows) - len(complete))
+    found = find_history(grid, settings["Columns"])
+    names, has_prices = found.table.others, settings[HOLDS] == "prices"
+    rows, dates = in_order(found, found.table.rows(found.period))
+    rows, dates = _at_one_frequency(found, rows, dates)
+    table = [read_numbers(found, rows, name) for name in names]
+    _complete(found, np.array([series.numbers for series in table]).T)
+
+    frequency = periods_per_year(found, rows, dates, settings["Periods per year"])
+    returns = to_returns(found, table, frequency, settings)
+    if has_prices and dates:
+        # The change in price across a missing period is not one period's return.
+        days = np.diff([day.toordinal() for day in dates])
+        returns[1:][days > max(1.5 * float(np.median(days)), 7)] = np.nan
+    elif has_prices:
+        found.doubt("Dates", "The prices have no dates, and are taken to run from the earliest.")
+
+    complete = _complete(found, returns)
+    for series, column in zip(table, returns.T, strict=True):
+        check_returns(found, series, column, frequency)
+    n_incomplete = len(rows) - has_prices - len(complete)
+    tell(grid.name, "Rows", f"{len(complete):,} periods used, {n_incomplete:,} left out for a gap")
+    for name, mean in zip(names, complete.mean(axis=0), strict=True):
+        tell(grid.name, f"Mean: {name}", float(mean * frequency))
+    return History(names, complete, frequency, n_incomplete, tuple(found.doubts))
 
 
-def _running_down(grid: Grid) -> Grid:
-    for row in grid.rows[:100]:
-        cells = [cell for cell in row if cell is not None]
-        if len(cells) > 3 and all(map(is_date, cells[1:])):
-            return grid.transposed()
-    return grid
-
-
-def _locate(grid: Grid) -> tuple[Table, str]:
-    """The table, whose own columns are all those with numbers, and its column of periods."""
-    filled = [at for at, row in enumerate(grid.rows) if any(cell is not None for cell in row)]
-
-    def n_headings(place: int) -> int:
-        pairs = list(zip(grid.rows[filled[place]], grid.rows[filled[place + 1]], strict=True))
-        del pairs[MAX_ASSETS:]
-        is_dated = any(key(to_text(top)) in _PERIOD_HEADINGS for top, _ in pairs if is_words(top))
-        is_name = (lambda cell: cell is not None) if is_dated else is_words
-        return sum(is_name(top) and (is_number(below) or below is None) for top, below in pairs)
-
-    counts = [n_headings(place) for place in range(min(len(filled) - 1, 100))]
-    if not any(counts):
-        grid.refuse_errors(grid.filled())
-        raise grid.error("no header was found. Give the assets' names, with returns below them.")
-    header = filled[counts.index(max(counts))]
-    body = [grid.rows[at] for at in filled if at > header]
-    columns = {
-        at: cells for at, cells in enumerate(zip(*body, strict=True)) if set(cells) != {None}
+def _at_one_frequency(
+    found: HistoryTable, rows: list[Row], dates: list[date] | None
+) -> tuple[list[Row], list[date] | None]:
+    """Quarterly returns on monthly rows are read alone, but not beside monthly ones."""
+    filled = {
+        name: [at for at, row in enumerate(rows) if not is_gap(row, name)]
+        for name in found.table.others
     }
-    labelling = _labelling(grid.rows[header], columns)
-    positions: dict[str, int] = {}
-    seen = set()
-    for at, cells in columns.items():
-        if at in labelling or not any(is_number(cell) or is_error(cell) for cell in cells):
-            continue
-        if grid.rows[header][at] is None:
-            problem = "this column of numbers has no heading. Name the asset, or leave it out."
-            raise grid.error(problem, grid.position(header, at), (header, at))
-        heading = grid.read(Text(), header, at, grid.position(header, at))
-        bare, unit = split_unit(heading)
-        name = bare if bare and unit == "%" else heading
-        if key(name) in seen:
-            raise grid.error(f"{quoted(name)} appears twice. Rename one.", at=(header, at))
-        seen.add(key(name))
-        positions[name] = at
-    indices = data_rows(grid, header + 1, {min(columns), *labelling[:1], *positions.values()})
-    if not positions or not indices:
-        raise grid.error("there are no returns. Give a column of them for each asset.")
-    if not labelling:
-        return Table(grid, positions, tuple(positions), indices), ""
-    period = to_text(grid.rows[header][labelling[0]]) or "Period"
-    table = Table(grid, positions | {period: labelling[0]}, tuple(positions), indices)
-    return _without_summaries(table, period), period
-
-
-def _labelling(header: Sequence[Cell], columns: Mapping[int, Sequence[Cell]]) -> list[int]:
-    """The columns that date, number or name the periods, the most telling first."""
-    ranks = {}
-    for at, cells in columns.items():
-        heading, is_first = to_text(header[at]), at == next(iter(columns))
-        counts = is_counter(cells[:2]) and is_counter(filter(is_number, cells[:12]))
-        if (is_first or not is_number(cells[0])) and is_date(cells[0]):
-            ranks[at] = 0
-        elif key(heading) in _PERIOD_HEADINGS:
-            ranks[at] = 0 if is_date(cells[0]) else 1
-        elif counts and (labels_rows(heading) or not heading or len(cells) > 5):
-            ranks[at] = 3
-        elif is_first and (not heading or not any(map(is_number, cells))):
-            ranks[at] = 2
-    return sorted(ranks, key=ranks.__getitem__)
-
-
-def _without_summaries(table: Table, period: str) -> Table:
-    """Averages and notes below the last period are not data, but a mistyped period is."""
-    rows = table.rows(period)
-    is_period = is_date if is_date(rows[0].cell(period)) else is_number
-    dated = [at for at, row in enumerate(rows) if is_period(row.cell(period))]
-    end = dated[-1] + 1 if dated else len(rows)
-    while not dated and end > 1 and _SUMMARY.search(plain(to_text(rows[end - 1].cell(period)))):
-        end -= 1
-    if dated and end < len(rows) and rows[end].index == rows[end - 1].index + 1:
-        label = rows[end].cell(period)
-        text = plain(to_text(label))
-        has_returns = any(is_number(rows[end].cell(name)) for name in table.others)
-        is_like_period = label is None or is_error(label) or re.search(r"\d", text)
-        if has_returns and is_like_period and not _SUMMARY.search(text):
-            problem = "this is not a period like those above. Correct it, or remove the row."
-            raise rows[end].error(period, problem)
-    return replace(table, indices=table.indices[:end])
-
-
-def _is_gap(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and key(cell) in _GAPS)
-
-
-def _refuse_repeats(rows: Sequence[Row], period: str) -> None:
-    seen = set()
-    for row in rows:
-        label = row.read(period, Text())
-        if label in seen:
-            raise row.error(period, "this period appears twice. Remove one of them.")
-        seen.add(label)
-
-
-def _frequency(rows: Sequence[Row], period: str) -> int:
-    cells = [row.cell(period) for row in rows]
-    dates = to_dates(cells)
-    if dates is None:
-        days = None
-        frequency = {"year": 1, "month": 12, "quarter": 4}.get(key(period))
-        is_counted = all(is_number(cell) and len(to_text(cell)) < 5 for cell in cells)
-        frequency = frequency or (1 if is_counted else None)
-    else:
-        days = round(median(steps_in_days(dates)))
-        frequency = next((n for steps, n in _FREQUENCIES.items() if days in steps), None)
-    if frequency is None:
-        found = f"the dates are about {days} days apart" if days else "the dates are unclear"
-        raise rows[0].table.grid.error(f"{found}. Give the setting Periods per year.", period)
-    return frequency
-
-
-def _returns(rows: Sequence[Row], name: str, frequency: float, in_percent: bool) -> Floats:
-    returns = read_rates(rows, name, -1e6, 1e15, in_percent)
-    if returns.min() < -1 or abs(returns.mean()) * frequency > 1:
-        at = int(returns.argmin() if returns.min() < -1 else returns.argmax())
-        raise rows[at].error(
-            name,
-            f"this would be a return of {returns[at]:,.0%}. If the returns are in percent, set "
-            "Units to percent. If this column holds no returns, name the others in Columns.",
+    steps = {name: _usual_step(places) for name, places in filled.items()}
+    rarest = max(steps, key=steps.__getitem__)
+    kept = filled[rarest]
+    if steps[rarest] == 1:
+        return rows, dates
+    if min(steps.values()) < steps[rarest]:
+        raise rows[kept[0]].error(
+            rarest,
+            f"this has a number every {steps[rarest]} periods, more rarely than "
+            f"{quoted(min(steps, key=steps.__getitem__))}. Compound all to the same periods, or "
+            "name those of one frequency in Columns.",
         )
-    return returns
+    if not dates:
+        found.doubt("Frequency", f"One row in {steps[rarest]} is filled. Check Periods per year.")
+        return rows, dates
+    kept = sorted(set().union(*filled.values()))
+    return [rows[at] for at in kept], [dates[at] for at in kept]
+
+
+def _usual_step(places: Sequence[int]) -> int:
+    steps = sorted(np.diff(places).tolist())
+    # A single row missed between two is a gap.
+    return 1 if steps in ([], [2]) else int(steps[(len(steps) - 1) // 2])
+
+
+def _complete(found: HistoryTable, values: Floats) -> Floats:
+    complete: Floats = values[~np.isnan(values).any(axis=1)]
+    if len(complete) < 2:
+        problem = "fewer than two periods have a return for every asset. Add periods."
+        raise found.table.grid.error(problem)
+    return complete

@@ -11,8 +11,8 @@ from xlalm.tables.layout import split_unit
 from xlalm.tables.reader import Row
 from xlalm.tables.readings import tell
 
-# Interest and growth rates stay within this. They can all be tiny, as returns and weights cannot.
-_HIGHEST_INTEREST = 0.5
+# A floor just below 0 marks interest rates. They can all be tiny, as returns and weights cannot.
+_LOWEST_INTEREST = -0.1
 
 
 def read_rates(
@@ -23,7 +23,7 @@ def read_rates(
     at = int(np.abs(rates).argmax())
     largest, rate = rows[at], float(rates[at])
     says_percent = any(split_unit(text)[1] == "%" for text in largest.table.headings(column)[:1])
-    may_be_low = says_percent and highest <= _HIGHEST_INTEREST
+    may_be_low = says_percent and _LOWEST_INTEREST <= lowest < 0
     if not may_be_low:
         # If even the largest is too small to be in percent, none of them is.
         largest.read(column, Rate(lowest, highest, in_percent))

@@ -16,6 +16,7 @@ from xlalm.realfund.economy.imported import (
 from xlalm.realfund.economy.scenarios import AssetClass
 from xlalm.tables.kinds import SMALLEST_LIKELY_PERCENT
 from xlalm.tables.labels import key, listed, nearest, plain, quoted, split_names, suggestion
+from xlalm.tables.readings import tell
 from xlalm.tables.scenarios import dnb
 from xlalm.tables.scenarios.data import ScenarioData, Series
 
@@ -66,8 +67,8 @@ class _Picker:
         divisor = 100.0 if is_percent and not series.has_percent_signs else 1.0
         if limits is None:
             return SeriesUsed(series.name, index)
-        if limits is _RETURNS or divisor == 1:
-            self._refuse_growth_factors(series, divisor)
+        if limits is not _RATES:
+            self._check_for_growth_factors(series, divisor)
         if divisor != 1:
             self.divided.append(series)
         remedy = f"Give the yearly {limits.what}, not a level or a growth factor."
@@ -87,13 +88,16 @@ class _Picker:
             )
         return SeriesUsed(series.name, index, divisor)
 
-    def _refuse_growth_factors(self, series: Series, divisor: float) -> None:
+    def _check_for_growth_factors(self, series: Series, divisor: float) -> None:
         """Numbers about 1 and never 0 or below. As percentages they would pass for cash."""
         is_about_one = 0.9 < series.typical < 1.25 and series.lowest > 0
-        is_declared = series.has_percent_signs or _PERCENT.search(series.name)
-        # Cash at 1% is believed where another series is plainly in percent.
-        is_believed = divisor != 1 and any(each.lowest < -1 for each in self.data.series)
-        if is_about_one and not is_declared and not is_believed:
+        if not is_about_one or series.has_percent_signs or _PERCENT.search(series.name):
+            return
+        # Cash or inflation at 1% is believed where another series is plainly in percent.
+        if divisor != 1 and any(each.lowest < -1 or each.typical > 2 for each in self.data.series):
+            doubt = f"{quoted(series.name)} is read as about 1% a year, not as growth factors."
+            tell(self.name, "Units", doubt, is_doubt=True)
+        else:
             raise InputError(
                 f"{self.name}, {quoted(series.name)}: these look like growth factors, such as 1.06 "
                 'for 6%. Subtract 1 from each, with "Scenario units" as fraction. If 1.06 means '

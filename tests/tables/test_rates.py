@@ -1,0 +1,52 @@
+"""The units of rates are judged by their table."""
+
+import numpy as np
+import pytest
+
+from tests.realfund.scenario_samples import (
+    ASSETS,
+    cache,  # noqa: F401
+    in_file_order,
+    load,
+    write_csv,
+)
+from xlalm.errors import InputError
+from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.rates import read_rates
+from xlalm.tables.reader import Column, read_table
+from xlalm.tables.readings import gathering
+
+
+def rates(heading, cells, in_percent):
+    grid = Grid.of("curve", [[heading], *([cell] for cell in cells)])
+    return read_rates(read_table(grid, [Column("Rate")]).rows(), "Rate", -0.1, 0.4, in_percent)
+
+
+def test_low_rates_need_both_the_heading_and_the_setting():
+    low = ["-0.09", "-0.06", "0.02"]
+    with pytest.raises(InputError, match="set Units to percent"):
+        rates("Rate (%)", low, False)
+    with pytest.raises(InputError, match="Units is percent"):
+        rates("Rate", low, True)
+    assert rates("Rate (%)", low, True) == pytest.approx([-0.0009, -0.0006, 0.0002])
+
+
+def test_cells_that_may_be_formatted_as_percentages_are_doubted():
+    with gathering() as readings:
+        assert rates("Rate (%)", [0.03, 0.04], False) == pytest.approx([0.03, 0.04])
+    assert any("read as 4%" in each.value for each in readings if each.is_doubt)
+
+
+@pytest.mark.parametrize("units", ["percent", "fraction"])
+def test_growth_factors_in_a_scenario_file(tmp_path, units):
+    factors = np.random.default_rng(1).normal(1.06, 0.15, 64).round(4)
+
+    def returns(name, heading, numbers, units):
+        rows = [[at + 1, 1, number, 0.02] for at, number in enumerate(numbers.tolist())]
+        file = write_csv(tmp_path / name, [["Scenario", "Year", heading, "Inflation"], *rows])
+        return in_file_order(*load(file, ASSETS[:1], **{"Scenario units": units}))[2].ravel()
+
+    with pytest.raises(InputError, match="look like growth factors"):
+        returns("a.csv", "Equities", factors, units)
+    assert returns("b.csv", "Equities", factors - 1, "fraction") == pytest.approx(factors - 1)
+    assert returns("c.csv", "Equities (%)", factors, units) == pytest.approx(factors / 100)
