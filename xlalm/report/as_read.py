@@ -81,8 +81,9 @@ def _format(item: str, value: float) -> str:
     what = item.partition(":")[0]  # The rest is the user's own name.
     if _RATE.search(what):
         return "0.000%"
-    is_count = float(value).is_integer() and not what.startswith("Total")
-    return "0" if is_count else amount_format(abs(value))
+    if what.startswith("Total"):
+        return "#,##0.00"
+    return "0" if float(value).is_integer() else amount_format(abs(value))
 
 
 def _charts(results: StudyResults) -> Iterator[Chart]:
