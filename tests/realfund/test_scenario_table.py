@@ -166,7 +166,7 @@ FAULTS = [
     (lambda r: [x for x in r if x[1] != 2], "line 3: this is year 3, but there is no year 2"),
     (lambda r: [x for x in r if x[0] != 2], "line 5: .* there is no scenario 2"),
     (lambda r: [r[0], *([s, t - 1, *x] for s, t, *x in r[1:])], "line 5, field 4: year 0 differs"),
-    (lambda r: [r[0], *([s, t, 1 + e, *x] for s, t, e, *x in r[1:])], "not a level or a growth"),
+    (lambda r: [r[0], *([s, t, 1 + e, *x] for s, t, e, *x in r[1:])], "look like growth factors"),
     (lambda r: r[:31], "only 10 scenarios"),
     (lambda r: r[:1], "line 1: there are no rows"),
     (lambda r: [], "no header"),
