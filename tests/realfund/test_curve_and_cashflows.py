@@ -68,7 +68,7 @@ def test_layouts_of_a_curve(rows):
         (edited(RATES, 3, 0, "12 Mo"), "appears twice"),
         (edited(RATES, 1, 0, "soon"), '"soon" is not a number'),
         (edited(RATES, 2, 1, None), "blank"),
-        (edited(RATES, 0, 1, "Par yield"), "Set Curve type"),
+        (edited(RATES, 0, 1, "Swap rate"), "Set Curve type"),
         ([["Maturity", "UK", "US"], [1, 0.01, 0.02], [2, 0.01, 0.02]], "one of: UK, US"),
     ],
 )

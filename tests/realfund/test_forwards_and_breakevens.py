@@ -85,17 +85,22 @@ INDICES = [["Term", "UK CPI", "UK RPI"], [1, 0.02, 0.03], [2, 0.02, 0.03]]
 @pytest.mark.parametrize(
     ("reader", "rows", "model", "expected"),
     [
-        (read_curve, headed("Forward"), {}, "Set Curve type to forward"),
+        (read_curve, headed("Forward"), {"curve_type": "zero"}, "Set Curve type to forward"),
         (read_curve, headed("Spot rate"), {"curve_type": "forward"}, "says otherwise"),
         (read_curve, headed("Instantaneous forward"), {"curve_type": "forward"}, "per period"),
-        (read_inflation_curve, headed("CPI forward"), {}, "Set Inflation curve type to forward"),
+        (
+            read_inflation_curve,
+            headed("CPI forward"),
+            {"inflation_curve_type": "zero"},
+            "Set Inflation curve type to forward",
+        ),
         (
             read_inflation_curve,
             headed("Spot RPI"),
-            {"curve_type": "forward"},
+            {"inflation_curve_type": "forward"},
             "Inflation curve type",
         ),
-        (read_inflation_curve, headed("CPI (continuous)"), {}, "compounded annually"),
+        (read_inflation_curve, headed("CPI (par)"), {}, "compounded annually"),
         (read_inflation_curve, INDICES, {}, "Inflation curve name to one of: UK CPI, UK RPI"),
         (read_inflation_curve, INDICES, {"inflation_curve_name": "UK"}, "several headings begin"),
         (read_inflation_curve, INDICES, {"inflation_curve_name": "UK C"}, "it has no curve"),

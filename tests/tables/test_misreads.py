@@ -93,7 +93,7 @@ REFUSED = {
         (ALM_LIABILITY, CASHFLOWS, [["#N/A", 0.01], *CURVE[1:]]),
         (ALM_ESTIMATE, beside(HISTORY, "Cash", *["#N/A"] * 4)),
     ],
-    "forward rates": [(ALM_LIABILITY, CASHFLOWS, edited(CURVE, 0, 1, "Forward rate"))],
+    "par yields": [(ALM_LIABILITY, CASHFLOWS, edited(CURVE, 0, 1, "Swap rate"))],
     "could mean 1234 or 1.234": [
         (ALM_LIABILITY, edited(CASHFLOWS, 1, 1, typed), 0.03) for typed in ("1.234", "1,234")
     ],

@@ -16,6 +16,7 @@ from xlalm.tables.grid import Grid
 # Commas as separators go with decimal points; semicolons go with either.
 _USUAL_MARK = {";": "?", "\t": "", "|": "?", ",": "."}
 _DECLARED = re.compile(r'"?sep=([;\t|,])"?[;,]*\n', re.IGNORECASE)
+_JAPANESE = re.compile(r"(?<![A-Za-z])[\u3040-\u9fff]{2,}(?![A-Za-z])|(?<=\d)年")
 _MARKUP = re.compile(r"\s*<(!doctype|html|\?xml|table)", re.IGNORECASE)
 
 
@@ -50,8 +51,19 @@ def encoding_of(start: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start, final=len(start) < 2**16)
     except UnicodeDecodeError:
-        return "cp1252"
+        return "cp932" if _is_japanese(start) else "cp1252"
     return "utf-8-sig"
+
+
+def _is_japanese(start: bytes) -> bool:
+    """Whether the bytes are Shift-JIS, as many a Western word is too by accident."""
+    try:
+        text = codecs.getincrementaldecoder("cp932")().decode(start)
+    except UnicodeDecodeError:
+        return False
+    is_western = "\ufffd" not in start.decode("cp1252", "replace")
+    # Accented letters give only the rare characters, whose first byte is high.
+    return not is_western or any(run.encode("cp932")[0] < 0xA0 for run in _JAPANESE.findall(text))
 
 
 def csv_grid(text: str, path: Path, name: str) -> Grid:

@@ -17,7 +17,8 @@ from xlalm.tables.cells import to_text
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import Market
 from xlalm.tables.inputs.cashflows import CashFlowTable, heading_of
-from xlalm.tables.inputs.curve import HIGHEST_BARE_RATE, CurveTable
+from xlalm.tables.inputs.curve import CurveTable
+from xlalm.tables.inputs.curve_quotes import HIGHEST_BARE_RATE, LOWEST_BARE_RATE
 from xlalm.tables.inputs.real_fund import asset_classes
 from xlalm.tables.result import ResultTable
 from xlalm.tables.settings import Settings
@@ -156,7 +157,7 @@ def _bases(bases: Sequence[Basis]) -> Rows:
 
 
 def _rate(rate: float) -> float | str:
-    return f"{100 * rate:.15g}%" if rate > HIGHEST_BARE_RATE else rate
+    return rate if LOWEST_BARE_RATE <= rate <= HIGHEST_BARE_RATE else f"{100 * rate:.15g}%"
 
 
 def _finite(limits: Iterable[float]) -> Iterator[float | None]:

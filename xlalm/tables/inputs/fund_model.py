@@ -24,6 +24,7 @@ from xlalm.tables.inputs.curve import (
     CurveTable,
     read_curve,
     read_inflation_curve,
+    settings_as_read,
 )
 from xlalm.tables.inputs.frontier_settings import FUND_FRONTIER
 from xlalm.tables.inputs.fund_block import is_fund_block, tables_of_block
@@ -179,7 +180,7 @@ def settings_in_use(inputs: LiabilityInputs, settings: Settings) -> Settings:
     else:
         unused = [each.name for each in SCENARIO_FILE]
     unused += ["Inflation"] if inputs.inflation else [each.name for each in INFLATION_CURVE]
-    return settings.without(*unused)
+    return settings_as_read(settings, inputs.curve, inputs.inflation).without(*unused)
 
 
 def _curve_note(economy: ImportedEconomy, given: CurveTable, n_years: int) -> list[str]:
