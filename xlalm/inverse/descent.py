@@ -15,6 +15,8 @@ from xlalm.inverse.terrain import Terrain
 _PULL = 1e-3
 """The share of its gain that a search gives up to stay near today's policy. It settles ties."""
 _UNBOUNDED = 1e30
+_DAMPINGS = (0.0, 1e-9, 1e-6, 1e-3)
+"""Steep slopes beside a slight pull can defeat the solver. A shorter step is then tried."""
 _NEAR = 1e-5
 _N_ATTEMPTS, _N_FINISHES = 3, 8
 _SLOPES_HOLD = 0.15
@@ -107,8 +109,12 @@ class Bowl:
         upper = np.minimum(terrain.upper - self.place, radius)
         lowest = np.concatenate([lower, np.full(m, -_UNBOUNDED if power == 2 else 0.0), least])
         highest = np.concatenate([upper, np.full(m, _UNBOUNDED), most])
-        found, _, status, details = daqp.solve(hessian, gradient, rows, highest, lowest)
-        if status < 1:
+        for damping in _DAMPINGS:
+            hessian[range(n), range(n)] += damping * (slopes**2).max(initial=0.0)
+            found, _, status, details = daqp.solve(hessian, gradient, rows, highest, lowest)
+            if status > 0:
+                break
+        else:
             return self.place, np.zeros(m)
         prices = -details["lam"][n + m :].reshape(-1, m).sum(axis=0) * size ** (1 - 1 / power)
         place = self.place + found[:n]
@@ -160,21 +166,22 @@ def finish(terrain: Terrain, footing: Footing) -> Footing:
     before, now = terrain.before_and_after(footing.misses)
     if footing.slopes is None or not 0 < now < _PULL * before:
         return footing
-    slopes = footing.slopes.mean(axis=0)
+    slopes, n_slow = footing.slopes.mean(axis=0), 0
+    now = float(terrain.score(footing.misses))
     for _ in range(_N_FINISHES):
         # The pull has settled any tie by now, so it only needs to keep the step short.
-        pull = _PULL * float(terrain.score(footing.misses))
+        pull = _PULL * now
         bowl = Bowl(terrain, footing.place, footing.misses, slopes, 0 * footing.curvature, pull)
         there = footing.moved(terrain, bowl.lowest(2 * _SLOPES_HOLD, footing.place)[0], True)
-        share = terrain.score(there.misses) / terrain.score(footing.misses)
-        if share < 1:
-            # Broyden's correction, by what the step really did.
-            move = there.place - footing.place
-            slopes = slopes + np.outer(footing.misses - there.misses - slopes @ move, move) / (
-                move @ move
-            )
-            footing = there
-        if not 0 < share < 0.7:
+        move, share = there.place - footing.place, terrain.score(there.misses) / now
+        if not move.any():
+            break
+        # Broyden's correction, by what the step really did.
+        surprise = footing.misses - there.misses - slopes @ move
+        slopes = slopes + np.outer(surprise, move) / (move @ move)
+        footing, n_slow = there if share < 1 else footing, n_slow + (share > 0.5)
+        now = float(terrain.score(footing.misses))
+        if n_slow == 2 or not now:
             break
     return footing
 
