@@ -78,7 +78,7 @@ def test_levers_that_the_fund_cannot_use():
         ([["A", 0.05, 0.1, 0.5], ["B", 0.05, 0.1, 0.4]], "the weights sum to 90.00%"),
         ([["A", 0.05, 0.1], ["B", 0.05, 0.1]], 'the column "Weight" is missing'),
         ([["Lump sum", 0.05, 0.1, 1.0]], "Rename the asset"),
-        ([["A", -1.0, 0.1, 1.0]], "-100% leaves nothing"),
+        ([["A", "-100%", 0.1, 1.0]], "-100% leaves nothing"),
         ([["A", 0.05, 0.1, 1.0, None, 0.0, 0.8]], "above its Max 80.00%"),
     ],
 )
