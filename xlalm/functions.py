@@ -103,7 +103,7 @@ def _describe(function: Any, declaration: Declaration, module: str) -> None:
 
 
 def _register(function: Callable[..., Cells], declaration: Declaration) -> Callable[..., Cells]:
-    import xlwings as xw
+    from xlalm.safe_xlwings import xlwings as xw
 
     for each in declaration.arguments:
         # Without err_to_str an error cell would arrive as a blank.

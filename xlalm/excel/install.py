@@ -13,6 +13,7 @@ from xlalm.excel.addin import build_addin, describe_addin
 from xlalm.excel.profile import Profile
 from xlalm.excel.project import settings
 from xlalm.report.files import write_whole
+from xlalm.safe_xlwings import xlwings
 
 _CLOSE_EXCEL = "Close Excel and try again."
 
@@ -31,7 +32,7 @@ def install(profile: Profile) -> None:
         ) from None
     if profile.is_mac:
         script = profile.mac_script(version("xlwings"))
-        contents[script] = (files("xlwings") / script.name).read_bytes()
+        contents[script] = (files(xlwings) / script.name).read_bytes()
     for path, content in contents.items():
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -9,6 +9,7 @@ from importlib.metadata import version
 from importlib.resources import files
 
 from xlalm.errors import XlalmError
+from xlalm.safe_xlwings import xlwings
 
 PROJECT_NAME = "xlalm"
 
@@ -49,4 +50,4 @@ def dictionary_class() -> str:
 
 
 def _installed(name: str) -> str:
-    return files("xlwings").joinpath(name).read_text(encoding="cp1252")
+    return files(xlwings).joinpath(name).read_text(encoding="cp1252")

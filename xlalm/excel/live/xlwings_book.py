@@ -10,12 +10,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, Self
 
-import xlwings as xw
-from xlwings.constants import CalculationInterruptKey
-
 from xlalm.excel.live.book import Place
 from xlalm.report.blocks import Chart
 from xlalm.report.geometry import Geometry
+from xlalm.safe_xlwings import xlwings as xw
 from xlalm.tables.cells import as_cell
 
 # Excel for Mac asks the user's leave to open a file outside its sandbox.
@@ -225,7 +223,7 @@ class XlwingsBook:
                 # A key pressed during a calculation would stop it, and leave outputs stale.
                 api = self._app.api
                 restore.callback(setattr, api, _INTERRUPT_KEY, getattr(api, _INTERRUPT_KEY))
-                setattr(api, _INTERRUPT_KEY, CalculationInterruptKey.xlNoKey)
+                setattr(api, _INTERRUPT_KEY, xw.constants.CalculationInterruptKey.xlNoKey)
             yield
 
     @contextmanager
