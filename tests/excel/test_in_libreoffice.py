@@ -11,6 +11,7 @@ from tests.libreoffice.host import CellError
 from tests.samples import CALLS, edited
 from xlalm import udfs
 from xlalm.excel.buttons import BUTTONS, MACROS_MODULE, SIMULATE
+from xlalm.excel.startup import PRELUDE, server_command
 from xlalm.excel.wrappers import callback, callbacks_module, literal
 from xlalm.functions import declarations
 
@@ -137,6 +138,13 @@ def test_a_colleague_is_told_to_install_and_then_their_own_python_is_used(office
     assert book.run("XlalmInterpreter") == sys.executable
     book.recalculate()
     assert book.read(INVERT, "A1:B3") == udfs.ALM_INVERT(*CALLS[INVERT])
+
+
+def test_the_vba_starts_python_as_the_doctor_does_whatever_the_file_is_called(office, small):
+    python = r"C:\Users\Zoë O'Neil\R&D (2)\python.exe"
+    book = office.open(small, name="saved as.xlsm", verbatim=True)
+    assert book.run("XlalmServerCommand", python) == server_command(python)
+    assert book.run("XlalmPrelude") == PRELUDE
 
 
 def test_on_a_mac_formulas_say_so_and_buttons_run(office, small):

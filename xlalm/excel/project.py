@@ -47,6 +47,7 @@ def _modules() -> dict[str, str]:
     return {
         "xlwings": transport.xlwings_module(),
         "XlalmRuntime": _source("XlalmRuntime.bas"),
+        "XlalmStartup": wrappers.startup_module(),
         "XlalmFunctions": wrappers.functions_module(functions),
         "XlalmHelp": wrappers.help_module(functions),
         "XlalmButtons": wrappers.buttons_module(BUTTONS),

@@ -20,14 +20,19 @@ _EDITS = {
     # Lets a file built on one computer use the profile of another.
     'GetConfig("INTERPRETER_WIN", "")': "XlalmInterpreter()",
     'GetConfig("INTERPRETER_MAC", "")': "XlalmInterpreter()",
+    # Formulas and buttons start Python as `startup` says.
+    ", XLPyCommand, ": ", XlalmServerCommand(XlalmInterpreter()), ",
+    r'import xlwings.utils;xlwings.utils.prepare_sys_path(\""" & PYTHONPATH & "\""); ': (
+        '" & XlalmPrelude() & "'
+    ),
     # Makes Book.caller() the active workbook, and never the add-in.
     '"BOOK_CALLER", ThisWorkbook': '"BOOK_CALLER", ActiveWorkbook',
     '" --wb=" & """" & ThisWorkbook.Name': '" --wb=" & """" & ActiveWorkbook.Name',
     '"|" + ThisWorkbook.Name': '"|" + ActiveWorkbook.Name',
     # A bare Range fails while a chart sheet is active.
     'In Range(sht.Range("A1")': 'In sht.Range(sht.Range("A1")',
-    # A Mac's shell would split the interpreter's path at a space.
-    '"|" + PythonInterpreter': r'''"|'" + Replace(PythonInterpreter, "'", "'\''") + "'"''',
+    # A Mac's shell would split the interpreter's path at a space, and may start anywhere.
+    '"|" + PythonInterpreter': r'''"|cd /; '" + Replace(PythonInterpreter, "'", "'\''") + "'"''',
 }
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from xlalm.excel import startup
 from xlalm.excel.buttons import MACROS_MODULE, Button
 from xlalm.functions import CATEGORY, MAX_TEXT, Declaration
 
@@ -51,6 +52,22 @@ def callbacks_module(buttons: Sequence[Button]) -> str:
         for each in buttons
     )
     return _module(callbacks)
+
+
+def startup_module() -> str:
+    """`startup.server_command` and `startup.PRELUDE`, for xlwings's VBA to call."""
+    before, after = literal(startup.BEFORE_INTERPRETER), literal(startup.AFTER_INTERPRETER)
+    command = [
+        "Public Function XlalmServerCommand(ByVal interpreter As String) As String",
+        f"    XlalmServerCommand = {before} & interpreter & {after}",
+        "End Function",
+    ]
+    prelude = [
+        "Public Function XlalmPrelude() As String",
+        f"    XlalmPrelude = {literal(startup.PRELUDE)}",
+        "End Function",
+    ]
+    return _module([["Option Private Module"], command, prelude])
 
 
 def callback(button: Button) -> str:
