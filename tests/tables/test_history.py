@@ -163,7 +163,7 @@ def test_a_frequency_in_words_is_followed_or_named():
     undated = [["Monthly returns"], [], ["A", "B"], *([x / 100] * 2 for x in YEAR)]
     assert means(undated) == [0.07, 0.07]
     assert "says monthly" in note(undated, [["Periods per year", 4]])
-    assert "12 times a year" in note(table(MONTHS, A=EQUITIES / 100), [["Periods per year", 4]])
+    assert "show 12 a year" in note(table(MONTHS, A=EQUITIES / 100), [["Periods per year", 4]])
 
 
 def test_what_was_read_is_told():

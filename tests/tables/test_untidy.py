@@ -88,8 +88,12 @@ TABLES = [
 
 
 def figures(result):
-    """Names come back as they were typed."""
-    return [[key(c) if isinstance(c, str) else c for c in row] for row in result]
+    """Names come back as they were typed, and untidiness may earn a warning."""
+    return [
+        [key(c.split("Warning: ")[0].rstrip("; ")) if isinstance(c, str) else c for c in row]
+        for row in result
+        if not str(row[0]).startswith("Warning")
+    ]
 
 
 @pytest.mark.parametrize(("name", "arguments", "at"), TABLES)

@@ -12,7 +12,7 @@ from xlalm.errors import InputError
 from xlalm.realfund.fund import RealFund
 from xlalm.tables.files.table_names import table_named
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.assets import ASSET, REPAIR_MATRIX, Market, read_market
+from xlalm.tables.inputs.assets import ASSET, REPAIR_MATRIX, Market, find_assets, read_market
 from xlalm.tables.inputs.bases import read_bases
 from xlalm.tables.inputs.cashflows import read_cashflows
 from xlalm.tables.inputs.curve import read_curve, read_inflation_curve
@@ -122,7 +122,8 @@ def _history(grid: Grid, model: Grid | None) -> Facts:
 
 def _assets(grid: Grid, model: Grid | None) -> Facts:
     """Beside a matrix that stands in for theirs: correlations, or else covariances."""
-    settings, names = _settings(model).with_value(REPAIR_MATRIX.name, True), _names(grid, ASSET)
+    settings = _settings(model).with_value(REPAIR_MATRIX.name, True)
+    names = list(Context().run(find_assets, grid).named_rows(ASSET.name))
 
     def beside(diagonal: float) -> Market:
         rows = zip(names, (diagonal * np.eye(len(names))).tolist(), strict=True)

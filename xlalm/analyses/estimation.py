@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from textwrap import shorten
 from typing import Literal
 
 import numpy as np
@@ -15,8 +14,6 @@ from xlalm.tables.inputs.history import HISTORY, History, read_history
 from xlalm.tables.kinds import Choice, read_single
 from xlalm.tables.result import ResultTable
 from xlalm.tables.settings import Settings, read_settings
-
-_LONGEST_TEXT = 255
 
 View = Literal["assets", "matrix", "correlations"]
 _VIEWS: Choice[View] = Choice(
@@ -58,8 +55,6 @@ def analyse_history(history: Grid, model: Grid | None) -> Estimates:
         note += f"; {read.n_incomplete:,} with a gap left out"
     if settings["Shrinkage"] != "none":
         note += f"; shrunk by {found.intensity:.1%}"
-    if read.doubts:
-        note = shorten(" ".join([f"{note}.", *read.doubts]), _LONGEST_TEXT, placeholder=" ...")
     names = ("Asset", read.names)
     views: dict[View, ResultTable] = {
         "assets": ResultTable.of_columns(

@@ -119,6 +119,10 @@ class Market:
         return self.correlation * np.outer(self.volatilities, self.volatilities)
 
 
+def find_assets(assets: Grid) -> Table:
+    return read_with_returns(assets, _COLUMNS, _LARGEST_FRACTIONS)
+
+
 def read_market(
     assets: Grid,
     matrix: Grid | None,
@@ -127,7 +131,7 @@ def read_market(
     of_fund: bool = False,
 ) -> Market:
     """`settings` must hold `REPAIR_MATRIX`. A single asset needs no matrix."""
-    table = read_with_returns(assets, _COLUMNS, _LARGEST_FRACTIONS)
+    table = find_assets(assets)
     check_count(len(table.indices), MAX_ASSETS, "assets", assets.name)
     if matrix is not None:
         table = table.with_rows_named(ASSET.name, labels_on_both_edges(matrix))

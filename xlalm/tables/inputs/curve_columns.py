@@ -265,7 +265,8 @@ def _rate_column(
         heading = headings[at]
     elif len(named) == 1:
         at = named[0]
-        heading = days.get(at) or "".join(columns[at][-1:]) or "Rate"
+        own = "".join(columns[at][-1:]) or "Rate"
+        heading = own if names_rate(columns[at][-1:]) else days.get(at, own)
     elif days:
         at = _on_date(grid, days, wanted.setting)
         heading = days[at]

@@ -67,7 +67,6 @@ class History:
     returns: Floats
     periods_per_year: float
     n_incomplete: int
-    doubts: tuple[str, ...] = ()
 
 
 def read_history(grid: Grid, settings: Settings) -> History:
@@ -94,7 +93,7 @@ def read_history(grid: Grid, settings: Settings) -> History:
     tell(grid.name, "Rows", f"{len(complete):,} periods used, {n_incomplete:,} left out for a gap")
     for name, mean in zip(names, complete.mean(axis=0), strict=True):
         tell(grid.name, f"Mean: {name}", float(mean * frequency))
-    return History(names, complete, frequency, n_incomplete, tuple(found.doubts))
+    return History(names, complete, frequency, n_incomplete)
 
 
 def _at_one_frequency(

@@ -59,7 +59,7 @@ def periods_per_year(
     frequency = given or dated or _undated(found, rows, dates, said)
     used = f"but the periods are taken as {frequency:g} a year. Check Periods per year."
     if dated and not 2 / 3 < dated / frequency < 3 / 2:
-        found.doubt("Frequency", f"The dates come {dated} times a year, {used}")
+        found.doubt("Frequency", f"The dates show {dated} a year, {used}")
     elif any(not 2 / 3 < each / frequency < 3 / 2 for each in said):
         found.doubt("Frequency", f"The table says {' and '.join(sorted(words))}, {used}")
     elif said and not given and not dated:

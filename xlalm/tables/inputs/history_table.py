@@ -27,20 +27,14 @@ _SUMMARY = re.compile(r"average|mean|median|std|dev|vol|annual|total|min|max|\d{
 
 @dataclass(frozen=True)
 class HistoryTable:
-    """`headings` are those of the assets in use, as typed; `period` is "" if no column has one.
-
-    `doubts` gathers what the later steps could not be sure of.
-    """
+    """`headings` are those of the assets in use, as typed; `period` is "" if no column has one."""
 
     table: Table
     period: str
     headings: Mapping[str, str]
     title: str
-    doubts: list[str]
 
     def doubt(self, item: str, text: str) -> None:
-        if text not in self.doubts:
-            self.doubts.append(text)
         tell(self.table.grid.name, item, text, is_doubt=True)
 
 
@@ -51,7 +45,7 @@ def find_history(grid: Grid, wanted: str | None) -> HistoryTable:
     second = _second_header(grid, header)
     table, period = _name_columns(replace(grid, rows=grid.rows[:second]), header, wanted)
     headings = {name: to_text(grid.rows[header][table.positions[name]]) for name in table.others}
-    found = HistoryTable(table, period, headings, _title(grid, header), [])
+    found = HistoryTable(table, period, headings, _title(grid, header))
     used = {table.positions[name] for name in (*table.others, period) if name}
     unused = [to_text(c) for at, c in enumerate(grid.rows[header]) if at not in used and c]
     tell(grid.name, "Columns used", ", ".join(headings))
