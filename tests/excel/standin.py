@@ -47,7 +47,10 @@ class Books(Items):
                     sheet.cells[cell.row, cell.column] = value
                 if cell.hyperlink:
                     sheet.links[cell.row, cell.column] = cell.hyperlink.location
-            sheet.charts += [Chart(sheet, each.y_axis.scaling.min) for each in source._charts]
+            sheet.charts += [
+                Chart(sheet, Axis(each.y_axis.scaling.min, each.y_axis.numFmt.formatCode))
+                for each in source._charts
+            ]
         return book
 
 
@@ -138,17 +141,20 @@ class BookAt:
 
 
 class Axis:
-    def __init__(self, minimum=None):
-        self.minimum = minimum
+    def __init__(self, minimum=None, number_format="General"):
+        self.minimum, self.number_format, self.formats_sent = minimum, number_format, []
 
-    def set(self, minimum_scale, **_others):
+    def set(self, minimum_scale, number_format, **_others):
+        if isinstance(number_format, str):
+            self.number_format = number_format
+            self.formats_sent.append(number_format)
         if isinstance(minimum_scale, float | int | None):
             self.minimum = minimum_scale
 
 
 class Chart:
-    def __init__(self, sheet, floor):
-        self.sheet, self.value_axis, self.category_axis = sheet, Axis(floor), Axis()
+    def __init__(self, sheet, value_axis):
+        self.sheet, self.value_axis, self.category_axis = sheet, value_axis, Axis()
 
     def delete(self):
         self.sheet.charts.remove(self)
@@ -209,7 +215,7 @@ class Sheet:
             name = f"{self.name[:27]} ({number})"
         new = Sheet(book, name)
         new.cells, new.links, new.drawings = map(copy.copy, (self.cells, self.links, self.drawings))
-        new.charts += [Chart(new, chart.value_axis.minimum) for chart in self.charts]
+        new.charts += [Chart(new, copy.deepcopy(chart.value_axis)) for chart in self.charts]
         book.sheets.insert(book.sheets.index(after) + 1, new)
         return new
 

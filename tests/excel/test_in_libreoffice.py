@@ -19,10 +19,11 @@ VALUE = CellError("#VALUE!")
 ON_A_MAC = {"Application.OperatingSystem": '"Macintosh (Intel) Version 15.1"'}
 INVERT = "ALM_INVERT"
 PROBES = """
-Public StatusText As Variant
+Public StatusText As Variant, InterruptKey As Long
 Public Function ExcelState() As Variant
     With Application
-        ExcelState = Array(.Calculation, .ScreenUpdating, .EnableEvents, .DisplayAlerts, StatusText)
+        ExcelState = Array(.Calculation, .ScreenUpdating, .EnableEvents, .DisplayAlerts, _
+            InterruptKey, StatusText)
     End With
 End Function
 Public Sub Meddle()
@@ -30,6 +31,7 @@ Public Sub Meddle()
     Application.ScreenUpdating = False
     Application.EnableEvents = False
     Application.DisplayAlerts = False
+    InterruptKey = 1
     StatusText = "Half way"
 End Sub
 Public Function FirstOfABadCall() As Variant
@@ -120,6 +122,79 @@ def test_a_python_that_does_not_answer_gives_a_real_error(office, small, fault, 
     assert len(text) <= 255
 
 
+def test_a_failed_start_is_tried_again_only_after_a_minute(office, small):
+    edits = {"Abs(Now - ": "Abs(Now + Waited / 86400 - "}
+    calls = """
+Public Function Reasons() As Variant
+    Dim found(0 To 2) As Variant, pair As Variant, i As Long
+    For i = 0 To 2
+        Waited = 35 * i
+        pair = ALM_INVERT("x", "x")
+        found(i) = pair(0, 1)
+    Next i
+    Reasons = found
+End Function
+"""
+    book = office.open(macro_workbook(), vba="Public Waited As Double" + calls, edits=edits)
+    book.on_start = mock.Mock(side_effect=[OSError("Python exited."), None])
+    first, second, third = book.run("Reasons")
+    assert (
+        first == second == 'Python did not answer. Run "xlalm doctor" in a terminal. Python exited.'
+    )
+    assert third == udfs.ALM_INVERT("x", "x")[0][1]
+    assert book.on_start.call_count == 2
+
+
+def test_defenders_rule_is_named_only_when_the_start_is_refused(office, small):
+    rule = "Block all Office applications from creating child processes"
+    denied = mock.Mock(side_effect=OSError("Access is denied."))
+    book = office.open(small, edits={"RunPython statement": "Err.Raise 70"})
+    book.on_call_function = denied
+    assert rule not in reason(book)
+    book.on_start = denied
+    book.run(SIMULATE.macro)
+    assert book.messages == [reason(book)]
+    assert rule in book.messages[0]
+    assert '"xlalm run"' in book.messages[0]
+
+
+def test_whole_columns_and_rows_are_sent_without_their_unused_ends(office):
+    sender = """
+Public Sub Send(ByVal address As String)
+    ALM_INVERT ThisWorkbook.Worksheets(1).Range(address), "x"
+End Sub
+"""
+    book = office.open(macro_workbook(), vba=sender)
+    book.write("Sheet", "B2", [["a", 2], ["b", 3], [None, 4]])
+    whole = [[None, None, None], [None, "a", 2], [None, "b", 3], [None, None, 4]]
+    for address, sent in {
+        "A:F": whole,
+        "1:100": whole,
+        "B:B": [[None], ["a"], ["b"], [None]],
+        "C3:F1000000": [[3], [4]],
+        "H9:K1000000": [[None]],
+    }.items():
+        book.run("Send", address)
+        assert book.calls.pop()[1][0] == sent, address
+    book.enter("Sheet", "M1:N1", '=ALM_INVERT(B:C;"x")')
+    assert book.calls.pop()[1][0] == [row[1:] for row in whole]
+
+
+@pytest.mark.parametrize(("boxes", "commands"), [(1, False), (1, True), (0, False)])
+def test_only_the_function_wizard_is_spared_the_calculation(office, small, boxes, commands):
+    edits = {
+        'FindWindowExA(GetActiveWindow(), 0, "EDTBX", vbNullString)': str(boxes),
+        'Application.CommandBars("Standard").Controls(1).Enabled': str(commands),
+    }
+    book = office.open(small, edits=edits)
+    book.recalculate()
+    if boxes and not commands:
+        assert reason(book).startswith("Choose OK to calculate")
+        assert book.calls == []
+    else:
+        assert book.read(INVERT, "A1:B3") == udfs.ALM_INVERT(*CALLS[INVERT])
+
+
 def test_a_file_built_for_another_xlwings_says_how_to_renew_it(office, small):
     book = office.open(small)
     book.on_call_function = mock.Mock(side_effect=OSError("Could not load xlwings64-0.0.dll from"))
@@ -175,8 +250,12 @@ def _pressing(buttons):
 
 @pytest.mark.parametrize("fault", [None, "The pipe was closed."])
 def test_excels_settings_are_restored_whatever_python_leaves(office, small, fault):
-    # LibreOffice cannot read its status bar back, so a variable stands in for it.
-    book = office.open(small, vba=PROBES, edits={"Application.StatusBar": "StatusText"})
+    # LibreOffice cannot read its status bar back, and has no such key, so variables stand in.
+    edits = {
+        "Application.StatusBar": "StatusText",
+        "Application.CalculationInterruptKey": "InterruptKey",
+    }
+    book = office.open(small, vba=PROBES, edits=edits)
     before, during = [*book.run("ExcelState")[:-1], False], []
 
     def die(_):

@@ -157,6 +157,17 @@ def test_a_chart_takes_its_new_axis_and_formulas_survive(book):
     assert (book.mine.value("A1"), len(out.charts), names(book)) == ("#REF!", 1, ["Mine", "Out"])
 
 
+def test_an_axis_is_sent_its_format_only_when_that_differs(book):
+    out, _ = put(book, {"a": 5, "b": 6}, floor=4)
+    axis = out.charts[0].value_axis
+    written = axis.number_format
+    put(book, {"a": 2, "b": 3}, floor=1)
+    assert axis.formats_sent == []
+    axis.number_format = "0.00000"
+    put(book, {"a": 2, "b": 4}, floor=1)
+    assert axis.formats_sent == [written]
+
+
 def test_notes_beside_stay_and_edits_within_are_kept_on_a_copy(book):
     out, _ = put(book, {"a": 1})
     out.cells[5, 9] = "checked"

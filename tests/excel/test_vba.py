@@ -1,9 +1,13 @@
+import io
 import re
+import zipfile
 from dataclasses import replace
+from importlib.resources import files
 
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from pyopenvba.cfb import CFB
 
 from tests.excel.books import macro_workbook
 from tests.excel.structure import XLWINGS_OWN, analysis_faults, modules_of
@@ -88,6 +92,16 @@ def test_the_active_workbook_is_the_caller_but_never_supplies_settings(addin):
     lines = [line for line in source.splitlines() if "ActiveWorkbook" in line]
     routes = ("BOOK_CALLER", "ParameterString", "--wb=")
     assert [next(each for each in routes if each in line) for line in lines] == list(routes)
+
+
+def test_the_project_declares_no_compiled_code_as_xlwings_own_files_do(addin):
+    def stream(file):
+        with zipfile.ZipFile(file) as package:
+            project = CFB.from_bytes(package.read("xl/vbaProject.bin"))
+        return project.get_stream_in_storage("VBA", "_VBA_PROJECT")
+
+    theirs = files("xlwings").joinpath("quickstart_standalone.xlsm").read_bytes()
+    assert stream(io.BytesIO(addin)) == stream(io.BytesIO(theirs))
 
 
 def test_an_xlwings_whose_vba_has_changed_is_refused(monkeypatch):

@@ -181,6 +181,9 @@ class Book:
 
     # What the VBA asks for. A test may replace any of these, and may use the book inside them.
 
+    def on_start(self):
+        """The DLL starts Python, or finds it running."""
+
     def on_call_function(self, module, name, *arguments):
         arguments = [_as_xlwings_gives(each) for each in arguments]
         result = getattr(import_module(module), name)(*arguments)

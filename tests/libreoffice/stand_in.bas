@@ -11,6 +11,7 @@ Public Function TestAsk(ByVal subject As String, ByVal details As Variant) As Va
 End Function
 
 Public Function XLPy() As Object
+    TestAsk "start", Array()
     Set XLPy = New StandInServer
 End Function
 

@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from pyopenvba import ExcelFile, VBAModuleKind
+from pyopenvba.cfb import CFB
 from xlsxwriter import Workbook
 
 from xlalm.excel import transport, wrappers
@@ -15,6 +16,8 @@ from xlalm.excel.buttons import BUTTONS
 from xlalm.functions import declarations
 
 SETTINGS_SHEET = f"{transport.PROJECT_NAME}.conf"
+# [MS-OVBA] 2.3.4.1 with no compiled code, byte for byte as in xlwings's files, which Excel opens.
+_NOT_COMPILED = bytes.fromhex("cc61ffff000100")
 
 
 def settings(interpreter: Path | None = None) -> list[tuple[str, str]]:
@@ -47,6 +50,7 @@ def _modules() -> dict[str, str]:
     return {
         "xlwings": transport.xlwings_module(),
         "XlalmRuntime": _source("XlalmRuntime.bas"),
+        "XlalmWizard": _source("XlalmWizard.bas"),
         "XlalmStartup": wrappers.startup_module(),
         "XlalmFunctions": wrappers.functions_module(functions),
         "XlalmHelp": wrappers.help_module(functions),
@@ -77,7 +81,9 @@ def _project(workbook: Workbook, modules: Mapping[str, str]) -> bytes:
             project.add_module("Dictionary", dictionary, kind=VBAModuleKind.other)
             file.save(filled)
         with ExcelFile(filled) as file:
-            return bytes(file.vba_project_bytes())
+            streams = CFB.from_bytes(file.vba_project_bytes())
+    streams.write_stream_in_storage("VBA", "_VBA_PROJECT", _NOT_COMPILED)
+    return bytes(streams.to_bytes())
 
 
 def _source(name: str) -> str:

@@ -54,8 +54,8 @@ class LiveBook(Protocol):
     def copy_cells(self, sheet: str, to: Self, geometry: Geometry) -> None:
         """To the sheet of the same name, with formats and sizes. This sheet loses its charts."""
 
-    def set_axes(self, sheet: str, charts: Sequence[Chart]) -> None:
-        """Give the sheet's first charts the limits and number formats of these."""
+    def copy_axes(self, sheet: str, to: Self, charts: Sequence[Chart]) -> None:
+        """The limits and number formats of this sheet's `charts`, to its namesake's first ones."""
 
     def copy_sheet(self, sheet: str, to: Self, after: str | None = None) -> str:
         """By default to the end. Returns the name that Excel gave the copy."""

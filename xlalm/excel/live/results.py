@@ -109,6 +109,7 @@ def _update(book: LiveBook, fresh: LiveBook, old: Entry, new: Layout) -> list[st
         _mark_out_of_date(book, kept, old)
         notices.append(f"You had changed {quoted(tab)}. Your version is kept as {quoted(kept)}.")
     if in_place:
+        fresh.copy_axes(tab, book, new.charts)
         book.clear(tab, n_rows, n_columns)
         for gone, added in reversed(changes):
             if gone:
@@ -116,7 +117,6 @@ def _update(book: LiveBook, fresh: LiveBook, old: Entry, new: Layout) -> list[st
             if added:
                 book.insert_rows(tab, range(gone.start, gone.start + len(added)))
         fresh.copy_cells(tab, book, new.geometry)
-        book.set_axes(tab, new.charts)
     else:
         copy = fresh.copy_sheet(tab, book, after=tab)
         book.delete(tab)

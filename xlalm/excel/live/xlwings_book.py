@@ -163,17 +163,17 @@ class XlwingsBook:
             rows = range(top, top := top + len(list(same)))
             to._rows(sheet, rows).row_height = pixels * _POINTS_PER_PIXEL
 
-    def set_axes(self, sheet: str, charts: Sequence[Chart]) -> None:
+    def copy_axes(self, sheet: str, to: Self, charts: Sequence[Chart]) -> None:
         for place, chart in enumerate(charts):
-            native = self._book.sheets[sheet].charts[place]
-            axes = [(native.value_axis, chart.y_range, chart.y_format)]
+            source, target = (each._book.sheets[sheet].charts[place] for each in (self, to))
+            axes = [(source.value_axis, target.value_axis, chart.y_range)]
             if chart.kind == "scatter":
-                axes.append((native.category_axis, chart.x_range, chart.x_format))
-            for axis, (low, high), number_format in axes:
+                axes.append((source.category_axis, target.category_axis, chart.x_range))
+            for wanted, axis, (low, high) in axes:
                 axis.set(minimum_scale=low, maximum_scale=high)
-                # Other languages have their own word for General.
-                if number_format != "General":
-                    axis.set(number_format=number_format)
+                # Excel may spell a format with a decimal comma, so both are read from Excel.
+                if axis.number_format != wanted.number_format:
+                    axis.set(number_format=wanted.number_format)
 
     def copy_sheet(self, sheet: str, to: Self, after: str | None = None) -> str:
         anchor = to._book.sheets[after or to.sheet_names()[-1]]

@@ -21,7 +21,9 @@ START = "Start"
 # Excel recalculates on opening any file whose calculation engine is older than its own.
 _CURRENT_ENGINE = 191029
 _LIVE_STEPS = (
-    "Enable macros when Excel asks. Until you change an input, you see the stored results.",
+    "Enable macros when Excel asks. If it says that they are blocked, close this file, right-click "
+    "it in File Explorer and choose Properties, Unblock. Until you change an input, you see the "
+    "stored results.",
     "Yellow cells are inputs. {first_step} The live results follow. They need Excel 365 or 2021 "
     "or later on Windows; on a Mac use the buttons.",
     f"Add rows under a table as you need them. Formulas read down to row {LAST_ROW:,} and up to "

@@ -8,6 +8,20 @@ Private Const FAILED As String = "#VALUE!"
 Private Const MAX_TEXT As Long = 255
 Private Const NO_PYTHON As String = "xlalm's Python was not found on this computer. " & _
     "Install xlalm, run ""xlalm addin install"" in a terminal, then restart Excel."
+Private Const IN_WIZARD As String = "Choose OK to calculate. " & _
+    "If you see this in a cell, press Ctrl+Alt+F9."
+Private Const BLOCKED As String = "Windows refused to start Python. Ask IT about Defender's " & _
+    "rule ""Block all Office applications from creating child processes"". " & _
+    "Meanwhile, save the workbook and type ""xlalm run"" and its file name in a terminal."
+Private Const PERMISSION_DENIED As Long = 70
+Private Const ACCESS_DENIED As Long = -2147024891
+Private Const RETRY_SECONDS As Long = 60
+' An argument with more cells than this is cut at its sheet's used range.
+Private Const MANY_CELLS As Double = 250000
+
+' Why and when Python last failed to start. Otherwise each formula would wait for its own failure.
+Private startFailure As String
+Private startFailedAt As Date
 
 Private Function OnMac() As Boolean
     OnMac = InStr(Application.OperatingSystem, "Macintosh") > 0
@@ -31,12 +45,16 @@ End Function
 ' The table from a Python function, or a real error with the reason beside it.
 Public Function XlalmCall(ByVal moduleName As String, ByVal functionName As String, _
         ByVal arguments As Variant) As Variant
-    Dim answer As Variant, reason As String
+    Dim server As Object, answer As Variant, reason As String, i As Long
     On Error GoTo Unreachable
     reason = CallObstacle(arguments)
+    If reason = "" Then Set server = StartedPython(reason)
     If reason = "" Then
+        For i = LBound(arguments) To UBound(arguments)
+            If TypeName(arguments(i)) = "Range" Then Set arguments(i) = UsedPart(arguments(i))
+        Next i
         ' The brackets pass copies, as xlwings's own wrappers do.
-        answer = XLPy.CallUDF((moduleName), (functionName), (arguments))
+        answer = server.CallUDF((moduleName), (functionName), (arguments))
         reason = ReasonIn(answer)
     End If
     If reason = "" Then
@@ -47,6 +65,47 @@ Public Function XlalmCall(ByVal moduleName As String, ByVal functionName As Stri
     Exit Function
 Unreachable:
     XlalmCall = ErrorPair(Unanswered(Err.Description))
+End Function
+
+' The running Python, or else Nothing and a reason.
+Private Function StartedPython(ByRef reason As String) As Object
+    If startFailure <> "" And Abs(Now - startFailedAt) * 86400 < RETRY_SECONDS Then
+        reason = startFailure
+        Exit Function
+    End If
+    On Error GoTo NotStarted
+    Set StartedPython = XLPy()
+    Exit Function
+NotStarted:
+    If IsBlocked(Err.Number, Err.Description) Then
+        startFailure = BLOCKED
+    Else
+        startFailure = Unanswered(Err.Description)
+    End If
+    startFailedAt = Now
+    reason = startFailure
+End Function
+
+Private Function IsBlocked(ByVal code As Long, ByVal message As String) As Boolean
+    IsBlocked = code = PERMISSION_DENIED Or code = ACCESS_DENIED Or _
+        InStr(message, "Access is denied") > 0
+End Function
+
+' Whole columns take seconds to send. The first cell stays, so that positions keep their meaning.
+Private Function UsedPart(ByVal block As Object) As Object
+    Dim used As Object, nRows As Long, nColumns As Long
+    Set UsedPart = block
+    If CDbl(block.Rows.Count) * block.Columns.Count <= MANY_CELLS Then Exit Function
+    Set used = block.Worksheet.UsedRange
+    nRows = Within(used.Row + used.Rows.Count - block.Row, block.Rows.Count)
+    nColumns = Within(used.Column + used.Columns.Count - block.Column, block.Columns.Count)
+    Set UsedPart = block.Resize(nRows, nColumns)
+End Function
+
+Private Function Within(ByVal wanted As Long, ByVal most As Long) As Long
+    Within = wanted
+    If wanted > most Then Within = most
+    If wanted < 1 Then Within = 1
 End Function
 
 Private Function Unanswered(ByVal message As String) As String
@@ -66,6 +125,8 @@ Private Function CallObstacle(ByVal arguments As Variant) As String
         CallObstacle = "xlalm's formulas need Excel for Windows. On a Mac, use its buttons."
     ElseIf XlalmInterpreter() = "" Then
         CallObstacle = NO_PYTHON
+    ElseIf XlalmInWizard() Then
+        CallObstacle = IN_WIZARD
     Else
         For i = LBound(arguments) To UBound(arguments)
             If TypeName(arguments(i)) = "Range" Then
@@ -116,7 +177,7 @@ End Function
 ' Runs a button's Python on the active workbook, and leaves Excel's settings as they were.
 Public Sub XlalmRun(ByVal statement As String)
     Dim calculationWas As Long, screenWas As Boolean, eventsWere As Boolean, alertsWere As Boolean
-    Dim reason As String
+    Dim keyWas As Variant, reason As String
     reason = RunObstacle()
     If reason <> "" Then
         MsgBox reason, vbExclamation, TITLE
@@ -127,6 +188,11 @@ Public Sub XlalmRun(ByVal statement As String)
     screenWas = Application.ScreenUpdating
     eventsWere = Application.EnableEvents
     alertsWere = Application.DisplayAlerts
+    On Error Resume Next
+    keyWas = Application.CalculationInterruptKey
+    ' Esc must not break into this macro before it has put the settings back. Excel resets this.
+    Application.EnableCancelKey = xlDisabled
+    On Error GoTo 0
 
     reason = RunFailure(statement)
 
@@ -138,6 +204,7 @@ Public Sub XlalmRun(ByVal statement As String)
         Application.ScreenUpdating = screenWas
         Application.EnableEvents = eventsWere
         Application.DisplayAlerts = alertsWere
+        If Not IsEmpty(keyWas) Then Application.CalculationInterruptKey = keyWas
         Application.StatusBar = False
     End If
     On Error GoTo 0
@@ -150,8 +217,12 @@ Private Function RunFailure(ByVal statement As String) As String
     RunPython statement
     Exit Function
 Stopped:
-    RunFailure = "Python did not finish. Run ""xlalm doctor"" in a terminal. " & _
-        Gist(Err.Description)
+    If IsBlocked(Err.Number, Err.Description) And Not OnMac() Then
+        RunFailure = BLOCKED
+    Else
+        RunFailure = "Python did not finish. Run ""xlalm doctor"" in a terminal. " & _
+            Gist(Err.Description)
+    End If
 End Function
 
 Private Function RunObstacle() As String
