@@ -153,6 +153,11 @@ def test_a_target_added_below_the_table_moves_the_policy_beside_it():
     assert after[1][2] > before[1][2]
 
 
+def test_a_starters_first_sheet_says_how_to_unblock_its_macros():
+    first = opened(built("inverse_alm", True)).worksheets[0]
+    assert any("Properties, Unblock" in str(cell) for row in first.values for cell in row)
+
+
 def test_validation_follows_the_declarations():
     book = opened(built("inverse_alm", False))
     assert rule_at(book["model"], "Rebalancing", "B").formula1 == '"none,yearly"'
