@@ -11,6 +11,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from xlalm.progress import stop_event, stop_if_asked, stopping_on
+
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., object])
 
@@ -64,12 +66,13 @@ def lean(function: F) -> F:
 def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:
     """Call `work` on every piece, in any order, on up to NUMBA_NUM_THREADS threads.
 
-    An error or Ctrl-C drops the pieces not yet begun, also those of calls within `work`, so keep
-    each piece short.
+    An error, Esc or Ctrl-C drops the pieces not yet begun, also those of calls within `work`, so
+    keep each piece short.
     """
     waiting = deque(pieces)
     inherited = _failures.get()
     failures = [] if inherited is None else inherited
+    stop = stop_event()
 
     def drain() -> None:
         token = _failures.set(failures)
@@ -79,7 +82,9 @@ def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:
                     piece = waiting.popleft()
                 except IndexError:
                     return
-                work(piece)
+                with stopping_on(stop):
+                    stop_if_asked()
+                    work(piece)
         except BaseException as error:
             failures.append(error)
         finally:

@@ -11,6 +11,8 @@ from importlib import import_module
 from typing import Any, cast, get_args
 
 from xlalm.errors import InputError, XlalmError
+from xlalm.escape import Recalculation
+from xlalm.progress import Stopped
 from xlalm.tables.grid import Grid
 from xlalm.tables.result import Output, ResultTable
 
@@ -19,6 +21,9 @@ CATEGORY = "xlalm"
 MAX_TEXT = 255
 
 Cells = list[list[Output]]
+
+_STOPPED = "Stopped with Esc. To calculate again, press Ctrl+Alt+F9, or enter the formula again."
+_recalculation = Recalculation()
 
 
 @dataclass(frozen=True)
@@ -59,8 +64,11 @@ def worksheet_function(body: Callable[..., ResultTable]) -> Callable[..., Cells]
     def function(*args: object, **kwargs: object) -> Cells:
         given = signature.bind_partial(*args, **kwargs).arguments
         try:
-            grids = [_grid(each, given.get(each.name)) for each in declaration.arguments]
-            cells = body(*grids).cells()
+            with _recalculation.formula():
+                grids = [_grid(each, given.get(each.name)) for each in declaration.arguments]
+                cells = body(*grids).cells()
+        except Stopped:
+            cells = [["#VALUE!", _STOPPED]]
         except XlalmError as error:
             cells = [["#VALUE!", str(error)]]
         except MemoryError:

@@ -12,6 +12,7 @@ from xlsxwriter import Workbook
 from tests.excel import standin
 from tests.excel.books import fill, find, names
 from xlalm.excel.live.register import OUT_OF_DATE
+from xlalm.progress import stop_event
 from xlalm.udfs import macros
 
 RESULT, KEPT = "Workbook inversion", "xlalm original inputs"
@@ -75,6 +76,15 @@ def test_the_answer_is_reported_and_the_inputs_are_put_back(book, fund, calculat
     assert new(book, "Total") == pytest.approx(4)
     assert as_before(book, fund)
     assert "xlalm: recalculation 3, Jacobian" in book.app.statuses
+
+
+def test_esc_puts_the_inputs_back(book, fund):
+    after_each_calculation(book, lambda number: number == 4 and stop_event().set())
+    macros.invert_workbook()
+    assert "Stopped with Esc" in str(book.app.alerts)
+    assert as_before(book, fund)
+    assert RESULT not in names(book)
+    assert not any("recalculation 4" in str(status) for status in book.app.statuses)
 
 
 def test_a_second_press_refreshes_in_place_and_a_failed_one_flags_the_sheet(book, fund):

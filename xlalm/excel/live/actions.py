@@ -1,11 +1,13 @@
 """What each button does. Its imports wait until a failure can be shown in a message box."""
 
 from collections.abc import Callable
+from threading import Event
 
 from xlalm.errors import XlalmError
+from xlalm.escape import watching
 from xlalm.excel import buttons
 from xlalm.excel.live.book import LiveBook
-from xlalm.progress import reporting_to
+from xlalm.progress import Stopped, reporting_to
 
 
 def press(book: LiveBook, action: Callable[..., list[str]], *arguments: str) -> None:
@@ -13,7 +15,10 @@ def press(book: LiveBook, action: Callable[..., list[str]], *arguments: str) -> 
     try:
         with book.using_status(), reporting_to(lambda text: book.status(f"xlalm: {text}")):
             book.status("xlalm: Starting")
-            notices = action(book, *arguments)
+            with watching(Event()):
+                notices = action(book, *arguments)
+    except Stopped:
+        book.alert("Stopped with Esc. No results were written.", failed=False)
     except XlalmError as error:
         book.alert(str(error), failed=True)
     except Exception as error:  # Otherwise xlwings would show a traceback.

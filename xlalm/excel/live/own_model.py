@@ -15,7 +15,7 @@ from xlalm.excel.live.originals import check_last_run, putting_back
 from xlalm.excel.live.register import digest, read_register
 from xlalm.excel.live.results import check_changeable, mark_out_of_date, publish
 from xlalm.inverse.plain_model import PlainModel
-from xlalm.progress import report, reporting_to
+from xlalm.progress import report, reporting_to, stop_if_asked
 from xlalm.report.any_model import WORKBOOK_SHEET, workbook_sheet
 from xlalm.report.as_read import plain_as_read_sheet
 from xlalm.tables.readings import gathering
@@ -68,6 +68,7 @@ class _Formulas:
                 self._book.write(cell.address.sheet, cell.address.at, [new])
         self._held = policy.tolist()
         self._book.calculate()
+        stop_if_asked()
         values = (self._book.value(cell.address.sheet, cell.address.at) for cell in self._outputs)
         return np.array([nan if (n := as_number(value)) is None else n for value in values])
 

@@ -20,7 +20,7 @@ from xlalm.excel.live.register import (
     write_register,
 )
 from xlalm.excel.live.row_keys import Layout, layout_of, relinked
-from xlalm.progress import report
+from xlalm.progress import report, stop_if_asked, stopping_on
 from xlalm.report.blocks import Sheet
 from xlalm.report.writer import workbook_of
 from xlalm.tables.labels import quoted
@@ -50,7 +50,9 @@ def publish(book: LiveBook, sheets: Sequence[Sheet], inputs: str, show: str) -> 
     named = {sheet.name: relinked(sheet, tabs) for sheet in sheets}
     already_broken = _broken(book) if entries else None
     notices = []
-    with book.quiet():
+    stop_if_asked()
+    # From here Esc is too late: it would leave some sheets new and others old.
+    with stopping_on(None), book.quiet():
         try:
             with book.temporary(workbook_of(list(named.values())).getvalue()) as fresh:
                 for role, sheet in named.items():
