@@ -18,6 +18,12 @@ from xlalm.tables.files.study import load_study
 not_on_a_mac = pytest.mark.skipif(sys.platform == "darwin", reason="would use the real profile")
 
 
+@pytest.fixture(autouse=True)
+def _no_trial(monkeypatch):
+    """It takes seconds, and test_doctor.py has it."""
+    monkeypatch.setattr(doctor.trial, "failure", lambda: None)
+
+
 @pytest.fixture
 def windows(tmp_path, monkeypatch):
     home = tmp_path / "Users" / "Zoë d'Arc é"
@@ -85,6 +91,15 @@ def test_an_add_in_that_excel_holds_open_stays_whole(windows, monkeypatch):
         install.install(windows)
     assert files_in(windows.addin.parent) == [windows.addin]
     assert windows.addin.read_bytes() == before
+
+
+def test_the_stores_python_is_refused_even_behind_a_venv(windows, monkeypatch):
+    store = r"C:\Program Files\WindowsApps\PythonSoftwareFoundation.Python.3.11_qbz5n2kfra8p0"
+    monkeypatch.setattr(sys, "base_prefix", store)
+    with pytest.raises(OutputError, match=r"python\.org"):
+        install.install(windows)
+    assert not files_in(windows.home)
+    assert "python.org" in faults(windows)["Python"]
 
 
 def test_doctor_names_each_fault_with_its_remedy(windows, tmp_path, monkeypatch):

@@ -295,7 +295,8 @@ def test_only_a_message_left_open_may_fail_quietly(book):
         book.live.alert("Done", failed=False)
 
 
-def test_check_set_up_shows_the_report(book):
+def test_check_set_up_shows_the_report(book, monkeypatch):
+    monkeypatch.setattr("xlalm.excel.trial.failure", lambda: None)
     macros.check_set_up()
     assert "xlwings" in book.app.alerts[0]
     assert "could not finish" not in book.app.alerts[0]

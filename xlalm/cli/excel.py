@@ -9,6 +9,7 @@ from xlalm.cli.console import say, showing_progress
 from xlalm.errors import InputError, OutputError, XlalmError
 from xlalm.excel.buttons import EXAMPLES
 from xlalm.excel.profile import Profile, this_profile
+from xlalm.progress import stage
 from xlalm.report.files import OTHER_NAME, check_place, write_whole
 from xlalm.tables.labels import key, quoted, suggestion
 
@@ -89,7 +90,8 @@ def doctor() -> None:
     """Check the set-up and say how to mend it. Exits with 1 if there is a fault."""
     from xlalm.excel.doctor import examine
 
-    findings = examine(this_profile())
+    with showing_progress(), stage("Checking the set-up and trying a formula"):
+        findings = examine(this_profile())
     say("\n".join(map(str, findings)))
     raise typer.Exit(1 if any(each.remedy for each in findings) else 0)
 

@@ -6,15 +6,17 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib.metadata import PackageNotFoundError, version
+from importlib import import_module
+from importlib.metadata import version
 from pathlib import Path
 
 from xlalm import __version__
-from xlalm.excel.addin import describe_addin
-from xlalm.excel.profile import Profile, this_profile
+from xlalm.excel import trial
+from xlalm.excel.profile import LEAVE_THE_STORE, Profile, is_store_python, this_profile
 from xlalm.folders import kernel_folder
 
 _INSTALL = "Close Excel and run: xlalm addin install"
+_REINSTALL = "Install xlalm again with pip, in a new venv."
 _STORE_EXCEL = ("Microsoft.Office.Desktop_8wekyb3d8bbwe", "Microsoft.Office.Desktop.Excel_*")
 
 
@@ -39,7 +41,10 @@ def report() -> str:
 
 
 def examine(profile: Profile | None, interpreter: Path = Path(sys.executable)) -> list[Finding]:
-    findings = [_python(interpreter), _libraries(), _cache()]
+    libraries = _libraries()
+    if libraries.remedy:  # The other checks need them.
+        return [_python(interpreter), libraries]
+    findings = [_python(interpreter), libraries, _formula(), _cache()]
     if profile is None:
         return [*findings, Finding("Excel", "none on this system; the commands and Python work")]
     return [*findings, _bridge(profile, interpreter), *_addin(profile), *_store_excel(profile)]
@@ -47,20 +52,31 @@ def examine(profile: Profile | None, interpreter: Path = Path(sys.executable)) -
 
 def _python(interpreter: Path) -> Finding:
     found = f"{platform.python_version()} with xlalm {__version__}, at {interpreter}"
-    if "WindowsApps" in interpreter.parts:
-        remedy = "Excel cannot load xlwings from the Store's Python. Install xlalm in a venv."
-        return Finding("Python", found, remedy)
-    return Finding("Python", found)
+    return Finding("Python", found, LEAVE_THE_STORE if is_store_python() else "")
 
 
 def _libraries() -> Finding:
     try:
-        import numba  # noqa: F401  It is the first to object to a NumPy that is too new.
-
-        names = ("xlwings", "numpy", "scipy", "numba")
+        import_module("xlalm.excel.addin")
+        names = ("xlwings", "numpy", "scipy", "numba", "daqp")
         return Finding("Libraries", ", ".join(f"{name} {version(name)}" for name in names))
-    except (ImportError, PackageNotFoundError) as error:
-        return Finding("Libraries", str(error), "Install xlalm again with pip, in a new venv.")
+    except Exception as error:  # A damaged library can raise anything.
+        return Finding("Libraries", f"{type(error).__name__}: {error}", _REINSTALL)
+
+
+def _formula() -> Finding:
+    try:
+        reason = trial.failure()
+    except TimeoutError as error:
+        remedy = (
+            "xlalm may still have been compiling, so try again. If it is no quicker, ask whether "
+            "a virus scanner is holding Python up."
+        )
+        return Finding("Formula", str(error), remedy)
+    if reason:
+        return Finding("Formula", reason, _REINSTALL)
+    way = "through xlwings's DLL" if sys.platform == "win32" else "in a new process"
+    return Finding("Formula", f"{trial.FUNCTION} answers {way}")
 
 
 def _cache() -> Finding:
@@ -95,6 +111,8 @@ def _bridge(profile: Profile, interpreter: Path) -> Finding:
 
 
 def _addin(profile: Profile) -> Iterator[Finding]:
+    from xlalm.excel.addin import describe_addin
+
     if not profile.addin.exists():
         yield Finding("Add-in", f"{profile.addin} is missing", _INSTALL)
         return

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from xlalm.errors import OutputError
 from xlalm.excel.addin import build_addin, describe_addin
-from xlalm.excel.profile import Profile
+from xlalm.excel.profile import LEAVE_THE_STORE, Profile, is_store_python
 from xlalm.excel.project import settings
 from xlalm.report.files import write_whole
 from xlalm.safe_xlwings import xlwings
@@ -20,6 +20,8 @@ _CLOSE_EXCEL = "Close Excel and try again."
 
 def install(profile: Profile) -> None:
     """The add-in, and the settings from which a colleague's starter finds this Python."""
+    if is_store_python():
+        raise OutputError(LEAVE_THE_STORE)
     _check_ours(profile.addin)
     ours = settings()
     text = _as_text([*_own_settings(profile), *ours])

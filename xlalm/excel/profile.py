@@ -3,8 +3,12 @@
 import os
 import sys
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
+LEAVE_THE_STORE = (
+    "The Microsoft Store's Python hides the add-in from Excel, even from a venv. Install Python "
+    "from python.org, make a new venv with it, and install xlalm there."
+)
 _MAC_STARTUP = "Group Containers/UBF8T346G9.Office/User Content.localized/Startup.localized/Excel"
 
 
@@ -50,3 +54,8 @@ def this_profile() -> Profile | None:
     app_data = os.environ.get("APPDATA")
     home = Path(os.environ.get("USERPROFILE") or Path.home())
     return Profile(home, Path(app_data)) if app_data else None
+
+
+def is_store_python() -> bool:
+    """Windows redirects what that Python writes under %APPDATA%, also behind a venv."""
+    return "windowsapps" in PureWindowsPath(sys.base_prefix.lower()).parts
