@@ -8,25 +8,30 @@ import tempfile
 _LIBRARIES = "import numba, numpy, pandas, scipy.optimize, scipy.stats, xlwings; lap()"
 _CALLS = """
 from xlalm.udfs import ALM_SIMULATE; lap()
-from tests.samples import POLICY
+POLICY = [
+    ["Parameter", "Value"], ["Initial assets", 1.25], ["Guaranteed indexation", 0.0],
+    ["Distribution ratio", 0.25], ["Target funding ratio", 1.05], ["Risky assets", 0.4],
+]
 ALM_SIMULATE(POLICY); lap()
 POLICY[5][1] = 0.5
 ALM_SIMULATE(POLICY); lap()
 """
 _LAP = """
 import time
-last = time.perf_counter()
+last = time.process_time()
 def lap():
     global last
-    print(time.perf_counter() - last)
-    last = time.perf_counter()
+    print(time.process_time() - last)
+    last = time.process_time()
 """
 
 
 def laps(code, cache, repeats):
-    """The best time of each stage, each run in a new process."""
-    command, environment = [sys.executable, "-c", _LAP + code], {"NUMBA_CACHE_DIR": cache}
-    runs = [subprocess.check_output(command, env=os.environ | environment) for _ in range(repeats)]
+    """The least processor time of each stage, each run in a new process."""
+    command, environment = [sys.executable, "-c", _LAP + code], dict(os.environ)
+    environment["NUMBA_CACHE_DIR"] = cache
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
+    runs = [subprocess.check_output(command, env=environment) for _ in range(repeats)]
     return [min(map(float, times)) for times in zip(*map(bytes.split, runs), strict=True)]
 
 
@@ -40,6 +45,7 @@ def main():
         "importing xlalm.udfs": imported,
         "first call, nothing compiled": uncached,
         "first call, after installing": first,
+        "first answer, with the import": imported + first,
         "warm call, another policy": warm,
     }.items():
         print(f"{name}: {seconds:.3f} s, {seconds / libraries:.3f} of that")

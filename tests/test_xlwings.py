@@ -61,3 +61,9 @@ def test_functions_are_registered_with_help_and_are_not_volatile(excel):
 def test_importing_the_functions_loads_neither_numba_nor_scipy():
     code = "import sys, xlalm.udfs; print(sorted({'numba', 'scipy'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_simulation_loads_no_solver_and_no_file_reader():
+    slow = {"scipy.optimize", "scipy.stats", "openpyxl"}
+    code = f"import sys, xlalm.analyses.fund.simulation; print(sorted({slow} & set(sys.modules)))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

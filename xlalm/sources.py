@@ -1,6 +1,7 @@
 """The source files on which a compiled kernel may depend."""
 
 import ast
+import re
 import zlib
 from collections.abc import Iterator
 from functools import lru_cache
@@ -8,6 +9,10 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 _XLALM = Path(__file__).parent
+# Parsing whole files would take a tenth of the first call.
+_IMPORT = re.compile(
+    rb"^[ \t]*(from (?:xlalm|\.)[\w.]* import (?:\([^)]*\)|.*)|import xlalm.*)", re.MULTILINE
+)
 
 
 def stamp(file: Path) -> tuple[int, ...]:
@@ -29,7 +34,8 @@ def _read(file: Path) -> tuple[int, frozenset[Path]]:
     """The file's checksum, and the files that it imports."""
     source = file.read_bytes()
     package = ".".join(file.parent.parts[len(_XLALM.parent.parts) :])
-    modules = (name.split(".") for name in _imported(ast.parse(source), package))
+    imports = ast.parse(b"\n".join(_IMPORT.findall(re.sub(rb"#.*", b"", source))))
+    modules = (name.split(".") for name in set(_imported(imports, package)))
     stems = [_XLALM.parent.joinpath(*parts) for parts in modules if parts[0] == _XLALM.name]
     paths = (path for stem in stems for path in (stem.with_suffix(".py"), stem / "__init__.py"))
     return zlib.crc32(source), frozenset(filter(Path.is_file, paths))
@@ -37,7 +43,7 @@ def _read(file: Path) -> tuple[int, frozenset[Path]]:
 
 def _imported(tree: ast.Module, package: str) -> Iterator[str]:
     """Every name that may be a module: in `from a import b`, both `a` and `a.b`."""
-    for node in ast.walk(tree):
+    for node in tree.body:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):

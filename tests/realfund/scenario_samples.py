@@ -11,6 +11,7 @@ from xlalm.simulation.sampling import Sampling
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import SIMULATION
 from xlalm.tables.scenarios import file as scenario_file
+from xlalm.tables.scenarios.settings import SCENARIO_FILE
 from xlalm.tables.settings import read_settings
 
 CURVE = Curve.of_zero_rates([1, 5, 10, 30], [0.01, 0.024, 0.025, 0.03])
@@ -80,7 +81,7 @@ def write_workbook(path, sheets, top=0, left=0):
 
 def load(path, assets=ASSETS, **given):
     rows = [["Scenario file", str(path)], *map(list, given.items())]
-    settings = read_settings(Grid.of("model", rows), (*scenario_file.SCENARIO_FILE, *SIMULATION))
+    settings = read_settings(Grid.of("model", rows), (*SCENARIO_FILE, *SIMULATION))
     sampling = Sampling(settings["Scenarios"], settings["Seed"])
     return scenario_file.imported_economy(settings, assets, CURVE, CURVE, sampling)
 

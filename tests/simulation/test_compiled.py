@@ -50,6 +50,8 @@ def test_a_damaged_cache_is_rebuilt(load_kernel, tmp_path, files, damage):
         "import xlalm.rules.hedge",
         "from ..rules.hedge import WIDTH",
         "from xlalm.rules import WIDTH",
+        "from xlalm.rules import (  # (a note)\n    WIDTH,\n)",
+        "def late():\n    from xlalm.rules import hedge as rule",
     ],
 )
 def test_the_stamp_follows_imports_across_packages(tmp_path, monkeypatch, line):

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from scipy.optimize import brentq
-
 
 def rising_root(function: Callable[[float], float], low: float, high: float) -> float:
     """The root of a rising function, known to lie from `low` to `high` but for rounding."""
+    from scipy.optimize import brentq  # Slow to import, and most simulations do not need it.
+
     if function(low) >= 0:
         return low
     if function(high) <= 0:

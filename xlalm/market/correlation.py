@@ -1,7 +1,6 @@
 """Whether correlations can all hold at once, and the nearest that can."""
 
 import numpy as np
-from scipy.optimize import minimize
 
 from xlalm.arrays import Floats
 
@@ -24,6 +23,7 @@ def nearest_correlation(correlation: Floats) -> Floats:
     It is the positive part of the matrix after a shift of its diagonal, and the shifts that
     bring the diagonal back to one minimise a smooth convex dual.
     """
+    from scipy.optimize import minimize  # Slow to import, and only a repair needs it.
 
     def positive_part(shifts: Floats) -> Floats:
         values, vectors = np.linalg.eigh(correlation + np.diag(shifts))

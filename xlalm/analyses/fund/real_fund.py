@@ -24,7 +24,7 @@ from xlalm.tables.inputs.real_fund import GENERATED_ECONOMY, VALUATION
 from xlalm.tables.labels import listed
 from xlalm.tables.readings import gathering
 from xlalm.tables.result import ResultTable, summary_table, warning_rows
-from xlalm.tables.scenarios.file import SCENARIO_FILE
+from xlalm.tables.scenarios.settings import SCENARIO_FILE
 from xlalm.tables.settings import UNITS, Settings, read_settings
 
 _OF_VALUE = (*VALUATION, *INDEXATION, *CURVE, UNITS, *BASIS, *INFLATION_CURVE)

@@ -7,7 +7,6 @@ from math import ceil, log1p
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
@@ -94,6 +93,8 @@ class Curve:
                 f"curve, maturity {maturity:g}: no discount factor gives a par yield of "
                 f"{coupon:.2%} after the shorter ones. Check the yield."
             )
+        from scipy.optimize import brentq  # Slow to import, and only par yields need it.
+
         return with_point(brentq(above_par, -200, 200, xtol=1e-15, maxiter=500))
 
 

@@ -40,7 +40,7 @@ from xlalm.tables.inputs.real_fund import (
     mix_of,
 )
 from xlalm.tables.inputs.rules import RULES, rules_of
-from xlalm.tables.scenarios.file import SCENARIO_FILE, imported_economy
+from xlalm.tables.scenarios.settings import SCENARIO_FILE
 from xlalm.tables.settings import Settings, read_settings, with_setting
 
 STYLISED_SETTINGS = (*STYLISED_FUND, *SIMULATION)
@@ -140,8 +140,10 @@ def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
     flows, curve, breakevens = given.flows.cashflows, given.curve.curve, given.breakevens(settings)
     assets, sampling = asset_classes(market), sampling_of(settings)
     economy: Economy
-    if imported := imported_economy(settings, assets, curve, breakevens, sampling):
-        economy, sampling = imported
+    if settings["Scenario file"] is not None:
+        from xlalm.tables.scenarios.file import imported_economy
+
+        economy, sampling = imported_economy(settings, assets, curve, breakevens, sampling)
     else:
         economy = generated_economy(generated_inflation(curve, breakevens, settings), market)
     mix, rules = mix_of(market, settings), rules_of(settings)
@@ -164,12 +166,13 @@ def valuation_of(inputs: LiabilityInputs, settings: Settings) -> Valuation:
         inputs.breakevens(settings),
     )
     market: InflationMarket = generated_inflation(curve, breakevens, settings)
-    if any(
+    if settings["Scenario file"] is not None and any(
         each and each.indexation.rule == "capped" for each in (*flows.tranches, flows.normal_cost)
     ):
+        from xlalm.tables.scenarios.file import imported_economy
+
         bare = settings.with_value("Scenario equities", None)
-        if imported := imported_economy(bare, (), curve, breakevens, sampling_of(settings)):
-            market = imported[0].breakevens
+        market = imported_economy(bare, (), curve, breakevens, sampling_of(settings))[0].breakevens
     return Valuation(flows, curve, market, inputs.conventions)
 
 

@@ -1,4 +1,4 @@
-"""The user's own scenarios: their settings, and the economy that they give."""
+"""The user's own scenarios, and the economy that they give."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,7 +17,6 @@ from xlalm.simulation.sampling import MIN_SCENARIOS, Sampling
 from xlalm.tables.cells import is_number
 from xlalm.tables.files.table_files import as_spelled_on_disk, pasted_path
 from xlalm.tables.files.workbook_files import WORKBOOKS
-from xlalm.tables.kinds import Choice, Text
 from xlalm.tables.labels import key, listed, quoted
 from xlalm.tables.result import ResultTable
 from xlalm.tables.scenarios.blocks import CsvSource, SheetSource, file_error
@@ -27,37 +26,7 @@ from xlalm.tables.scenarios.dnb import is_dnb_workbook, read_dnb_csv, read_dnb_w
 from xlalm.tables.scenarios.guard import check_scenario_workbook
 from xlalm.tables.scenarios.series import dnb_economy, table_economy
 from xlalm.tables.scenarios.table import find_header, read_scenario_table
-from xlalm.tables.settings import UNITS, Setting, Settings
-
-SCENARIO_FILE = (
-    Setting(
-        "Scenario file",
-        Text(),
-        None,
-        "The path of your own scenarios: a table or a DNB set, as CSV or a workbook.",
-        ("Scenarios file", "Scenario set"),
-    ),
-    Setting(
-        "Scenario units",
-        UNITS.kind,
-        "fraction",
-        "With percent, a bare 4 in a table of scenarios means 4%. Units does not apply to it.",
-    ),
-    Setting(
-        "Scenario inflation",
-        Choice(("NL", "EU"), {"Dutch": "NL", "Netherlands": "NL", "European": "EU", "euro": "EU"}),
-        "NL",
-        "Which inflation of a DNB set to use.",
-        ("DNB inflation",),
-    ),
-    Setting(
-        "Scenario equities",
-        Text(),
-        None,
-        "The assets that earn the equity return of a DNB set, with commas between them.",
-        ("Scenario equity", "DNB equities"),
-    ),
-)
+from xlalm.tables.settings import Settings
 
 _MATURITIES_SHOWN = (1, 2, 5, 10, 20, 30, 50)
 _NO_HEADER = "no header with Scenario and Year was found, nor the layout of a DNB set. Add one."
@@ -82,10 +51,8 @@ def imported_economy(
     curve: Curve,
     breakevens: Curve,
     sampling: Sampling,
-) -> tuple[ImportedEconomy, Sampling] | None:
-    """The economy of the `Scenario file`, if there is one, and how to sample it."""
-    if settings["Scenario file"] is None:
-        return None
+) -> tuple[ImportedEconomy, Sampling]:
+    """The economy of the `Scenario file`, and how to sample it."""
     path = scenario_path(settings["Scenario file"])
     name = f'scenario file "{path.name}"'
     try:
