@@ -17,7 +17,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PIECE = re.compile(
     r"^```(?P<language>\w*)\n(?P<block>.*?)^```"
     r"|`(?P<file>\w+/[\w ]+\.csv)`"
-    r"|`(?:\.venv\\Scripts\\)?(?P<command>xlalm (?:new|run) [a-z][a-z_. -]+|xlalm addin install)`",
+    r"|`(?:py -m )?(?P<command>xlalm (?:new|run) [a-z][a-z_. -]+|xlalm addin install)`",
     re.DOTALL | re.MULTILINE,
 )
 NUMBER = re.compile(r"-?\d[\d,]*(?:\.\d+)?")
