@@ -9,7 +9,7 @@ from xlalm.cli import main
 
 
 def unavailable(reason):
-    """Skip on a user's machine; fail in CI, where everything must run."""
+    """Skip on a user's machine; fail in CI, which installs all that the tests need."""
     if os.environ.get("XLALM_REQUIRE_ALL_TESTS"):
         pytest.fail(reason)
     pytest.skip(reason)
@@ -20,7 +20,7 @@ def outside():
     """The folder of third-party data files, which are not ours to ship."""
     folder = Path(__file__).parents[2] / "shared" / "outside"
     if not folder.is_dir():
-        unavailable("needs the publishers' data files in ../shared/outside")
+        pytest.skip("needs the publishers' data files in ../shared/outside")
     return folder
 
 

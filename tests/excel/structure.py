@@ -11,6 +11,8 @@ from xml.etree import ElementTree
 from pyopenvba import ExcelFile, check_file
 from pyvbaanalysis import ConditionalCompilationEnvironment, DiagnosticSeverity, analyze_workbook
 
+from tests.openxml import schema_faults
+
 MAIN_TYPES = {
     ".xlsm": "application/vnd.ms-excel.sheet.macroEnabled.main+xml",
     ".xlam": "application/vnd.ms-excel.addin.macroEnabled.main+xml",
@@ -31,10 +33,12 @@ def modules_of(content):
 def structural_faults(content, suffix=".xlsm"):
     """Everything that is wrong with a built file, as sentences. Empty if it is sound."""
     with tempfile.TemporaryDirectory() as folder:
-        report = check_file(_saved(content, folder, suffix))
+        path = _saved(content, folder, suffix)
+        report, invalid = check_file(path), schema_faults(path)
     parts, modules = parts_of(content), modules_of(content)
     return [
         *(str(issue) for issue in report.issues),
+        *invalid,
         *_content_types(parts, suffix),
         *_relationships(parts),
         *_code_names(parts, modules),

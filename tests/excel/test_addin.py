@@ -47,6 +47,7 @@ def test_a_workbook_with_a_button_is_sound():
         ("_rels/.rels", b"customUI.xml", b"other.xml", "which is missing"),
         ("[Content_Types].xml", b"addin.macro", b"sheet.macro", "not that of an .xlam"),
         ("xl/worksheets/sheet1.xml", b'"Sheet1"', b'"Sheet9"', "has no module"),
+        ("xl/worksheets/sheet1.xml", b"<sheetData", b"<stray/><sheetData", "stray"),
     ],
 )
 def test_the_structural_check_notices_damage(addin, part, old, new, fault):

@@ -6,10 +6,12 @@ import openpyxl
 import pytest
 
 from tests.excel.books import built
+from tests.openxml import schema_faults
 from tests.report.reading import chart_faults
 from xlalm import udfs
 from xlalm.analyses.catalogue import analyse
 from xlalm.excel.buttons import BUTTONS, EXAMPLES
+from xlalm.excel.live.cell_template import build_cell_template
 from xlalm.excel.starters.build import build_template
 from xlalm.report.results_workbook import study_sheets
 from xlalm.tables.files.record import RECORD_SHEET
@@ -79,6 +81,7 @@ def test_every_form_gives_the_figures_of_the_csv_folder(name, tmp_path):
     seen = []
     for file, content in (forms | {"c.xlsx": build_template(name)}).items():
         (tmp_path / file).write_bytes(content)
+        assert schema_faults(tmp_path / file) == []
         study = load_study(tmp_path / file)
         assert list(study.tables) == list(bundled(name).tables)
         # Forms that are read to the very same cells need only one run between them.
@@ -195,3 +198,8 @@ def test_every_sheet_has_a_title_and_every_chart_is_labelled_and_clear(name):
     faults, n_charts = chart_faults(workbook)
     assert not faults
     assert n_charts
+
+
+def test_the_template_for_a_model_in_cells_is_valid(tmp_path):
+    (tmp_path / "cells.xlsx").write_bytes(build_cell_template())
+    assert schema_faults(tmp_path / "cells.xlsx") == []

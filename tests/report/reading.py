@@ -4,11 +4,13 @@ from itertools import combinations
 
 import openpyxl
 
+from tests.openxml import schema_faults
 from xlalm.report.writer import save
 
 
 def saved(sheets, path):
     save(sheets, path)
+    assert schema_faults(path) == []
     return openpyxl.load_workbook(path)
 
 
