@@ -5,9 +5,22 @@ import openpyxl
 import pytest
 
 from tests.excel.test_starters import called, cells_of, opened, spills
+from xlalm import udfs
+from xlalm.cache import RESULTS
 from xlalm.excel.starters.selftest import CALCULATED, NOT_RUN, SUMMARY, build_self_test
-from xlalm.excel.starters.selftest_cases import BAD_INPUT, CASES, TOLERANCE, stored_answers
+from xlalm.excel.starters.selftest_cases import (
+    BAD_INPUT,
+    CASES,
+    FULL_SEARCH,
+    REAL_FUND,
+    TABLES,
+    TOLERANCE,
+    fresh_answers,
+    stored_answers,
+)
 from xlalm.functions import declarations
+from xlalm.inverse import exploration
+from xlalm.realfund.fund import RealFund
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +51,38 @@ def test_the_stored_answers_are_what_the_workbooks_formulas_give(content):
         assert (bottom - top + 1, right - left + 1) == (len(answer), len(answer[0]))
         for fresh, kept in zip(called(cell.value.text, values), answer, strict=True):
             assert fresh == [near(each) for each in kept], name
+
+
+def test_the_policy_of_the_full_search_meets_its_targets():
+    found = [[name, new] for name, _, new, *_ in stored_answers()[FULL_SEARCH][1:]]
+    targets = TABLES["search targets"]
+    measures = [row[:2] for row in targets]
+    reached = udfs.ALM_SIMULATE([["Parameter", "Value"], *found], TABLES["search model"], measures)
+    assert [row[2] for row in reached[1:]] == [near(row[2]) for row in targets[1:]]
+
+
+def never_descend(_):
+    return lambda terrain, footing, *_, **__: footing
+
+
+def start_a_little_richer(project):
+    return lambda fund, spells, policies, *rest: project(fund, spells, policies * 1.001, *rest)
+
+
+@pytest.mark.parametrize(
+    ("check", "owner", "method", "fault"),
+    [
+        (FULL_SEARCH, exploration, "descend", never_descend),
+        (REAL_FUND, RealFund, "project", start_a_little_richer),
+    ],
+)
+def test_a_broken_search_or_real_fund_fails(monkeypatch, request, check, owner, method, fault):
+    monkeypatch.setattr(owner, method, fault(getattr(owner, method)))
+    RESULTS.clear()
+    request.addfinalizer(RESULTS.clear)
+    fresh = fresh_answers()[check]
+    assert fresh[0][0] != "#VALUE!"
+    assert fresh != [[near(cell) for cell in row] for row in stored_answers()[check]]
 
 
 def test_the_file_holds_no_pass_and_no_result(content):

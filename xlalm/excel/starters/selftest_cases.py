@@ -14,9 +14,9 @@ from xlalm.tables.files.study import bundled_path
 
 TOLERANCE = 1e-6
 """Times one plus the answer's size: far above rounding, and far below a different input."""
-BAD_INPUT = "A bad input"
+REAL_FUND, FULL_SEARCH, BAD_INPUT = "A real fund", "A full search", "A bad input"
 
-# Plain draws and a single step, because neither depends on SciPy's version.
+# Plain draws, because they do not depend on SciPy's version.
 _DRAWS: list[list[Cell]] = [["Scenarios", 512], ["Seed", 3], ["Sampling", "random"]]
 TABLES: dict[str, Sequence[Sequence[Cell]]] = {
     "policy": [
@@ -82,6 +82,28 @@ TABLES: dict[str, Sequence[Sequence[Cell]]] = {
     "funding ratio": [[1.05]],
     "allocator model": [*_DRAWS, ["Rebalancing", "yearly"]],
     "fund policy": [["Parameter", "Value"], ["Initial assets", 120], ["Hedge ratio", 0.5]],
+    "fund measures": [
+        ["Horizon", "Risk measure"],
+        [2, "Exp-Funding ratio"],
+        [2, "10%-Funding ratio"],
+        [3, "Exp-Assets"],
+        [3, "Exp-Purchasing power"],
+    ],
+    # Just one policy meets these smooth targets, so rounding cannot send the search elsewhere.
+    "search policy": [
+        ["Parameter", "Value", "Min", "Max"],
+        ["Initial assets", 1.2, 1, 2],
+        ["Guaranteed indexation", 0.005, 0.005, 0.005],
+        ["Distribution ratio", 0.3, 0.3, 0.3],
+        ["Target funding ratio", 1.1, 1.1, 1.1],
+        ["Risky assets", 0.2, 0, 1],
+    ],
+    "search targets": [
+        ["Horizon", "Risk measure", "Target"],
+        [1, "Exp-Assets", 1.4],
+        [15, "Exp-Assets", 1.8],
+    ],
+    "search model": _DRAWS,
 }
 _HELD = [[*row[:3], mix[1]] for row, mix in zip(TABLES["assets"], TABLES["weights"], strict=True)]
 TABLES["fund"] = calculate(
@@ -112,6 +134,8 @@ _ARGUMENTS = {
 }
 CASES: dict[str, tuple[str, tuple[str, ...]]] = {
     **{function: (function, tables) for function, tables in _ARGUMENTS.items()},
+    REAL_FUND: ("ALM_SIMULATE", ("fund policy", "fund", "fund measures")),
+    FULL_SEARCH: ("INVERSE_ALM", ("search policy", "search targets", "search model")),
     BAD_INPUT: ("SURPLUS_EVALUATE", ("bad weights", "assets", "matrix")),
 }
 """Each check by name: the function, and the `TABLES` that are its arguments."""
