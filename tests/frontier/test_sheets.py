@@ -7,7 +7,7 @@ from tests.frontier.calls import LONG_ONLY, frontier
 from tests.frontier.markets import COVARIANCE, PAPER, RETURNS, cells, factor_market
 from xlalm.analyses.frontier.results import analyse_frontier
 from xlalm.report import frontier as own
-from xlalm.report.front import with_summary
+from xlalm.report.blocks import Sheet
 from xlalm.report.frontier import paper as frontier_paper
 from xlalm.report.frontier.comparison import paper_tables
 from xlalm.report.writer import save
@@ -22,7 +22,9 @@ def analysed(*tables):
 def saved(report, results, folder):
     sheets = report.sheets(results)
     assert all(sheet.name.startswith("Frontier") for sheet in sheets)
-    save(with_summary("Title", "About", report.findings(results), sheets), folder / "out.xlsx")
+    save(
+        [Sheet("Summary", "Title", "About", report.findings(results)), *sheets], folder / "out.xlsx"
+    )
     return openpyxl.load_workbook(folder / "out.xlsx")
 
 

@@ -3,7 +3,6 @@
 import io
 import re
 import sys
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -13,8 +12,6 @@ from rich.table import Table
 from rich.text import Text
 
 from xlalm.progress import reporting_to
-
-_SECONDS_BETWEEN_LINES = 2.0
 
 
 def tolerate_any_text() -> None:
@@ -45,21 +42,12 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """A status line on a terminal; in a log, a line every few seconds."""
+    """A status line on a terminal, and nothing in a log."""
     console = Console(stderr=True)
-    if console.is_terminal:
-        with console.status("Starting") as status, reporting_to(lambda m: status.update(_text(m))):
-            yield
+    if not console.is_terminal:
+        yield
         return
-    last = time.monotonic()
-
-    def log(message: str) -> None:
-        nonlocal last
-        if time.monotonic() - last > _SECONDS_BETWEEN_LINES:
-            last = time.monotonic()
-            print(_printable(message), file=sys.stderr, flush=True)
-
-    with reporting_to(log):
+    with console.status("Starting") as status, reporting_to(lambda m: status.update(_text(m))):
         yield
 
 

@@ -109,13 +109,19 @@ class Series:
     style: Literal["solid", "dotted", "points"] = "solid"
     rows: range | None = None
     """The rows of the table to plot; by default all."""
+    shade: float | None = None
+    """Of a fan's band, from 0 (white) to 1. One without a name stays out of the legend."""
 
 
 @dataclass(frozen=True)
 class Chart:
-    """A native chart of a table that is on the same sheet. Scatter has a true numeric x axis."""
+    """A native chart of a table that is on the same sheet.
 
-    kind: Literal["line", "scatter", "area", "bar"]
+    Scatter has a true numeric x axis, and rows are bars on their side. In a fan each series
+    with a `shade` is an area, painted over those before it.
+    """
+
+    kind: Literal["line", "scatter", "area", "bar", "rows", "fan"]
     title: str
     table: Table
     series: Sequence[Series]
@@ -126,6 +132,8 @@ class Chart:
     stacked: bool = False
     x_range: tuple[float | None, float | None] = (None, None)
     y_range: tuple[float | None, float | None] = (None, None)
+    size: tuple[int, int] = (500, 360)
+    """Width and height in pixels."""
 
 
 @dataclass(frozen=True)
@@ -146,6 +154,8 @@ class Sheet:
     title: str
     about: str
     blocks: Sequence[Block]
+    one_page: bool = False
+    """Printed on a single upright page, however small that makes it."""
 
     @property
     def printed_blocks(self) -> list[Block]:

@@ -3,47 +3,67 @@
 from typing import Any
 
 from xlalm.report.blocks import Chart, Series
-from xlalm.report.geometry import CHART_HEIGHT, CHART_WIDTH
-from xlalm.report.styles import GREY, NAVY, RULE, SERIES
+from xlalm.report.styles import GREY, NAVY, RULE, SERIES, heat_colour
 
-_TYPES = {"line": "line", "scatter": "scatter", "area": "area", "bar": "column"}
+_TYPES = {"bar": "column", "rows": "bar", "fan": "area"}
+_ROWS = ("#C9CED6", NAVY, "#E08A1E")
+"""Light, dark and middling, so that they differ in grey too."""
+_MARKERS = ("diamond", "square", "triangle", "circle")
 
 
 def build_chart(chart: Chart, workbook: Any, sheet_name: str, first_row: int) -> Any:
     """The XlsxWriter chart, for a table whose figures start on `first_row`."""
-    options = {"type": _TYPES[chart.kind]}
+    options = {"type": _TYPES.get(chart.kind, chart.kind)}
     if chart.kind == "scatter":
         options["subtype"] = "straight_with_markers"
     elif chart.stacked:
         options["subtype"] = "stacked"
-    native = workbook.add_chart(options)
+    native = lines = workbook.add_chart(options)
+    if chart.kind == "fan":
+        lines = workbook.add_chart({"type": "line"})
+        native.combine(lines)
     for place, series in enumerate(chart.series):
         rows = series.rows or range(len(chart.table.rows))
         top, bottom = first_row + rows[0], first_row + rows[-1]
-        colour = SERIES[(place if series.colour is None else series.colour) % len(SERIES)]
-        native.add_series(
+        (lines if series.shade is None else native).add_series(
             {
-                "name": _literal(series.name),
+                "name": _literal(series.name or chart.table.columns[series.y].header),
                 "categories": [sheet_name, top, series.x, bottom, series.x],
                 "values": [sheet_name, top, series.y, bottom, series.y],
-                **_look(chart, series, colour),
+                **_look(chart, series, place),
             }
         )
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 11, "color": NAVY}})
-    native.set_x_axis(_axis(chart.x_title, chart.x_format, chart.x_range, gridlines=False))
-    native.set_y_axis(_axis(chart.y_title, chart.y_format, chart.y_range, gridlines=True))
-    native.set_legend({"position": "bottom", "font": {"size": 9}, "none": len(chart.series) < 2})
+    x = _axis(chart.x_title, chart.x_format, chart.x_range, gridlines=False)
+    y = _axis(chart.y_title, chart.y_format, chart.y_range, gridlines=chart.kind != "fan")
+    if chart.kind == "rows":
+        x, y = y | {"label_position": "high"}, x | {"reverse": True}
+    elif chart.kind == "fan":
+        # Areas are filled down to the x axis, which must therefore lie under them all.
+        y["crossing"] = "min"
+        step = max(1, (len(chart.table.rows) + 3) // 10)
+        x |= {"position_axis": "on_tick", "interval_unit": step, "interval_tick": step}
+    native.set_x_axis(x)
+    native.set_y_axis(y)
+    unnamed = [place for place, series in enumerate(chart.series) if not series.name]
+    legend = {"position": "bottom", "font": {"size": 9}, "delete_series": unnamed}
+    native.set_legend(legend | {"none": len(chart.series) < 2})
     native.set_chartarea({"border": {"color": RULE}})
-    native.set_size({"width": CHART_WIDTH, "height": CHART_HEIGHT})
+    native.set_size({"width": chart.size[0], "height": chart.size[1]})
     return native
 
 
-def _look(chart: Chart, series: Series, colour: str) -> dict[str, object]:
-    if chart.kind in ("area", "bar"):
+def _look(chart: Chart, series: Series, place: int) -> dict[str, object]:
+    palette = _ROWS if chart.kind == "rows" else SERIES
+    colour = palette[(place if series.colour is None else series.colour) % len(palette)]
+    if series.shade is not None:
+        colour = heat_colour(series.shade)
+    if chart.kind in ("area", "bar", "rows") or series.shade is not None:
         return {"fill": {"color": colour}, "border": {"none": True}, "gap": 60}
     if series.style == "points":
         paint = {"color": colour}
-        marker = {"type": "circle", "size": 7, "fill": paint, "border": paint}
+        shape = _MARKERS[place % len(_MARKERS)] if chart.kind == "fan" else "circle"
+        marker = {"type": shape, "size": 7, "fill": paint, "border": paint}
         return {"line": {"none": True}, "marker": marker}
     dash = "round_dot" if series.style == "dotted" else "solid"
     return {"line": {"color": colour, "width": 1.75, "dash_type": dash}, "marker": {"type": "none"}}

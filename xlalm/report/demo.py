@@ -12,6 +12,7 @@ from xlalm.report.front import SUMMARY, contents, settings_sheet
 from xlalm.report.frontier import paper as frontier_paper
 from xlalm.report.fund import comparison as fund_comparison
 from xlalm.report.fund import sheets as fund_sheets
+from xlalm.report.fund.board import board_page
 from xlalm.report.inverse import comparison as inverse_comparison
 from xlalm.report.inverse import paper as inverse_paper
 from xlalm.report.ldi import paper as ldi_paper
@@ -74,7 +75,16 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
         "the tinted columns headed as published.",
         [*blocks, Heading("How these results were made"), contents(record)],
     )
-    return [summary, *chain(*parts), *record]
+    return [_opening(results["real_fund"], parts), summary, *chain(*parts), *record]
+
+
+def _opening(results: StudyResults, parts: list[list[Sheet]]) -> Sheet:
+    """One fund's answer, and then a way into each part."""
+    assert results.fund
+    title = "Recommendation for an invented fund"
+    page = board_page(results.fund, title, results.doubts, "Fund summary")
+    further = [Heading("The papers, and more on each fund"), contents([part[0] for part in parts])]
+    return replace(page, blocks=[*page.blocks, *further])
 
 
 def _part(

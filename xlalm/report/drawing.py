@@ -6,7 +6,7 @@ from xlalm import __version__
 from xlalm.report import styles as palette
 from xlalm.report.blocks import Cell, Charts, Heading, Note, Sheet, Table, Value
 from xlalm.report.charts import build_chart
-from xlalm.report.geometry import CHART_WIDTH, GAP, Geometry, header_groups, measure
+from xlalm.report.geometry import Geometry, header_groups, measure, width_of
 from xlalm.report.styles import Styles
 from xlalm.report.worksheets import link_to_sheet, set_up_page, write_cell
 
@@ -42,7 +42,7 @@ def draw(sheet: Sheet, worksheet: Any, styles: Styles) -> None:
                     native = build_chart(
                         chart, styles.workbook, worksheet.name, bodies[chart.table]
                     )
-                    offset = 1 + place * (CHART_WIDTH + GAP)
+                    offset = 1 + width_of(charts[:place])
                     options = {"x_offset": offset, "description": chart.title, "object_position": 2}
                     worksheet.insert_chart(top, 0, native, options)
     _keep_headers_in_view(bodies, geometry, worksheet)

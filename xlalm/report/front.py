@@ -2,18 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from xlalm.report.blocks import Block, Cell, Column, Heading, Sheet, Table, Value
+from xlalm.report.blocks import Cell, Column, Sheet, Table, Value
 from xlalm.tables.settings import Settings, SettingUsed
 
 SUMMARY = "Summary"
-
-
-def with_summary(
-    title: str, about: str, findings: Sequence[Block], sheets: Sequence[Sheet]
-) -> list[Sheet]:
-    """`sheets` behind a first sheet that gives the findings and links to each of them."""
-    blocks = [*findings, Heading("Contents"), contents(sheets)]
-    return [Sheet(SUMMARY, title, about, blocks), *sheets]
 
 
 def contents(sheets: Sequence[Sheet]) -> Table:

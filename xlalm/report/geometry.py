@@ -4,18 +4,19 @@ Excel sizes neither merged nor wrapped cells in a file that it did not lay out, 
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby
+from math import ceil
 
 from xlsxwriter.utility import xl_pixel_width
 
-from xlalm.report.blocks import Block, Cell, Charts, Heading, Note, Sheet, Table
+from xlalm.report.blocks import Block, Cell, Chart, Charts, Heading, Note, Sheet, Table
 from xlalm.report.paging import Paging, pages_across, paginate
 
 LINE = 17
 ROW = 20
 GAP = 12
-CHART_WIDTH, CHART_HEIGHT = 500, 360
 PADDING = 18
 NARROWEST, WIDEST = 64, 380
 TEXT_WIDTH, WIDEST_TEXT = 680, 1100
@@ -65,12 +66,18 @@ def measure(sheet: Sheet) -> Geometry:
     paging = paginate(
         blocks, tops[: len(blocks)], heights[:end], sum(widths[:n_columns]), sum(widths[:pinned])
     )
+    if sheet.one_page:
+        paging = Paging(False, 1, 1, [])
     return Geometry(widths, heights, tops, text_columns, pinned, (end, n_columns), paging)
+
+
+def width_of(charts: Sequence[Chart]) -> int:
+    return sum(chart.size[0] + GAP for chart in charts)
 
 
 def _columns_needed(block: Block, widths: list[int]) -> int:
     if isinstance(block, Charts):
-        right = len(block.charts) * (CHART_WIDTH + GAP)
+        right = width_of(block.charts)
     elif not isinstance(block, Table):
         return 1
     elif block.columns[-1].prose:
@@ -103,7 +110,7 @@ def _column_widths(sheet: Sheet) -> list[int]:
     wanted = TEXT_WIDTH
     for block in sheet.blocks:
         if isinstance(block, Charts):
-            wanted = max(wanted, len(block.charts) * (CHART_WIDTH + GAP))
+            wanted = max(wanted, width_of(block.charts))
         elif isinstance(block, Table) and block.columns[-1].prose:
             wanted = max(wanted, sum(widths[: len(block.columns) - 1]) + WIDEST)
     spare = wanted - sum(widths)
@@ -116,7 +123,7 @@ def _block_heights(block: Block, widths: list[int], text_columns: int) -> list[i
     if isinstance(block, Note):
         return [_height(block.text, sum(widths[:text_columns])), GAP // 2]
     if isinstance(block, Charts):
-        return [ROW] * (CHART_HEIGHT // ROW) + [GAP]
+        return [ROW] * ceil(max(chart.size[1] for chart in block.charts) / ROW) + [GAP]
     room = widths[: len(block.columns)]
     if block.columns[-1].prose:
         room[-1] = max(room[-1], sum(widths[len(room) - 1 : text_columns]))

@@ -7,6 +7,7 @@ from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.scorecard import TARGETS_MET
+from xlalm.report.fund import verdict
 from xlalm.simulation.measures import Unit
 from xlalm.tables.result import ResultTable, shown
 
@@ -48,7 +49,11 @@ def _policies(fund: FundResults) -> Headline:
         for run in runs
         for text in (*concerns(run), *run.dangers)
     ]
-    notes = [*doubts, *fund.case.warnings]
+    run = fund.recommended or runs[0]
+    said = [verdict.tally(run), *verdict.changes(run), *verdict.misses(fund, run)]
+    if len(runs) > 1:
+        said[0] = f"{run.inversion.step.method}: {said[0]}"
+    notes = [*said, *doubts, *fund.case.warnings]
     return Headline("recommended policy (standard error)", header, rows, notes)
 
 

@@ -1,29 +1,44 @@
 """The results workbook of a user's own study."""
 
+from collections.abc import Iterator
+
 from xlalm.analyses.catalogue import StudyResults
 from xlalm.report.as_read import as_read_sheet
-from xlalm.report.blocks import Block, Note, Sheet
+from xlalm.report.blocks import Block, Heading, Note, Sheet
 from xlalm.report.declarations import reports_of
-from xlalm.report.front import settings_sheet, with_summary
+from xlalm.report.front import SUMMARY, contents, settings_sheet
+from xlalm.report.fund.board import board_page
 from xlalm.report.record import record_sheet
 from xlalm.tables.labels import key
 
 
-def study_sheets(results: StudyResults) -> list[Sheet]:
-    findings: list[Block] = []
+def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
+    """`summary` is the name for the sheet that gives the findings."""
+    warned = [*_unread(results), *results.corrections, *results.doubts]
+    findings: list[Block] = [Note(text, warning=True) for text in warned]
     sheets: list[Sheet] = []
-    if ignored := results.study.ignored:
-        text = f"Not read, since no table of a study has such a name: {', '.join(ignored)}."
-        if any(key(name).startswith("policies") for name in ignored):
-            text += ' To compare policies, name their table "policies" and head a column Parameter.'
-        findings.append(Note(text, warning=True))
-    findings += [Note(text, warning=True) for text in (*results.corrections, *results.doubts)]
     for report, found in reports_of(results):
         findings += report.findings(found)
         sheets += report.sheets(found)
     settings = {name.capitalize(): each for name, each in results.settings.items()}
     sheets += [as_read_sheet([results]), settings_sheet(settings), record_sheet([results])]
-    return with_summary(f"Results: {results.study.name}", _about(results), findings, sheets)
+    title = f"Results: {results.study.name}"
+    sheets.insert(
+        0,
+        Sheet(summary, title, _about(results), [*findings, Heading("Contents"), contents(sheets)]),
+    )
+    if results.fund and results.fund.recommended:
+        title = f"Recommendation: {results.study.name}"
+        return [board_page(results.fund, title, warned, summary), *sheets]
+    return sheets
+
+
+def _unread(results: StudyResults) -> Iterator[str]:
+    if ignored := results.study.ignored:
+        text = f"Not read, since no table of a study has such a name: {', '.join(ignored)}."
+        if any(key(name).startswith("policies") for name in ignored):
+            text += ' To compare policies, name their table "policies" and head a column Parameter.'
+        yield text
 
 
 def _about(results: StudyResults) -> str:

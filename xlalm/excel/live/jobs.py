@@ -1,7 +1,6 @@
 """Runs the analysis of a button on the study in an open workbook."""
 
 from collections.abc import Collection
-from dataclasses import replace
 from pathlib import Path
 
 from xlalm import __version__
@@ -13,6 +12,7 @@ from xlalm.excel.live.book import LiveBook
 from xlalm.excel.live.register import digest, read_register
 from xlalm.excel.live.results import check_changeable, mark_out_of_date, publish
 from xlalm.report.any_model import WORKBOOK_SHEET
+from xlalm.report.front import SUMMARY
 from xlalm.report.results_workbook import study_sheets
 from xlalm.tables.files.study import Study, study_of_sheets
 from xlalm.tables.files.table_names import is_table, table_named
@@ -36,11 +36,10 @@ def run(book: LiveBook, button: buttons.Button) -> list[str]:
         of_study = {role: entry for role, entry in entries.items() if role != WORKBOOK_SHEET}
         mark_out_of_date(book, of_study, inputs)
     _check_tables(study, button, job)
-    summary, *others = study_sheets(analyse(study, job.analyses, job.invert))
-    if button != buttons.RUN_ALL:
-        # One summary for all would lose its rows, and formulas their cells, to the next button.
-        summary = replace(summary, name=f"{button.label} summary")
-    return publish(book, [summary, *others], inputs, job.show or summary.name)
+    # One summary for all would lose its rows, and formulas their cells, to the next button.
+    summary = SUMMARY if button == buttons.RUN_ALL else f"{button.label} summary"
+    sheets = study_sheets(analyse(study, job.analyses, job.invert), summary)
+    return publish(book, sheets, inputs, job.show or sheets[0].name)
 
 
 def read_study(book: LiveBook, results: Collection[str] = ()) -> Study:

@@ -27,16 +27,24 @@ from xlalm.report.fund import liability as liability_sheets
 from xlalm.report.fund.figures import axis_ceiling, axis_floor
 from xlalm.report.fund.stress import stress_sheet
 from xlalm.report.fund.tables import currency
-from xlalm.simulation.measures import FUNDING_RATIO, Quantity
+from xlalm.simulation.measures import CHANCES, FUNDING_RATIO, Quantity, Statistic
 from xlalm.tables.scenarios.file import describe_scenarios
 
 _PERCENTILES = [f"{level:.0%}" for level in FAN_LEVELS]
-# The palette's place for each percentile, so that a band's two edges match.
-_COLOURS = (1, 2, 3, 0, 3, 2, 1)
+# From the top down: the shade under each percentile, and the band that it opens.
+_BANDS = {
+    "95%": (0.3, "5% to 95%"),
+    "90%": (0.6, "10% to 90%"),
+    "75%": (1.0, "25% to 75%"),
+    "25%": (0.6, ""),
+    "10%": (0.3, ""),
+    "5%": (0.0, ""),
+}
 
 
 def sheets(fund: FundResults, real: RealFund, liability: Liability) -> list[Sheet]:
-    n_years = max(1, *(measure.horizon for measure in fund.measures))
+    targeted = fund.recommended.measures if fund.recommended else ()
+    n_years = max(1, *(measure.horizon for measure in (*fund.measures, *targeted)))
     policies = {"initial policy": np.array([each.value for each in fund.case.parameters])}
     if fund.recommended:
         inversion = fund.recommended.inversion
@@ -75,27 +83,54 @@ def _fan(
         filled += [
             (Column(p, in_table, name[0].upper() + name[1:]), each.column(p)) for p in _PERCENTILES
         ]
+    marks = _marks(fund, quantity)
+    points = [
+        Series(name, len(filled) + at, colour=1, style="points") for at, name in enumerate(marks)
+    ]
+    filled += [
+        (Column(name, in_table, "Targets"), map(levels.get, range(n_years + 1)))
+        for name, levels in marks.items()
+    ]
     table = Table.of_columns(filled)
     # One scale for both, or the eye would compare the wrong things.
-    scale = axis_floor(values), axis_ceiling(values)
+    drawn = np.append(values, [level for each in marks.values() for level in each.values()])
+    scale = axis_floor(drawn), axis_ceiling(drawn)
     charts = [
         Chart(
-            "scatter",
+            "fan",
             f"{quantity.name}, {name}",
             table,
-            [
-                Series(p, 1 + place * len(_PERCENTILES) + at, colour=_COLOURS[at])
-                for at, p in reversed(list(enumerate(_PERCENTILES)))
-            ],
+            [*_bands(1 + place * len(_PERCENTILES)), *points],
             "Year",
             f"In {currency(fund)}" if is_money else quantity.name,
             y_format=on_axis,
-            x_range=(0, n_years),
             y_range=scale,
         )
         for place, name in enumerate(paths)
     ]
     return [Charts(charts), table]
+
+
+def _bands(first: int) -> list[Series]:
+    """Of the percentiles that start in the column `first`."""
+    bands = [
+        Series(name, first + _PERCENTILES.index(top), shade=shade)
+        for top, (shade, name) in _BANDS.items()
+    ]
+    return [*bands, Series("Median", first + _PERCENTILES.index("50%"), colour=0)]
+
+
+def _marks(fund: FundResults, quantity: Quantity) -> dict[str, dict[int, float]]:
+    """The targets' levels by year. A chance is marked at its threshold, and a spread not at all."""
+    marks: dict[str, dict[int, float]] = {}
+    if run := fund.recommended:
+        card = run.scorecard
+        for measure, wanted, counts in zip(run.measures, card.wanted, card.counts, strict=True):
+            if counts and measure.quantity == quantity and measure.statistic is not Statistic.STDEV:
+                is_chance = measure.statistic in CHANCES
+                name = f"{'Threshold of' if is_chance else 'Target for'} {measure.label}"
+                marks.setdefault(name, {})[measure.horizon] = measure.level if is_chance else wanted
+    return marks
 
 
 def _one_scenario(
