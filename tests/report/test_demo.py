@@ -102,7 +102,7 @@ def test_every_chart_has_axis_titles_and_a_place_of_its_own(workbook):
 
 def test_the_summary_leads_to_every_sheet_under_its_paper(workbook):
     first_column = workbook["Summary"]["A"]
-    assert [cell.value for cell in first_column if cell.hyperlink] == workbook.sheetnames[1:]
+    assert [cell.value for cell in first_column if cell.hyperlink] == workbook.sheetnames[2:]
     for part in ("Inverse ALM", "Frontier", "Allocator", "Fund", "UK", "US"):
         assert workbook[f"{part} summary"]["A1"].value in [cell.value for cell in first_column]
 
@@ -131,7 +131,9 @@ def test_four_strategies_stand_side_by_side_as_the_manual_describes(workbook):
 
 def test_a_summary_names_what_was_not_read(results):
     read = results["surplus_frontier"]
-    summary, *_ = study_sheets(replace(read, study=replace(read.study, ignored=("minutes.csv",))))
+    _, summary, *_ = study_sheets(
+        replace(read, study=replace(read.study, ignored=("minutes.csv",)))
+    )
     assert "minutes.csv" in summary.blocks[0].text
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from xlalm.report.blocks import (
     CHART_DATA,
+    CHART_HEIGHT,
     Cell,
     Chart,
     Charts,
@@ -21,7 +22,7 @@ from xlalm.report.blocks import (
     Table,
 )
 from xlalm.report.drawing import draw
-from xlalm.report.geometry import CHART_HEIGHT, ROW, measure
+from xlalm.report.geometry import ROW, measure
 from xlalm.report.paging import LANDSCAPE_PAGE, PAGE
 from xlalm.report.styles import Styles
 

@@ -67,7 +67,7 @@ def test_the_summary_names_binding_limits_and_links_to_every_sheet(workbook):
     summary = workbook["Summary"]
     assert all("Initial assets (Max)" in each for each in column(summary, "Limits that bind"))
     links = [cell.hyperlink.location.replace("'", "") for cell in cells(summary, "Sheet")]
-    assert links == [f"{name}!A1" for name in workbook.sheetnames[1:]]
+    assert links == [f"{name}!A1" for name in workbook.sheetnames[2:]]
 
 
 def test_no_published_figure_reaches_a_users_study(workbook):

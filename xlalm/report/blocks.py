@@ -6,6 +6,7 @@ from itertools import takewhile
 from typing import Literal
 
 Value = str | float | bool | None
+CHART_WIDTH, CHART_HEIGHT = 500, 360
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,7 @@ class Cell:
     value: Value
     format: str | None = None
     heat: float | None = None
-    """Its shade in a heat map, from -1 (deepest orange) through 0 (white) to 1 (deepest blue)."""
+    """Its shade in a heat map, from -1 (deepest orange) through 0 (clear) to 1 (deepest blue)."""
     link: str | None = None
     """The name of the sheet that a click opens."""
     bold: bool = False
@@ -117,8 +118,8 @@ class Series:
 class Chart:
     """A native chart of a table that is on the same sheet.
 
-    Scatter has a true numeric x axis, and rows are bars on their side. In a fan each series
-    with a `shade` is an area, painted over those before it.
+    Scatter has a true numeric x axis, and rows are bars on their side. In a fan the series
+    with a `shade` are stacked areas, and the others lie over them.
     """
 
     kind: Literal["line", "scatter", "area", "bar", "rows", "fan"]
@@ -132,7 +133,7 @@ class Chart:
     stacked: bool = False
     x_range: tuple[float | None, float | None] = (None, None)
     y_range: tuple[float | None, float | None] = (None, None)
-    size: tuple[int, int] = (500, 360)
+    size: tuple[int, int] = (CHART_WIDTH, CHART_HEIGHT)
     """Width and height in pixels."""
 
 

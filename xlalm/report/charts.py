@@ -6,7 +6,7 @@ from xlalm.report.blocks import Chart, Series
 from xlalm.report.styles import GREY, NAVY, RULE, SERIES, heat_colour
 
 _TYPES = {"bar": "column", "rows": "bar", "fan": "area"}
-_ROWS = ("#C9CED6", NAVY, "#E08A1E")
+_ROWS = ("#C9CED6", NAVY, "#E08A1E", *SERIES[3:])
 """Light, dark and middling, so that they differ in grey too."""
 _MARKERS = ("diamond", "square", "triangle", "circle")
 
@@ -16,7 +16,7 @@ def build_chart(chart: Chart, workbook: Any, sheet_name: str, first_row: int) ->
     options = {"type": _TYPES.get(chart.kind, chart.kind)}
     if chart.kind == "scatter":
         options["subtype"] = "straight_with_markers"
-    elif chart.stacked:
+    elif chart.stacked or chart.kind == "fan":
         options["subtype"] = "stacked"
     native = lines = workbook.add_chart(options)
     if chart.kind == "fan":
@@ -35,12 +35,10 @@ def build_chart(chart: Chart, workbook: Any, sheet_name: str, first_row: int) ->
         )
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 11, "color": NAVY}})
     x = _axis(chart.x_title, chart.x_format, chart.x_range, gridlines=False)
-    y = _axis(chart.y_title, chart.y_format, chart.y_range, gridlines=chart.kind != "fan")
+    y = _axis(chart.y_title, chart.y_format, chart.y_range, gridlines=True)
     if chart.kind == "rows":
         x, y = y | {"label_position": "high"}, x | {"reverse": True}
     elif chart.kind == "fan":
-        # Areas are filled down to the x axis, which must therefore lie under them all.
-        y["crossing"] = "min"
         step = max(1, (len(chart.table.rows) + 3) // 10)
         x |= {"position_axis": "on_tick", "interval_unit": step, "interval_tick": step}
     native.set_x_axis(x)
@@ -57,8 +55,9 @@ def _look(chart: Chart, series: Series, place: int) -> dict[str, object]:
     palette = _ROWS if chart.kind == "rows" else SERIES
     colour = palette[(place if series.colour is None else series.colour) % len(palette)]
     if series.shade is not None:
-        colour = heat_colour(series.shade)
-    if chart.kind in ("area", "bar", "rows") or series.shade is not None:
+        fill = {"color": heat_colour(series.shade)} if series.shade else {"none": True}
+        return {"fill": fill, "border": {"none": True}}
+    if chart.kind in ("area", "bar", "rows"):
         return {"fill": {"color": colour}, "border": {"none": True}, "gap": 60}
     if series.style == "points":
         paint = {"color": colour}

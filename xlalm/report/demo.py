@@ -83,7 +83,7 @@ def _opening(results: StudyResults, parts: list[list[Sheet]]) -> Sheet:
     assert results.fund
     title = "Recommendation for an invented fund"
     page = board_page(results.fund, title, results.doubts, "Fund summary")
-    further = [Heading("The papers, and more on each fund"), contents([part[0] for part in parts])]
+    further = Heading("The papers, and more on each fund"), contents([part[0] for part in parts])
     return replace(page, blocks=[*page.blocks, *further])
 
 

@@ -14,6 +14,7 @@ from xlalm.errors import InputError
 from xlalm.inverse.results import Inversion
 from xlalm.inverse.stakeholders import SHARES, Dispute
 from xlalm.progress import stage
+from xlalm.simulation.measures import Measure
 from xlalm.tables.labels import key, listed, split_names
 from xlalm.tables.result import ResultTable
 
@@ -72,10 +73,7 @@ class Stakeholders:
         )
 
     def trade_off(self) -> ResultTable:
-        policies = RESULTS.get(
-            self._key(self.pair),
-            lambda: self.dispute.trade_off(self.case.searcher(self.run.measures), *self.pair),
-        )
+        policies = self._along_trade_off()
         shortfalls = dict(
             zip(self.dispute.parties, self._shortfalls(list(policies)).T, strict=True)
         )
@@ -83,6 +81,23 @@ class Stakeholders:
             (f"Weight on {self.pair[0]}", SHARES),
             *((party, shortfalls[party]) for party in self.pair),
             *zip((parameter.name for parameter in self.run.parameters), policies.T, strict=True),
+        )
+
+    def traded_measures(self) -> list[tuple[Measure, Floats]]:
+        """For each of the pair, the measure of theirs that counts most along the trade-off."""
+        run, policies = self.run, self._along_trade_off()
+        levels = self.case.searcher(run.measures).fresh().evaluate(policies)
+        root = 1 if self.dispute.method == "LP" else 0.5
+        weights = np.array([target.weight**root for target in run.targets])
+        stakes = weights * np.ptp([run.scorecard.misses(each) for each in levels], axis=0)
+        owners = np.array(self.dispute.owners)
+        rows = (int(np.where(owners == party, stakes, -1).argmax()) for party in self.pair)
+        return [(run.measures[at], levels[:, at]) for at in rows]
+
+    def _along_trade_off(self) -> Floats:
+        return RESULTS.get(
+            self._key(self.pair),
+            lambda: self.dispute.trade_off(self.case.searcher(self.run.measures), *self.pair),
         )
 
     def _shortfalls(self, policies: Sequence[Floats]) -> Floats:

@@ -246,7 +246,10 @@ def _fund(name: str, about: str, weights: Sequence[str], *own_pages: Page) -> Ex
         Page(
             "targets",
             "What each stakeholder wants. Tolerance is the miss that would matter.",
-            (Live("New policy", "INVERSE_ALM", _BOARD, _PERCENT, _BY_REAL_LEVER),),
+            (
+                Live("New policy", "INVERSE_ALM", _BOARD, _PERCENT, _BY_REAL_LEVER),
+                Live("Scorecard", "INVERSE_ALM", (*_BOARD, "", "scorecard"), formats=_BY_MEASURE),
+            ),
             pinned=True,
         ),
         _policy_page(

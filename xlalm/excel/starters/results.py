@@ -11,7 +11,8 @@ from xlalm.excel.starters.canvas import TOP, Canvas, alignments
 from xlalm.excel.starters.inputs import LAST_ROW, MOST_ASSETS, Inputs
 from xlalm.excel.starters.plan import Example, From, Live, Page, Plot
 from xlalm.functions import Cells
-from xlalm.report.geometry import CHART_HEIGHT, ROW
+from xlalm.report.blocks import CHART_HEIGHT
+from xlalm.report.geometry import ROW
 from xlalm.report.styles import HEADER, HEADING, WARNING_TEXT
 
 CHART_ROWS = CHART_HEIGHT // ROW + 2

@@ -20,6 +20,8 @@ from xlalm.report.blocks import (
 )
 from xlalm.report.formats import formats_of, score_format
 from xlalm.report.fund import tables
+from xlalm.report.fund.figures import axis_floor
+from xlalm.report.fund.verdict import in_words
 
 _HEAT = {MET: 0.5, WITHIN_NOISE: 0.25, CLOSER: -0.25, NO_CLOSER: -0.5}
 _SHORTFALL_NOTE = Note(
@@ -88,23 +90,34 @@ def _trade_off(fund: FundResults, stakeholders: Stakeholders) -> Sheet:
     x_format, y_format = (score_format(float(row[at]) for row in points.rows) for at in (1, 2))
     formats = ["0%", x_format, y_format, *formats_of([each.unit for each in levers], initial)]
     groups = ["", "Shortfall", "Shortfall", *["Policy"] * len(levers)]
-    table = Table(list(map(Column, points.header, formats, groups)), points.rows)
+    columns, traded = (
+        list(map(Column, points.header, formats, groups)),
+        stakeholders.traded_measures(),
+    )
+    (across, xs), (up, ys) = traded
+    x_format, y_format = (formats_of([each.unit], [abs(at).max()])[0] for each, at in traded)
+    columns += [Column(in_words(across), x_format, first), Column(in_words(up), y_format, second)]
+    rows = [[*row, *levels] for row, *levels in zip(points.rows, xs, ys, strict=True)]
+    table, x = Table(columns, rows), len(points.header)
     chart = Chart(
         "scatter",
         f"Trade-off: {first} and {second}",
         table,
         [
-            Series("Best possible pairs", y=2, x=1, colour=0),
-            Series("Policies below", y=2, x=1, colour=0, style="points"),
+            Series("Trade-off", y=x + 1, x=x, colour=0),
+            Series("Policies below", y=x + 1, x=x, colour=0, style="points"),
         ],
-        x_title=f"Shortfall of {first}",
-        y_title=f"Shortfall of {second}",
+        x_title=f"{first}: {in_words(across)}",
+        y_title=f"{second}: {in_words(up)}",
         x_format=x_format,
         y_format=y_format,
+        x_range=(axis_floor(xs), None),
+        y_range=(axis_floor(ys), None),
     )
     note = Note(
         "Each row is the best policy when the two share the weight in this way and any other "
-        "stakeholder has no say. At 50% their targets have the weights that the study gives."
+        "stakeholder has no say. At 50% their targets have the weights that the study gives. "
+        "The chart shows, for each, the measure of theirs that has most at stake."
     )
     about = f"What {first} must give up for {second} to gain, and the policies that do it."
     return Sheet("Trade-off", "The trade-off", about, [Charts([chart]), table, note])

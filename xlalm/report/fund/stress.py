@@ -7,7 +7,19 @@ from xlalm.arrays import Floats
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.rules.collateral import HIGHEST_HEADROOM
 from xlalm.realfund.stress import Stress, Stressed
-from xlalm.report.blocks import Block, Cell, Column, Filled, Heading, Note, Sheet, Table
+from xlalm.report.blocks import (
+    Block,
+    Cell,
+    Chart,
+    Charts,
+    Column,
+    Filled,
+    Heading,
+    Note,
+    Series,
+    Sheet,
+    Table,
+)
 from xlalm.report.formats import amount_format
 
 _CHANGE = "+0.00%;-0.00%;0.00%"
@@ -28,7 +40,8 @@ def stress_sheet(
         name[0].upper() + name[1:]: stressed(fund, policy, stresses)
         for name, policy in policies.items()
     }
-    blocks: list[Block] = [_outcomes(found)]
+    table = _outcomes(found)
+    blocks: list[Block] = [table]
     for name, outcomes in found.items():
         if spent := [each.stress.name for each in outcomes if each.headroom == 0]:
             text = (
@@ -39,8 +52,31 @@ def stress_sheet(
     if fund.mix.collateral is not None:
         blocks.append(_HEADROOM)
     blocks += [Heading("What each stress moves"), _moves(fund, stresses[1:]), _MOVES]
+    blocks.append(_chart(table))
     about = "Today's position straight after each instant shock, hedges included."
     return Sheet("Stress", "Stress tests", about, blocks)
+
+
+def _chart(table: Table) -> Charts:
+    columns = enumerate(table.columns)
+    series = [Series(each.group, at) for at, each in columns if each.header == "Funding ratio"]
+    size = 740, 140 + 14 * len(series) * len(table.rows)
+    title = "Funding ratio after each stress"
+    return Charts(
+        [
+            Chart(
+                "rows",
+                title,
+                table,
+                series,
+                "Stress",
+                "Funding ratio",
+                y_format="0%",
+                y_range=(0, None),
+                size=size,
+            )
+        ]
+    )
 
 
 def _outcomes(found: Mapping[str, Sequence[Stressed]]) -> Table:

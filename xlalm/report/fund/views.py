@@ -8,7 +8,19 @@ from xlalm.analyses.fund.alternatives import Alternatives
 from xlalm.analyses.fund.reach import Loosening, Prospect, Reach
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.robustness import Robustness
-from xlalm.report.blocks import Block, Cell, Column, Filled, Heading, Note, Sheet, Table
+from xlalm.report.blocks import (
+    Block,
+    Cell,
+    Chart,
+    Charts,
+    Column,
+    Filled,
+    Heading,
+    Note,
+    Series,
+    Sheet,
+    Table,
+)
 from xlalm.report.formats import formats_of, score_format
 from xlalm.report.fund import tables
 from xlalm.tables.result import shown
@@ -100,9 +112,20 @@ def _moved(view: Robustness) -> list[Block]:
         (Column(lever.name, formats[at]), [each.policy[at] for each in run])
         for at, lever in enumerate(view.levers)
     ]
+    table = Table.of_columns(outcomes)
+    chart = Chart(
+        "rows",
+        "The miss under each assumption",
+        table,
+        [Series("Recommendation kept", 1), Series("Policy changed to suit", 2)],
+        "Assumption",
+        "Objective (lower is better)",
+        y_range=(0, None),
+        size=(740, 140 + 28 * len(cases)),
+    )
     return [
         Heading("The cost of keeping the recommendation"),
-        Table.of_columns(outcomes),
+        table,
         Note(f"Loss is what changing the policy would take off the objective. {_AS_WELL}"),
         Heading("The recommendation under each assumption"),
         Table.of_columns(policies),
@@ -110,4 +133,5 @@ def _moved(view: Robustness) -> list[Block]:
             "Today's assets stay as they are. So in a real fund, other rates or inflation also "
             "change today's funding ratio, with no gain or loss on bonds and hedges."
         ),
+        Charts([chart]),
     ]

@@ -1,0 +1,113 @@
+"""The board's page, the fans and the shares of risk, against the figures they are made from."""
+
+import numpy as np
+import pytest
+
+from tests.report.reading import saved, text
+from tests.report.test_study import MODEL, POLICY, run
+from xlalm.report.fund.verdict import in_words
+from xlalm.report.headlines import fund_headline
+from xlalm.report.results_workbook import study_sheets
+from xlalm.simulation.measures import FUNDING_RATIO, Measure, Statistic
+
+HEADER = ["Horizon", "Risk measure", "Target", "Tolerance", "Direction", "Stakeholder"]
+QP = [*MODEL[:2], ["Method", "QP"]]
+FUND = {
+    "cashflows": [["Year", "Benefits"], *([year, 0 if year < 9 else 100] for year in range(1, 13))],
+    "curve": [[0.0]],
+    "assets": [
+        ["Asset", "Expected return", "Volatility", "Weight"],
+        ["Cash", 0, 0, 0.5],
+        ["Equities", 0.02, 0.1, 0.3],
+        ["Property", 0, 0.1, 0.2],
+    ],
+    "matrix": [
+        [None, "Cash", "Equities", "Property"],
+        ["Cash", 1, 0, 0],
+        ["Equities", 0, 1, 0.5],
+        ["Property", 0, 0.5, 1],
+    ],
+    "policy": [
+        ["Parameter", "Value", "Min", "Max"],
+        ["Initial assets", 400, 400, 400],
+        ["Equities", 0.3, 0.1, 0.4],
+    ],
+    "targets": [HEADER, [3, "Exp-Funding ratio", 1.2, 0.01, "at least", None]],
+    "model": [
+        ["Scenarios", 8192],
+        ["Method", "QP"],
+        ["Rate volatility", 0],
+        ["Longevity volatility", 0.02],
+    ],
+}
+
+
+@pytest.fixture(scope="module")
+def sheets():
+    return {sheet.name: sheet for sheet in study_sheets(run(**FUND))}
+
+
+def test_the_first_page_says_what_to_change_and_what_holds_a_target_back(sheets, tmp_path):
+    page = saved(list(sheets.values()), tmp_path / "results.xlsx").worksheets[0]
+    assert (page.page_setup.fitToHeight or 1, page.page_setup.fitToWidth or 1) == (1, 1)
+    for sentence in (
+        "meets 0 of 1 targets.",
+        "Raise Equities from 30.0% to 40.0%, the most allowed.",
+        # About 1.008³.
+        "Average funding ratio in year 3 is 102.",
+        "The limits hold it back",
+    ):
+        assert sentence in text(page)
+    assert "Objective" not in text(page)
+    names, today, new = zip(*sheets["Board"].tables[0].rows, strict=True)
+    assert names == ("Cash (takes the balance)", "Equities", "Property")
+    assert today == pytest.approx([0.5, 0.3, 0.2])
+    assert [each.value for each in new] == pytest.approx([0.4, 0.4, 0.2])
+
+
+def test_rival_targets_are_told_apart_from_limits_and_the_terminal_agrees(tmp_path):
+    targets = [
+        HEADER,
+        [1, "Exp-Assets", 1.0, 0.01, "at most", "Sponsor"],
+        [1, "Exp-Assets", 1.2, 0.01, "at least", "Members"],
+    ]
+    results = run(policy=POLICY, targets=targets, model=QP)
+    page = text(saved(study_sheets(results), tmp_path / "results.xlsx")["Board"])
+    assert page.count("It is within reach") == 2
+    assert "Closer to their own targets, taken together: Sponsor." in page
+    assert "Further from their own targets, taken together: Members." in page
+    assert "Worse for Members: Average assets in year 1" in page
+    assert all(line in page for line in fund_headline(results.fund).notes[:3])
+
+
+def test_the_layers_of_a_fan_stack_up_to_its_percentiles(sheets):
+    printed, drawn = (table.rows for table in sheets["Fan charts"].tables)
+    for percentiles, layers in zip(printed, drawn, strict=True):
+        assert np.cumsum(layers[1:7]) == pytest.approx(np.delete(percentiles[1:8], 3))
+        assert layers[7] == percentiles[4]
+    assert [row[-1] for row in drawn] == [None, None, None, pytest.approx(1.2)]
+
+
+def test_shares_of_risk_are_those_of_the_variance(sheets):
+    shares = {row[0]: row[1] for row in sheets["Risk sources"].tables[0].rows}
+    equities, property_ = 0.3 * 0.1, 0.2 * 0.1
+    together = 0.5 * equities * property_
+    parts = np.array([0.02**2, equities**2 + together, property_**2 + together])
+    found = [shares[name] for name in ("Longevity", "Equities", "Property")]
+    # The standard error of a share of a fifth is about 0.008.
+    assert found == pytest.approx(parts / parts.sum(), abs=0.025)
+    assert shares["Cash"] == shares["Interest rates"] == 0
+
+
+@pytest.mark.parametrize(
+    ("statistic", "level", "words"),
+    [
+        (Statistic.PERCENTILE, 0.01, "1st percentile of funding ratio"),
+        (Statistic.PERCENTILE, 0.12, "12th percentile of funding ratio"),
+        (Statistic.PERCENTILE, 0.5, "Median funding ratio"),
+        (Statistic.TAIL_MEAN, 0.95, "Average of the highest 5% of funding ratio"),
+        (Statistic.CHANCE_AT_MOST, 1.05, "Chance of funding ratio at or below 105%"),
+    ],
+)
+def test_a_measure_is_put_in_words(statistic, level, words):
+    assert in_words(Measure(7, statistic, FUNDING_RATIO, level)) == f"{words} in year 7"

@@ -1,0 +1,34 @@
+"""The sheet of where the funding ratio's risk comes from."""
+
+from collections.abc import Mapping
+
+from xlalm.arrays import Floats
+from xlalm.realfund.fund import RealFund
+from xlalm.realfund.risk_shares import risk_shares, risk_sources
+from xlalm.report.blocks import Cell, Chart, Charts, Column, Filled, Note, Series, Sheet, Table
+from xlalm.simulation.sampling import Sampling
+
+_METHOD = Note(
+    "Each figure is a share of the variance, found by regression on the scenarios. Interest rates "
+    "include whatever moves in step with them, such as bonds and swaps, and inflation likewise "
+    "after rates. An asset's share is that of the rest of its return. A share is negative where "
+    "an asset offsets others."
+)
+
+
+def risk_sheet(fund: RealFund, sampling: Sampling, policies: Mapping[str, Floats]) -> Sheet:
+    sources = risk_sources(fund)
+    filled: list[Filled] = [(Column("Source"), [*sources, "Standard deviation of the ratio"])]
+    series = []
+    for name, policy in policies.items():
+        shares, deviation = risk_shares(fund, sampling, policy)
+        header = name[0].upper() + name[1:]
+        series.append(Series(header, len(filled), rows=range(len(sources))))
+        filled.append((Column(header, "0.0%"), [*shares.round(6), Cell(deviation, bold=True)]))
+    table, size = Table.of_columns(filled), (740, 140 + 14 * len(series) * min(len(sources), 30))
+    title = "Shares of the funding ratio's risk"
+    chart = Chart("rows", title, table, series, "Source", "Share", y_format="0%", size=size)
+    about = "What moves the funding ratio over the first year."
+    return Sheet(
+        "Risk sources", "Where the risk comes from", about, [table, _METHOD, Charts([chart])]
+    )
