@@ -179,7 +179,7 @@ def finish(terrain: Terrain, footing: Footing) -> Footing:
         # Broyden's correction, by what the step really did.
         surprise = footing.misses - there.misses - slopes @ move
         slopes = slopes + np.outer(surprise, move) / (move @ move)
-        footing, n_slow = there if share < 1 else footing, n_slow + (share > 0.5)
+        footing, n_slow = there if share < 1 else footing, n_slow + int(share > 0.5)
         now = float(terrain.score(footing.misses))
         if n_slow == 2 or not now:
             break

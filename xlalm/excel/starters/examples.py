@@ -250,6 +250,7 @@ def _fund(name: str, about: str, weights: Sequence[str], *own_pages: Page) -> Ex
                 Live("New policy", "INVERSE_ALM", _BOARD, _PERCENT, _BY_REAL_LEVER),
                 Live("Scorecard", "INVERSE_ALM", (*_BOARD, "", "scorecard"), formats=_BY_MEASURE),
             ),
+            side_by_side=True,
             pinned=True,
         ),
         _policy_page(

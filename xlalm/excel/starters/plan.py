@@ -58,6 +58,8 @@ class Page:
     """Added, empty, to the study's table."""
     own_table: Sequence[Sequence[Cell]] = ()
     """Inputs that are no part of the study, for this page's formulas alone."""
+    side_by_side: bool = False
+    """For results that grow downwards, where one under another would block its spill."""
     pinned: bool = False
     """Keeps the first result in view while the inputs scroll."""
 

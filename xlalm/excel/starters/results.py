@@ -74,9 +74,12 @@ def place(
             cells = calculate(block.function, *(value for _, value in arguments))
             if cells[0][0] == "#VALUE!":
                 raise XlalmError(f"The example {example.name} does not run: {cells[0][1]}")
-            is_last = block is page.live[-1]
+            is_last = block is page.live[-1] or page.side_by_side
             results[block.name] = Placed(block, page.name, row, column, formula, cells, is_last)
-            row += len(cells) + _GAP_ROWS
+            if page.side_by_side:
+                column += len(cells[0]) + 1
+            else:
+                row += len(cells) + _GAP_ROWS
     return results, plots
 
 
