@@ -7,6 +7,8 @@ import pytest
 
 from xlalm.cli import main
 
+collect_ignore = [] if sys.platform == "win32" else ["windows"]
+
 
 def unavailable(reason):
     """Skip on a user's machine; fail in CI, which installs all that the tests need."""
