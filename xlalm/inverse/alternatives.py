@@ -7,9 +7,8 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
-from xlalm.inverse.descent import Footing, descend
-from xlalm.inverse.exploration import scouting
-from xlalm.inverse.jacobian import jacobian_at
+from xlalm.inverse.descent import Footing, descend, swings
+from xlalm.inverse.exploration import scouting, with_firm_musts
 from xlalm.inverse.objective import Objective
 from xlalm.inverse.problem import SampledModel
 from xlalm.inverse.terrain import Terrain
@@ -42,12 +41,12 @@ class Yardstick:
         wanted, change = today + soft.target_change(today), policy - soft.initial
         # A target change runs from today's policy, so it shares in today's luck.
         gaps = np.where(soft.is_level[:, None], 0.0, batches[0]) - batches[1]
-        swings = (gaps.T - gaps.mean(axis=1)) / np.sqrt(max(gaps.shape[1] - 1, 1))
+        luck = swings(gaps.T)
         score = soft.score(wanted - reached, change)
-        others = np.array([soft.score(wanted - reached + swing, change) for swing in swings])
+        others = np.array([soft.score(wanted - reached + swing, change) for swing in luck])
         noise = float(np.sqrt(np.mean((others - score) ** 2)))
         gain = abs(soft.score(wanted - today, 0 * change) - score)
-        leeway = N_ERRORS * swings.std(axis=0) + 1e-3 * np.abs(reached - today) + 1e-12
+        leeway = N_ERRORS * luck.std(axis=0) + 1e-3 * np.abs(reached - today) + 1e-12
         leeway += soft.shortfalls(wanted - reached)
         allowance = max(N_ERRORS * noise, SHARE_OF_GAIN * gain)
         return cls(soft, wanted, reached, score, allowance, leeway)
@@ -68,7 +67,10 @@ class Yardstick:
         return float(shortfalls[self.objective.musts].max(initial=0.0))
 
     def strain(self, policy: Floats, measures: Floats) -> float:
-        """At most 1 for a policy that does as well. It grows about in step with the distance."""
+        """At most 1 for a policy that does as well. It grows about in step with the distance.
+
+        Near the best policy the loss goes with the distance squared, hence √(loss ÷ allowance).
+        """
         loss = max(self.loss(policy, measures), 0.0) / max(self.allowance, 1e-100)
         breach = self.breach(measures)
         return max(float(np.sqrt(loss)), breach if breach > 1 else 0.0)
@@ -82,10 +84,7 @@ def alternatives(
     `objective` is as built, without weights on its musts.
     """
     yardstick, small = Yardstick.of(model, objective, policy), scouting(model)
-    if objective.musts.any():
-        today = small.evaluate(objective.initial[None])[0]
-        slopes = jacobian_at(small, objective.parameters, objective.initial)
-        objective = objective.insisting(slopes, objective.target_change(today))
+    objective = with_firm_musts(model, objective)
     levels = replace(objective, amounts=yardstick.wanted, is_level=np.ones_like(objective.is_level))
     profile = _Profile(model, Terrain.of(small, levels), yardstick, policy)
     found = [policy]

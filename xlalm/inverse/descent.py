@@ -176,7 +176,7 @@ def finish(terrain: Terrain, footing: Footing) -> Footing:
         move, share = there.place - footing.place, terrain.score(there.misses) / now
         if not move.any():
             break
-        # Broyden's correction, by what the step really did.
+        # Broyden's correction, by what the step really did: slopes += surprise·d' ÷ d'd.
         surprise = footing.misses - there.misses - slopes @ move
         slopes = slopes + np.outer(surprise, move) / (move @ move)
         footing, n_slow = there if share < 1 else footing, n_slow + int(share > 0.5)
@@ -187,8 +187,11 @@ def finish(terrain: Terrain, footing: Footing) -> Footing:
 
 
 def swings(by_batch: Floats) -> Floats:
-    """Each batch's departure from the mean, scaled to the whole sample's by the square-root law."""
-    return np.asarray((by_batch - by_batch.mean(axis=0)) / np.sqrt(len(by_batch) - 1))
+    """Each batch's departure from the mean, scaled to the whole sample's by the square-root law.
+
+    Of n batches, swing = (x − x̄) ÷ √(n − 1). Their root mean square is the standard error of x̄.
+    """
+    return np.asarray((by_batch - by_batch.mean(axis=0)) / np.sqrt(max(len(by_batch) - 1, 1)))
 
 
 def _bent(footing: Footing) -> Footing:
@@ -235,7 +238,11 @@ def _step(bowl: Bowl, footing: Footing, worthwhile: float, exactly: bool) -> tup
 
 
 def _learn(footing: Footing, step: Floats, slopes: Floats) -> Footing:
-    """Broyden, Fletcher, Goldfarb and Shanno's update, from how the slopes changed over `step`."""
+    """Broyden, Fletcher, Goldfarb and Shanno's update, from how the slopes changed over `step`.
+
+    B ← B + 0.8·(y·y' ÷ s'y − Bs·(Bs)' ÷ s'Bs), for the step s and the change y in the gradient.
+    Taking less than the whole update keeps noisy slopes from wiping out what was known.
+    """
     if footing.slopes is None or footing.prices is None:
         return footing
     change = footing.prices @ (footing.slopes - slopes).mean(axis=0)

@@ -7,8 +7,9 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
 from xlalm.inverse.descent import Bowl, Footing, descend, finish, swings
+from xlalm.inverse.jacobian import jacobian_at
 from xlalm.inverse.objective import Objective
-from xlalm.inverse.problem import SampledModel
+from xlalm.inverse.problem import Model, SampledModel
 from xlalm.inverse.terrain import Terrain
 from xlalm.progress import report
 
@@ -26,6 +27,15 @@ _CLEARLY, _CLEAR_ERRORS = 0.02, 3.0
 def scouting(model: SampledModel) -> SampledModel:
     """The model on the few scenarios of the wide search."""
     return model.smaller(512 if model.n_scenarios < 8_192 else 1_024)
+
+
+def with_firm_musts(model: Model, objective: Objective) -> Objective:
+    """`Objective.insisting` at today's policy. The weights need only rough slopes."""
+    if not objective.musts.any():
+        return objective
+    small = scouting(model) if isinstance(model, SampledModel) else model
+    gap = objective.target_change(small.evaluate(objective.initial[None])[0])
+    return objective.insisting(jacobian_at(small, objective.parameters, objective.initial), gap)
 
 
 def explore(

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
-from xlalm.inverse.exploration import MOST_ROWS, confirmed, explore, scouting, std_errors
+from xlalm.inverse.exploration import MOST_ROWS, confirmed, explore, std_errors, with_firm_musts
 from xlalm.inverse.jacobian import jacobian_at
 from xlalm.inverse.objective import Objective, build_objective
 from xlalm.inverse.problem import Method, Model, Parameter, SampledModel, Target
@@ -88,11 +88,7 @@ def find_policy(
     model: Model, objective: Objective, iterations: int, start: Floats | None = None
 ) -> Floats:
     """The policy of `invert`, without its checks and errors. `start` is a policy close to it."""
-    if objective.musts.any():
-        small = scouting(model) if isinstance(model, SampledModel) else model
-        gap = objective.target_change(small.evaluate(objective.initial[None])[0])
-        slopes = jacobian_at(small, objective.parameters, objective.initial)
-        objective = objective.insisting(slopes, gap)
+    objective = with_firm_musts(model, objective)
     if isinstance(model, SampledModel) and _is_explored(objective, iterations):
         terrain, found = explore(model, objective, iterations, start)
         return terrain.policies_at(found.place)

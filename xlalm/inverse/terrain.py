@@ -112,7 +112,8 @@ class Terrain:
     def slopes(self, place: Floats, smooth: Floats, bends: Floats | None) -> Floats:
         """How fast each of the `smooth` misses at `place` falls, `(n_batches, n_rows, n_free)`.
 
-        The differences are one-sided, towards the middle. Any `bends` take out their bias.
+        The differences are one-sided, towards the middle. Any `bends` take out their bias:
+        for a step h, (m(x) − m(x + h)) ÷ h = −m′ − m″·h ÷ 2.
         """
         step = np.minimum(_STENCIL, (self.upper - self.lower) / 4)
         step *= np.where(place - self.lower < self.upper - place, 1, -1)
@@ -124,7 +125,11 @@ class Terrain:
         return np.asarray(slopes)
 
     def bends(self, place: Floats) -> Floats:
-        """The smoothed misses' second derivatives `(n_batches, n_rows, n_free, n_free)` nearby."""
+        """The smoothed misses' second derivatives `(n_batches, n_rows, n_free, n_free)` nearby.
+
+        With Δ(d) = m(x + d) − m(x) and a step hᵢ along each lever, the diagonal is
+        (Δ(hᵢ) + Δ(−hᵢ)) ÷ hᵢ², and the rest is (Δ(hᵢ + hⱼ) − Δ(hᵢ) − Δ(hⱼ)) ÷ hᵢhⱼ.
+        """
         step = np.minimum(_WIDE_STENCIL, (self.upper - self.lower) / 2)
         centre, moves = np.clip(place, self.lower + step, self.upper - step), np.diag(step)
         first, second = np.triu_indices(len(place), 1)

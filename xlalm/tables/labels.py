@@ -63,6 +63,11 @@ def split_names(text: str, known: Iterable[str]) -> list[str]:
     return [name.strip() for name in text.split(separator) if name.strip()]
 
 
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it keeps the capitals further on, as in VaR."""
+    return text[0].upper() + text[1:]
+
+
 def quoted(label: str) -> str:
     return f'"{label}"' if len(label) <= 50 else f'"{label[:47]}..."'
 

@@ -24,7 +24,7 @@ from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import read_method
 from xlalm.tables.inputs.targets import MUST, FundTargets, read_targets
 from xlalm.tables.kinds import Choice, read_single
-from xlalm.tables.labels import listed
+from xlalm.tables.labels import capitalised, listed
 from xlalm.tables.readings import gathering
 from xlalm.tables.result import ResultTable, summary_table, warning_rows
 
@@ -159,19 +159,15 @@ def summary_view(run: InversionRun) -> ResultTable:
     inversion = run.inversion
     names = [parameter.name for parameter in run.parameters]
     figures = step_figures(inversion.step, names, inversion.iterations, inversion.converged)
-    notes = [*(map(_sentence, concerns(run))), *run.notes]
+    notes = [*map(capitalised, concerns(run)), *run.notes]
     figures += warning_rows(notes)
-    cautions = [*run.cautions, *map(_sentence, run.dangers)]
+    cautions = [*run.cautions, *map(capitalised, run.dangers)]
     below = [
         (TARGETS_MET, run.scorecard.tally),
         *run.assumed,
         *warning_rows(cautions, after=len(notes)),
     ]
     return summary_table(figures, run.settings.without("Method"), below)
-
-
-def _sentence(text: str) -> str:
-    return text[0].upper() + text[1:]
 
 
 def step_figures(

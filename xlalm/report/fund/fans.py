@@ -24,6 +24,7 @@ from xlalm.report.formats import amount_format, axis_format
 from xlalm.report.fund.figures import axis_ceiling, axis_floor
 from xlalm.report.fund.tables import currency
 from xlalm.simulation.measures import CHANCES, FUNDING_RATIO, Quantity, Statistic
+from xlalm.tables.labels import capitalised
 
 _PERCENTILES = [f"{level:.0%}" for level in FAN_LEVELS]
 _EDGES = [each for each in _PERCENTILES if each != "50%"]
@@ -69,7 +70,7 @@ def _fan(
     printed: list[Filled] = [(Column("Year", "0"), years)]
     drawn, series = list(printed), []
     for name, rows in zip(paths, values, strict=True):
-        group, at = name[0].upper() + name[1:], dict(zip(_PERCENTILES, rows, strict=True))
+        group, at = capitalised(name), dict(zip(_PERCENTILES, rows, strict=True))
         printed += [(Column(p, in_table, group), at[p]) for p in _PERCENTILES]
         steps = {f"{low} to {high}": at[high] - at[low] for low, high in pairwise(_EDGES)}
         layers = {f"Up to {_EDGES[0]}": at[_EDGES[0]], **steps, "Median": at["50%"]}

@@ -7,6 +7,7 @@ from xlalm.realfund.fund import RealFund
 from xlalm.realfund.risk_shares import risk_shares, risk_sources
 from xlalm.report.blocks import Cell, Chart, Charts, Column, Filled, Note, Series, Sheet, Table
 from xlalm.simulation.sampling import Sampling
+from xlalm.tables.labels import capitalised
 
 _METHOD = Note(
     "Each figure is a share of the variance, found by regression on the scenarios. Interest rates "
@@ -22,7 +23,7 @@ def risk_sheet(fund: RealFund, sampling: Sampling, policies: Mapping[str, Floats
     series = []
     for name, policy in policies.items():
         shares, deviation = risk_shares(fund, sampling, policy)
-        header = name[0].upper() + name[1:]
+        header = capitalised(name)
         series.append(Series(header, len(filled), rows=range(len(sources))))
         filled.append((Column(header, "0.0%"), [*shares.round(6), Cell(deviation, bold=True)]))
     table, size = Table.of_columns(filled), (740, 140 + 14 * len(series) * min(len(sources), 30))

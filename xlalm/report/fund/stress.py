@@ -21,6 +21,7 @@ from xlalm.report.blocks import (
     Table,
 )
 from xlalm.report.formats import amount_format
+from xlalm.tables.labels import capitalised
 
 _CHANGE = "+0.00%;-0.00%;0.00%"
 _HEADROOM = Note(
@@ -37,8 +38,7 @@ def stress_sheet(
     fund: RealFund, policies: Mapping[str, Floats], stresses: Sequence[Stress]
 ) -> Sheet:
     found = {
-        name[0].upper() + name[1:]: stressed(fund, policy, stresses)
-        for name, policy in policies.items()
+        capitalised(name): stressed(fund, policy, stresses) for name, policy in policies.items()
     }
     table = _outcomes(found)
     blocks: list[Block] = [table]

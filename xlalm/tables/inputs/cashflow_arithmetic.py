@@ -58,6 +58,7 @@ def is_present_value(amounts: Amounts, flow: Amounts) -> bool:
     paid = (amounts > 0) & (flow > 0)
     if paid.sum() < 3:
         return False
+    # ln(amounts ÷ flow) = (t + s)·ln v is a line. Rounding blurs the logs of small amounts most.
     weights = amounts[paid] / amounts.max()
     slope, level = np.polyfit(years[paid], np.log(amounts[paid] / flow[paid]), 1, w=weights)
     if not -0.2 < slope < -0.001 or abs(level / slope) > 1.25:

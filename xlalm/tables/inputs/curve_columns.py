@@ -1,10 +1,11 @@
 """Finds a curve in a grid, and names its columns: the maturities, and one column of rates."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
+from xlalm.errors import InputError
 from xlalm.limits import MAX_POINTS, check_count
 from xlalm.tables.cells import Cell, is_error, is_number, to_text
 from xlalm.tables.dates import is_date, to_dates
@@ -150,8 +151,7 @@ def _decoded(grid: Grid, side: int, wanted: Wanted) -> tuple[Grid, str, Wanted]:
         return grid, "", wanted
     named = [stem for stem in series if key(stem) == key(wanted.name or "")]
     if not named and len(series) > 1:
-        choices = listed(series, room=100)
-        raise grid.error(f"it holds several curves. Set {wanted.setting} to one of: {choices}.")
+        raise _several_curves(grid, wanted, series)
     stem = (named or list(series))[0]
     years = series[stem]
     rows = [list(row) for row in grid.rows]
@@ -271,12 +271,16 @@ def _rate_column(
         at = _on_date(grid, days, wanted.setting)
         heading = days[at]
     else:
-        choices = listed(_beginnings(headings), room=100)
-        raise grid.error(f"it holds several curves. Set {wanted.setting} to one of: {choices}.")
+        raise _several_curves(grid, wanted, _beginnings(headings))
     if _PRICES.search(words(heading)) and not re.search("consumer|retail", words(heading)):
         problem = "these are prices, not rates. For a discount factor P, give P^(-1/maturity) - 1."
         raise grid.error(problem, quoted(heading))
     return at, heading
+
+
+def _several_curves(grid: Grid, wanted: Wanted, names: Iterable[str]) -> InputError:
+    choices = listed(names, room=100)
+    return grid.error(f"it holds several curves. Set {wanted.setting} to one of: {choices}.")
 
 
 def _dated(grid: Grid, start: int, columns: _Columns) -> dict[int, str]:
