@@ -86,7 +86,7 @@ def _targets(fund: FundResults, run: InversionRun) -> list[Block]:
     rows = sorted(counted[:_MOST_TARGETS], key=lambda at: (run.measures[at].unit != "ratio", at))
     units = [run.measures[at].unit for at in rows]
     filled: list[Filled] = [
-        (Column("Target"), [verdict.in_words(run.measures[at]) for at in rows]),
+        (Column("Target"), [verdict.target_in_words(run, at) for at in rows]),
         (Column("Today"), card.today[rows]),
         (Column("Recommended"), [Cell(each, bold=True) for each in card.new[rows]]),
         (Column("Wanted"), card.wanted[rows]),

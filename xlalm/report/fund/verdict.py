@@ -43,6 +43,10 @@ def in_words(measure: Measure) -> str:
     return f"{text} in year {measure.horizon}"
 
 
+def target_in_words(run: InversionRun, at: int) -> str:
+    return f"{in_words(run.measures[at])}{' (a must)' if run.targets[at].must else ''}"
+
+
 def tally(run: InversionRun) -> str:
     card = run.scorecard
     text = f"The recommended policy meets {card.tally} targets."
@@ -53,13 +57,16 @@ def tally(run: InversionRun) -> str:
 
 def changes(run: InversionRun) -> list[str]:
     inversion, lines = run.inversion, []
-    moves = zip(run.levers, run.parameters, inversion.policy, inversion.step.at_limit, strict=True)
-    for lever, parameter, new, limit in moves:
+    for at, (lever, parameter) in enumerate(zip(run.levers, run.parameters, strict=True)):
+        new, limit = inversion.policy[at], inversion.step.at_limit[at]
         before, after = _figure(parameter.value, lever.unit), _figure(new, lever.unit)
         if before != after:
             verb = "Raise" if new > parameter.value else "Lower"
             end = {"Min": ", the least allowed", "Max": ", the most allowed"}.get(limit, "")
-            lines.append(f"{verb} {parameter.name} from {before} to {after}{end}.")
+            if not end and abs(new - parameter.value) < 2 * inversion.policy_std_error[at]:
+                end = ", a move within the simulation's noise"
+            years = " years" if lever.unit == "years" else ""
+            lines.append(f"{verb} {parameter.name} from {before} to {after}{years}{end}.")
     return lines or ["Keep today's policy."]
 
 
@@ -72,18 +79,20 @@ def missed_rows(run: InversionRun) -> list[int]:
 
 def misses(fund: FundResults, run: InversionRun) -> list[str]:
     card, rows, lines = run.scorecard, missed_rows(run), []
+    costs = " or to the cost of change" if any(each.cost for each in run.parameters) else ""
     for at in rows[:MOST_NAMED]:
         unit, best = run.measures[at].unit, alone(Recommendation(fund.case, run), at)
         gap, side = abs(card.new[at] - card.wanted[at]), card.directions[at]
         wanted = f"{'' if side == 'exact' else f'{side} '}{_figure(card.wanted[at], unit)}"
-        by = f"{100 * gap:.1f} points" if unit == "ratio" else _figure(gap, unit)
+        decimals = len(_figure(card.new[at], unit).partition(".")[2])
+        by = f"{100 * gap:.1f} points" if unit == "ratio" else f"{gap:,.{decimals}f}"
         cause = (
-            "It is within reach, but gives way to other targets or to the cost of change."
+            f"It is within reach, but gives way to other targets{costs}."
             if best.is_met
             else f"The limits hold it back: by itself it gets to {_figure(best.could, unit)}."
         )
         lines.append(
-            f"{in_words(run.measures[at])}{' (a must)' if run.targets[at].must else ''} is "
+            f"{target_in_words(run, at)} is "
             f"{_figure(card.new[at], unit)} where {wanted} is wanted, a miss of {by}. {cause}"
         )
     return lines + _and_more(rows, f"{run.inversion.step.method} measures")
