@@ -5,6 +5,7 @@ import re
 import shlex
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from docs import reference
@@ -24,14 +25,21 @@ NUMBER = re.compile(r"-?\d[\d,]*(?:\.\d+)?")
 
 
 def assert_printed(expected, output):
-    """Each line is there, with its figures to within one in the last digit that it shows."""
+    """Each line is there, with its figures to within one in the last decimal that it shows."""
     lines = {" ".join(NUMBER.sub("#", line).split()): line for line in output.splitlines()}
     for line in expected.splitlines():
         found = lines[" ".join(NUMBER.sub("#", line).split())]
         for shown, printed in zip(NUMBER.findall(line), NUMBER.findall(found), strict=True):
-            step = 10.0 ** -len(shown.partition(".")[2])
+            step = 10.0 ** -len(shown.partition(".")[2]) if "." in shown else 0.5
             wanted, got = (float(text.replace(",", "")) for text in (shown, printed))
             assert got == pytest.approx(wanted, abs=step), found
+
+
+def board_text():
+    """The sentences on the board's page of any results written so far."""
+    books = map(openpyxl.load_workbook, Path().glob("*-results.xlsx"))
+    rows = (row for book in books if "Board" in book for row in book["Board"].values)
+    return "\n".join(cell for row in rows for cell in row if isinstance(cell, str))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
@@ -54,6 +62,8 @@ def test_examples(page, xlalm, tmp_path, monkeypatch):
             assert result[0][0] != "#VALUE!", result
         elif language == "text":
             assert_printed(block, output)
+        elif language == "board":
+            assert_printed(block, board_text())
         elif piece["command"] or language == "sh":
             # .ci/run runs the README's commands that install and test.
             for line in (piece["command"] or block).splitlines():
