@@ -223,3 +223,10 @@ def test_nothing_irrelevant_changes_a_curve_without_a_message():
         n_read += 1
         assert rate == clean[0] or doubts, rows
     assert n_read > 200
+
+
+def test_a_name_that_heads_two_curves_picks_neither():
+    table = ",Real,Nominal/Maturity,Spot,Spot/1,0.01,0.03/10,0.015,0.04"
+    with pytest.raises(InputError, match='several curves are headed "Spot"'):
+        read(table, {"Curve name": "Spot"})
+    assert read(table, {"Curve name": "Nominal"})[0] == pytest.approx(0.04)

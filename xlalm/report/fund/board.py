@@ -24,6 +24,7 @@ from xlalm.report.blocks import (
 from xlalm.report.formats import axis_format, formats_of
 from xlalm.report.fund import verdict
 from xlalm.report.fund.tables import METHOD_NAMES, currency
+from xlalm.tables.labels import capitalised
 
 _MOST_TARGETS, _MOST_WARNINGS = 10, 4
 
@@ -37,7 +38,7 @@ def board_page(fund: FundResults, title: str, of_inputs: Sequence[str], summary:
         warned[_MOST_WARNINGS:] = [f'{n_more} more warnings are on the sheet "{summary}".']
     blocks: list[Block] = [
         Heading(verdict.tally(run)),
-        *(Note(text[0].upper() + text[1:], warning=True) for text in warned),
+        *(Note(capitalised(text), warning=True) for text in warned),
         *_section("What to change", verdict.changes(run)),
         *_section("What is missed, and why", verdict.misses(fund, run)),
         *_section("Who gains and who pays", verdict.gains_and_costs(fund, run)),

@@ -301,6 +301,8 @@ def _named(
     setting: str,
 ) -> int:
     exact = [at for at, texts in columns.items() if key(name) in map(key, texts)]
+    if len(exact) > 1:
+        raise grid.error(f"several curves are headed {quoted(name)}. Keep one, or rename it.")
     if exact:
         return exact[0]
     if any(name in map(str, reading.values()) for reading in _readings(days)):
