@@ -4,7 +4,7 @@ import ctypes
 import os
 import sys
 from ctypes import wintypes
-from functools import cache
+from functools import lru_cache
 
 assert sys.platform == "win32"
 
@@ -44,7 +44,7 @@ def _in_front() -> int:
     return process.value
 
 
-@cache
+@lru_cache(maxsize=1)
 def calling_excel() -> int | None:
     """The nearest Excel among the processes that started this one."""
     processes, process = _processes(), os.getpid()

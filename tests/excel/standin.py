@@ -10,6 +10,8 @@ from types import SimpleNamespace as Space
 import openpyxl
 from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
 
+from tests.report.reading import with_axes
+
 MISSING = object()
 NO_KEY, ANY_KEY = 0, 2
 CODES = {"#N/A": -2146826246, "#DIV/0!": -2146826281, "#REF!": -2146826265, "#SPILL!": -2146826243}
@@ -49,7 +51,7 @@ class Books(Items):
                     sheet.links[cell.row, cell.column] = cell.hyperlink.location
             sheet.charts += [
                 Chart(sheet, Axis(each.y_axis.scaling.min, each.y_axis.numFmt.formatCode))
-                for each in source._charts
+                for each in map(with_axes, source._charts)
             ]
         return book
 

@@ -64,7 +64,7 @@ def test_run_all_gives_the_sheets_of_the_command_and_can_be_repeated(book, examp
         cells = {(c.row, c.column): c.value for r in sheet for c in r if c.value is not None}
         assert book.sheets(sheet.title).cells == cells
         assert len(book.sheets(sheet.title).charts) == len(sheet._charts)
-    assert (book.active, book.app.calculation) == ("Board", "automatic")
+    assert (book.active, book.app.calculation) == ("Summary", "automatic")
     assert "xlalm: Writing Summary" in book.app.statuses
 
 

@@ -130,7 +130,10 @@ def test_stored_results_are_what_the_formulas_give(name):
 def test_nothing_stands_in_the_way_of_a_larger_spill(name):
     for cell in spills(opened(built(name, True))):
         _, _, right, bottom = openpyxl.utils.range_boundaries(cell.value.ref)
-        for row in cell.parent.iter_rows(min_row=cell.row, min_col=cell.column):
+        # A policy's columns are fixed, so its scorecard may stand beyond a free one.
+        is_policy = cell.value.text.startswith("=INVERSE_ALM") and cell.parent.title == "targets"
+        last = right + 1 if is_policy else None
+        for row in cell.parent.iter_rows(min_row=cell.row, min_col=cell.column, max_col=last):
             assert all(c.value is None for c in row if c.row > bottom or c.column > right)
 
 

@@ -38,11 +38,17 @@ def text(sheet):
     return "\n".join(value for row in sheet.values for value in row if isinstance(value, str))
 
 
+def with_axes(chart):
+    """Of areas combined with lines, openpyxl reads the axes into the lines alone."""
+    return chart._charts[-1]
+
+
 def chart_faults(workbook):
     """The sheets with an untitled axis or overlapping charts, and how many charts were seen."""
     faults = []
     for sheet in workbook:
-        if not all(each.x_axis.title and each.y_axis.title for each in sheet._charts):
+        charts = map(with_axes, sheet._charts)
+        if not all(each.x_axis.title and each.y_axis.title for each in charts):
             faults.append(f"{sheet.title}: an axis has no title")
         for one, other in combinations(map(_spans, sheet._charts), 2):
             if all(a[0] < b[1] and b[0] < a[1] for a, b in zip(one, other, strict=True)):

@@ -131,9 +131,7 @@ def test_four_strategies_stand_side_by_side_as_the_manual_describes(workbook):
 
 def test_a_summary_names_what_was_not_read(results):
     read = results["surplus_frontier"]
-    _, summary, *_ = study_sheets(
-        replace(read, study=replace(read.study, ignored=("minutes.csv",)))
-    )
+    summary, *_ = study_sheets(replace(read, study=replace(read.study, ignored=("minutes.csv",))))
     assert "minutes.csv" in summary.blocks[0].text
 
 

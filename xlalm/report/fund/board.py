@@ -7,6 +7,7 @@ import numpy as np
 from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
+from xlalm.inverse.verdicts import Scorecard
 from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import (
     Block,
@@ -80,6 +81,11 @@ def _mix(fund: FundResults, run: InversionRun) -> Iterator[Block]:
     )
 
 
+def _verdict(card: Scorecard, at: int) -> str:
+    was_met = not card.misses(card.today)[at]
+    return "missed, though met today" if was_met and not card.is_met[at] else card.verdicts[at]
+
+
 def _targets(fund: FundResults, run: InversionRun) -> list[Block]:
     """Percentages and amounts cannot share an axis, so each kind has a chart."""
     card, missed = run.scorecard, verdict.missed_rows(run)
@@ -91,7 +97,7 @@ def _targets(fund: FundResults, run: InversionRun) -> list[Block]:
         (Column("Today"), card.today[rows]),
         (Column("Recommended"), [Cell(each, bold=True) for each in card.new[rows]]),
         (Column("Wanted"), card.wanted[rows]),
-        (Column("Verdict"), [card.verdicts[at] for at in rows]),
+        (Column("Verdict"), [_verdict(card, at) for at in rows]),
     ]
     formats = [each.replace("0.00%", "0.0%") for each in formats_of(units, card.wanted[rows])]
     table, n_ratios = Table.of_columns(filled, formats), units.count("ratio")
