@@ -291,6 +291,14 @@ class Range:
         cells = {at: c for at, c in self.sheet.cells.items() if not isinstance(c, Spilled)}
         return self._each(lambda at: str(cells.get(at, "")))
 
+    @property
+    def formula2(self):
+        return self.formula
+
+    @formula2.setter
+    def formula2(self, formula):
+        self.sheet.cells[self.row, self.column] = formula
+
     def _holds(self, at):
         return at[0] in self.rows and at[1] in self.columns
 

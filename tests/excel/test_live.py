@@ -157,6 +157,15 @@ def test_a_chart_takes_its_new_axis_and_formulas_survive(book):
     assert (book.mine.value("A1"), len(out.charts), names(book)) == ("#REF!", 1, ["Mine", "Out"])
 
 
+def test_formulas_survive_a_sheet_that_is_replaced_for_its_charts_alone(book):
+    out, _ = put(book, {"a": 5, "b": 6}, floor=4)
+    book.mine.cells[1, 1] = out.pointer(find(out, "b", 1))
+    out.charts.clear()
+    new, notices = put(book, {"a": 2, "b": 3}, floor=1)
+    assert new is not out
+    assert (book.mine.value("A1"), len(new.charts), notices) == (3, 1, [])
+
+
 def test_an_axis_is_sent_its_format_only_when_that_differs(book):
     out, _ = put(book, {"a": 5, "b": 6}, floor=4)
     axis = out.charts[0].value_axis

@@ -1,7 +1,7 @@
 """A sheet described as data: a title over a stack of headings, notes, tables and charts."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Literal
 
@@ -110,8 +110,11 @@ class Series:
     style: Literal["solid", "dotted", "points"] = "solid"
     rows: range | None = None
     """The rows of the table to plot; by default all."""
-    shade: float | None = None
-    """Of a fan's band, from 0 (white) to 1. One without a name stays out of the legend."""
+    shade: float | None = field(default=None, repr=False)
+    """Of a fan's band, from 0 (white) to 1. One without a name stays out of the legend.
+
+    Not in the repr, by whose digest saved workbooks know that a chart is still the same.
+    """
 
 
 @dataclass(frozen=True)

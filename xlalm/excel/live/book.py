@@ -30,6 +30,9 @@ class LiveBook(Protocol):
     def values(self, sheet: str) -> dict[Place, object]:
         """The filled cells, at full precision. An error is its text, such as `#N/A`."""
 
+    def formulas_kept(self, sheet: str) -> AbstractContextManager[None]:
+        """Enters again the formulas that break while `sheet` is replaced by its like."""
+
     def formulas(self, sheet: str) -> dict[Place, str]:
         """Empty if the sheet's protection hides them."""
 

@@ -5,6 +5,7 @@ moves each reference with its item, and turns it into #REF! if the item has gone
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from difflib import SequenceMatcher
 
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -93,11 +94,8 @@ def _update(book: LiveBook, fresh: LiveBook, old: Entry, new: Layout) -> list[st
     steps = SequenceMatcher(None, old.rows, new.rows, autojunk=False).get_opcodes()
     changes = [(range(a, b), range(c, d)) for tag, a, b, c, d in steps if tag != "equal"]
     n_rows, n_columns = len(old.rows), max(old.n_columns, len(new.geometry.widths))
-    in_place = (
-        old.charts == new.charts_digest
-        and n_shapes >= old.n_charts
-        and frame_of(values, old.spans) == old.frame
-    )
+    is_unmoved = frame_of(values, old.spans) == old.frame
+    in_place = old.charts == new.charts_digest and n_shapes >= old.n_charts and is_unmoved
     beside = [row for row, column in cells if row >= n_rows or column >= n_columns]
     if in_place:
         in_the_way = any(row in gone for row in beside for gone, _ in changes)
@@ -120,9 +118,12 @@ def _update(book: LiveBook, fresh: LiveBook, old: Entry, new: Layout) -> list[st
                 book.insert_rows(tab, range(gone.start, gone.start + len(added)))
         fresh.copy_cells(tab, book, new.geometry)
     else:
-        copy = fresh.copy_sheet(tab, book, after=tab)
-        book.delete(tab)
-        book.rename(copy, tab)
+        # Only the charts differ, or rows have come below: every cell still means what it did.
+        is_like = is_unmoved and list(new.rows[:n_rows]) == list(old.rows)
+        with book.formulas_kept(tab) if is_like else nullcontext():
+            copy = fresh.copy_sheet(tab, book, after=tab)
+            book.delete(tab)
+            book.rename(copy, tab)
     return notices
 
 

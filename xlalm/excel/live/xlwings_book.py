@@ -102,6 +102,22 @@ class XlwingsBook:
             raise
         return {at: cell for at, cell in cells if isinstance(cell, str) and cell.startswith("=")}
 
+    @contextmanager
+    def formulas_kept(self, sheet: str) -> Iterator[None]:
+        kept = []
+        for other in (name for name in self.sheet_names() if name != sheet):
+            for at, formula in self.formulas(other).items():
+                if sheet.replace("'", "''") in formula:
+                    # A cell that Excel refuses stays broken, and the user is told of it.
+                    with suppress(Exception):
+                        cell = self._cell(other, at)
+                        kept.append((cell, cell.formula2))
+        yield
+        for cell, formula in kept:
+            with suppress(Exception):
+                if "#REF!" in cell.formula2:
+                    cell.impl.formula2 = formula  # Past the converters, as it was read.
+
     def value(self, sheet: str, at: Place) -> object:
         cell = self._cell(sheet, at)
         (value,) = self._mac_values(cell) if self._mac else _windows_values(cell)

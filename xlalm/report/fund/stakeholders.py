@@ -90,22 +90,23 @@ def _trade_off(fund: FundResults, stakeholders: Stakeholders) -> Sheet:
     x_format, y_format = (score_format(float(row[at]) for row in points.rows) for at in (1, 2))
     formats = ["0%", x_format, y_format, *formats_of([each.unit for each in levers], initial)]
     groups = ["", "Shortfall", "Shortfall", *["Policy"] * len(levers)]
-    columns, traded = (
-        list(map(Column, points.header, formats, groups)),
-        stakeholders.traded_measures(),
-    )
-    (across, xs), (up, ys) = traded
+    table = Table(list(map(Column, points.header, formats, groups)), points.rows)
+    (across, xs), (up, ys) = traded = stakeholders.traded_measures()
     x_format, y_format = (formats_of([each.unit], [abs(at).max()])[0] for each, at in traded)
-    columns += [Column(in_words(across), x_format, first), Column(in_words(up), y_format, second)]
-    rows = [[*row, *levels] for row, *levels in zip(points.rows, xs, ys, strict=True)]
-    table, x = Table(columns, rows), len(points.header)
+    drawn = Table.of_columns(
+        [
+            (Column(points.header[0], "0%"), points.column(points.header[0])),
+            (Column(in_words(across), x_format, first), xs),
+            (Column(in_words(up), y_format, second), ys),
+        ]
+    )
     chart = Chart(
         "scatter",
         f"Trade-off: {first} and {second}",
-        table,
+        drawn,
         [
-            Series("Trade-off", y=x + 1, x=x, colour=0),
-            Series("Policies below", y=x + 1, x=x, colour=0, style="points"),
+            Series("Trade-off", y=2, x=1, colour=0),
+            Series("Policies below", y=2, x=1, colour=0, style="points"),
         ],
         x_title=f"{first}: {in_words(across)}",
         y_title=f"{second}: {in_words(up)}",
@@ -120,4 +121,4 @@ def _trade_off(fund: FundResults, stakeholders: Stakeholders) -> Sheet:
         "The chart shows, for each, the measure of theirs that has most at stake."
     )
     about = f"What {first} must give up for {second} to gain, and the policies that do it."
-    return Sheet("Trade-off", "The trade-off", about, [Charts([chart]), table, note])
+    return Sheet("Trade-off", "The trade-off", about, [Charts([chart]), table, note, drawn])
