@@ -21,7 +21,10 @@ class Excel:
             cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            # Under Wine, Python may not start on the file in which pytest captures errors.
+            stderr=subprocess.PIPE,
         )
+        threading.Thread(target=self._pass_on_errors, daemon=True).start()
         threading.Thread(target=self._listen, daemon=True).start()
 
     def call(self, name, *arguments, seconds=PATIENCE):
@@ -46,11 +49,15 @@ class Excel:
         pickle.dump(request, self.process.stdin)
         self.process.stdin.flush()
 
+    def _pass_on_errors(self):
+        for line in self.process.stderr:
+            print(line.decode(errors="replace"), end="", file=sys.stderr)
+
     def _listen(self):
         with suppress(EOFError):
             while True:
                 self._replies.put(pickle.load(self.process.stdout))
-        self._replies.put(RuntimeError("The caller has ended."))
+        self._replies.put(RuntimeError(f"The caller has ended, with code {self.process.wait()}."))
 
     def _ask(self, request, seconds):
         self._send(request)
