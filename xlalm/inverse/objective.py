@@ -8,7 +8,7 @@ import numpy as np
 from xlalm.arrays import Bools, Floats
 from xlalm.errors import InputError
 from xlalm.inverse.fit import Fit, solve
-from xlalm.inverse.problem import Direction, Method, Parameter, Target
+from xlalm.inverse.problem import Direction, Method, Parameter, Target, power_of
 
 FIRMNESS = 100.0
 
@@ -34,7 +34,7 @@ class Objective:
 
     @property
     def power(self) -> int:
-        return 1 if self.method == "LP" else 2
+        return power_of(self.method)
 
     def target_change(self, today: Floats) -> Floats:
         """ΔR* `(n_measures,)`, given the measures under today's policy."""

@@ -83,9 +83,14 @@ class Target:
     tolerance: float | None = None
 
 
+def power_of(method: Method) -> int:
+    """The power to which the objective raises a miss."""
+    return 1 if method == "LP" else 2
+
+
 def weighted_for(method: Method, targets: Iterable[Target]) -> tuple[Target, ...]:
     """With w = 1/t², or 1/t under LP, so that a miss of one tolerance t costs 1."""
-    power = 1 if method == "LP" else 2
+    power = power_of(method)
     return tuple(
         replace(each, weight=(1 / each.tolerance) ** power) if each.tolerance else each
         for each in targets

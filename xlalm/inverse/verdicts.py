@@ -81,6 +81,11 @@ class Scorecard:
         return f"{np.sum(self.is_met & self.counts)} of {np.sum(self.counts)}"
 
     @property
+    def missed(self) -> list[int]:
+        """Of the targets that count."""
+        return [int(at) for at in np.flatnonzero(self.counts & ~self.is_met)]
+
+    @property
     def broken_musts(self) -> list[int]:
         return [at for at, met in enumerate(self.is_met) if self.targets[at].must and not met]
 

@@ -7,7 +7,6 @@ from xlalm.compiled import inlined
 from xlalm.ldi.claim import Claim
 
 _NODES = np.linspace(-8, 8, 256)
-N_NODES = 2 * len(_NODES)
 
 
 def trading_rule(claim: Claim, years: Floats) -> tuple[Floats, Floats]:

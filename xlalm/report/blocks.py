@@ -140,6 +140,11 @@ class Chart:
     """Width and height in pixels."""
 
 
+def size_of_rows(n_rows: int, bars_a_row: int = 2) -> tuple[int, int]:
+    """For a chart of rows: the width of a page, and the height of its titles and bars."""
+    return 740, 140 + 14 * bars_a_row * n_rows
+
+
 @dataclass(frozen=True)
 class Charts:
     """Charts side by side; two fill the width of a page."""

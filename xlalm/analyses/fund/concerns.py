@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlalm.analyses.fund.runs import InversionRun
+from xlalm.inverse.problem import power_of
 
 _LOOSE = 0.25
 """A standard error above this share of an ordinary move leaves a parameter poorly determined."""
@@ -43,7 +44,7 @@ def concerns(run: InversionRun) -> Iterator[str]:
 
 
 def _amounts_swamp_percentages(run: InversionRun) -> bool:
-    root = 1 if run.inversion.step.method == "LP" else 0.5
+    root = 1 / power_of(run.inversion.step.method)
     rows = list(zip(run.measures, run.targets, run.inversion.today, strict=True))
     amounts = [t.weight**root * abs(today) for m, t, today in rows if m.unit == "money"]
     ratios = [t.weight**root for m, t, _ in rows if m.unit != "money" and t.weight]

@@ -69,8 +69,7 @@ class Reach:
 
 def reach_of(advice: Recommendation) -> Reach:
     def build() -> Reach:
-        card = advice.run.scorecard
-        rows = np.flatnonzero(card.counts & ~card.is_met).tolist()
+        rows = advice.run.scorecard.missed
         return Reach(tuple(alone(advice, row) for row in rows), tuple(_loosenings(advice)))
 
     return advice.kept("reach", build)

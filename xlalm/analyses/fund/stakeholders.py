@@ -11,6 +11,7 @@ from xlalm.analyses.fund.simulation import FundCase
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
 from xlalm.errors import InputError
+from xlalm.inverse.problem import power_of
 from xlalm.inverse.results import Inversion
 from xlalm.inverse.stakeholders import SHARES, Dispute
 from xlalm.progress import stage
@@ -87,7 +88,7 @@ class Stakeholders:
         """For each of the pair, the measure of theirs that counts most along the trade-off."""
         run, policies = self.run, self._along_trade_off()
         levels = self.case.searcher(run.measures).fresh().evaluate(policies)
-        root = 1 if self.dispute.method == "LP" else 0.5
+        root = 1 / power_of(self.dispute.method)
         weights = np.array([target.weight**root for target in run.targets])
         stakes = weights * np.ptp([run.scorecard.misses(each) for each in levels], axis=0)
         owners = np.array(self.dispute.owners)

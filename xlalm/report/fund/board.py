@@ -11,7 +11,6 @@ from xlalm.inverse.verdicts import Scorecard
 from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import (
     Block,
-    Cell,
     Chart,
     Charts,
     Column,
@@ -21,10 +20,11 @@ from xlalm.report.blocks import (
     Series,
     Sheet,
     Table,
+    size_of_rows,
 )
 from xlalm.report.formats import axis_format, formats_of
 from xlalm.report.fund import verdict
-from xlalm.report.fund.tables import METHOD_NAMES, currency
+from xlalm.report.fund.tables import METHOD_NAMES, currency, in_bold
 from xlalm.tables.labels import capitalised
 
 _MOST_TARGETS, _MOST_WARNINGS = 10, 4
@@ -76,7 +76,7 @@ def _mix(fund: FundResults, run: InversionRun) -> Iterator[Block]:
         [
             (Column("Asset"), names),
             (Column("Today", "0.0%"), before),
-            (Column("Recommended", "0.0%"), [Cell(each, bold=True) for each in after]),
+            (Column("Recommended", "0.0%"), in_bold(after)),
         ]
     )
 
@@ -95,7 +95,7 @@ def _targets(fund: FundResults, run: InversionRun) -> list[Block]:
     filled: list[Filled] = [
         (Column("Target"), [verdict.target_in_words(run, at) for at in rows]),
         (Column("Today"), card.today[rows]),
-        (Column("Recommended"), [Cell(each, bold=True) for each in card.new[rows]]),
+        (Column("Recommended"), in_bold(card.new[rows])),
         (Column("Wanted"), card.wanted[rows]),
         (Column("Verdict"), [_verdict(card, at) for at in rows]),
     ]
@@ -117,7 +117,7 @@ def _targets(fund: FundResults, run: InversionRun) -> list[Block]:
             axis,
             y_format=number_format,
             y_range=(0 if levels[:, part].min() >= 0 else None, None),
-            size=(740, 140 + 28 * len(part)),
+            size=size_of_rows(len(part)),
         )
         for part, title, axis, number_format in kinds
         if part

@@ -5,7 +5,18 @@ from collections.abc import Mapping
 from xlalm.arrays import Floats
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.risk_shares import risk_shares, risk_sources
-from xlalm.report.blocks import Cell, Chart, Charts, Column, Filled, Note, Series, Sheet, Table
+from xlalm.report.blocks import (
+    Cell,
+    Chart,
+    Charts,
+    Column,
+    Filled,
+    Note,
+    Series,
+    Sheet,
+    Table,
+    size_of_rows,
+)
 from xlalm.simulation.sampling import Sampling
 from xlalm.tables.labels import capitalised
 
@@ -26,7 +37,7 @@ def risk_sheet(fund: RealFund, sampling: Sampling, policies: Mapping[str, Floats
         header = capitalised(name)
         series.append(Series(header, len(filled), rows=range(len(sources))))
         filled.append((Column(header, "0.0%"), [*shares.round(6), Cell(deviation, bold=True)]))
-    table, size = Table.of_columns(filled), (740, 140 + 14 * len(series) * min(len(sources), 30))
+    table, size = Table.of_columns(filled), size_of_rows(min(len(sources), 30), len(series))
     title = "Shares of the funding ratio's risk"
     chart = Chart("rows", title, table, series, "Source", "Share", y_format="0%", size=size)
     about = "What moves the funding ratio over the first year."

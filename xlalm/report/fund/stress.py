@@ -19,6 +19,7 @@ from xlalm.report.blocks import (
     Series,
     Sheet,
     Table,
+    size_of_rows,
 )
 from xlalm.report.formats import amount_format
 from xlalm.tables.labels import capitalised
@@ -60,7 +61,7 @@ def stress_sheet(
 def _chart(table: Table) -> Charts:
     columns = enumerate(table.columns)
     series = [Series(each.group, at) for at, each in columns if each.header == "Funding ratio"]
-    size = 740, 140 + 14 * len(series) * len(table.rows)
+    size = size_of_rows(len(table.rows), len(series))
     title = "Funding ratio after each stress"
     return Charts(
         [

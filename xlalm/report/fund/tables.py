@@ -92,7 +92,7 @@ def resimulated_columns(run: InversionRun, group: str) -> list[Filled]:
     inversion = run.inversion
     errors = finer(run.measures, inversion.today, inversion.resimulated_std_error)
     return [
-        (Column("Re-simulated", group=group), _bold(inversion.resimulated)),
+        (Column("Re-simulated", group=group), in_bold(inversion.resimulated)),
         (Column("Std error", group=group), errors),
     ]
 
@@ -121,14 +121,14 @@ def policy_columns(runs: Mapping[str, InversionRun], with_limits: bool = True) -
     """Each run's recommendation with its standard error, under the run's name."""
     filled: list[Filled] = []
     for group, run in runs.items():
-        filled.append((Column("New", group=group), _bold(run.inversion.policy)))
+        filled.append((Column("New", group=group), in_bold(run.inversion.policy)))
         filled.append((Column("Std error", group=group), run.inversion.policy_std_error))
         if with_limits:
             filled.append((Column("At limit", group=group), run.inversion.step.at_limit))
     return filled
 
 
-def _bold(values: Iterable[float]) -> list[Cell]:
+def in_bold(values: Iterable[float]) -> list[Cell]:
     return [Cell(value, bold=True) for value in values]
 
 

@@ -72,9 +72,7 @@ def changes(run: InversionRun) -> list[str]:
 
 def missed_rows(run: InversionRun) -> list[int]:
     """Musts first."""
-    card = run.scorecard
-    rows = np.flatnonzero(card.counts & ~card.is_met).tolist()
-    return sorted(rows, key=lambda at: not run.targets[at].must)
+    return sorted(run.scorecard.missed, key=lambda at: not run.targets[at].must)
 
 
 def misses(fund: FundResults, run: InversionRun) -> list[str]:

@@ -20,6 +20,7 @@ from xlalm.report.blocks import (
     Series,
     Sheet,
     Table,
+    size_of_rows,
 )
 from xlalm.report.formats import formats_of, score_format
 from xlalm.report.fund import tables
@@ -121,7 +122,7 @@ def _moved(view: Robustness) -> list[Block]:
         "Assumption",
         "Objective (lower is better)",
         y_range=(0, None),
-        size=(740, 140 + 28 * len(cases)),
+        size=size_of_rows(len(cases)),
     )
     return [
         Heading("The cost of keeping the recommendation"),
