@@ -97,9 +97,10 @@ def check(result):
         assert type(cell) in (str, int, float)
         assert len(cell) <= 255 if isinstance(cell, str) else math.isfinite(cell)
     if result[0][0] == "#VALUE!":
-        [[_, reason]] = result
-        assert "has a fault" not in reason, reason
-        assert len(reason) < 255 or not reason.endswith("..."), f"The remedy is cut off: {reason}"
+        assert len(result) == 1 or "Column: " in str(result)
+        for _, reason in result:
+            assert "has a fault" not in reason, reason
+            assert len(reason) < 255 or not reason.endswith("..."), f"It is cut off: {reason}"
 
 
 def test_every_function_is_tried():

@@ -21,7 +21,7 @@ from xlalm.tables.files.study import Study
 from xlalm.tables.files.table_names import table_named
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs import fund_model
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt
 
 FLOWS = [["Year", "Pensioners", "Deferreds"], [1, 50, 5], [2, 40, 10], [3, 25, 20]]
 LIMITS = [["Group", "Max"], ["Growth", 0.4]]
@@ -51,7 +51,7 @@ def doubt_in(monkeypatch, module, reader):
     read = getattr(module, reader)
 
     def doubting(grid, *args):
-        tell(grid.name, "Units", "perhaps thousands", is_doubt=True)
+        doubt(grid.name, "Units", "perhaps thousands")
         return read(grid, *args)
 
     monkeypatch.setattr(module, reader, doubting)

@@ -73,7 +73,9 @@ def test_history_stands_in_for_a_real_funds_matrix_when_only_the_fund_is_asked_f
 
 def test_a_stock_matrix_without_its_stocks_is_not_dropped_in_silence():
     results = run(stock_matrix=MATRIX, funding_ratios=RATIOS, model=QUICK)
-    assert results.doubts == ['stock matrix, Not used: it needs a table "stocks" beside it.']
+    assert [each.sentence for each in results.caveats] == [
+        'stock matrix, Not used: it needs a table "stocks" beside it.'
+    ]
 
 
 def test_what_no_analysis_would_use_is_refused():

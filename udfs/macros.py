@@ -51,6 +51,12 @@ def invert_workbook() -> None:
     actions.press(xlwings_book.caller(), actions.invert_workbook)
 
 
+def check_inputs() -> None:
+    from xlalm.excel.live import actions, xlwings_book
+
+    actions.press(xlwings_book.caller(), actions.check_inputs)
+
+
 def check_set_up() -> None:
     from xlalm.excel.live import actions, xlwings_book
 

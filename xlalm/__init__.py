@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from xlalm.checkout import find_packages_beside
-from xlalm.errors import InputError, XlalmError
+from xlalm.errors import InputError, XlalmError, XlalmWarning
 
 if TYPE_CHECKING:
     from xlalm.api import (
@@ -41,6 +41,7 @@ __all__ = [
     "InversionResult",
     "TableFile",
     "XlalmError",
+    "XlalmWarning",
     "check",
     "compare",
     "estimate",

@@ -5,6 +5,7 @@ its own decorators except on Windows.
 """
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
@@ -70,7 +71,7 @@ def worksheet_function(body: Callable[..., ResultTable]) -> Callable[..., Cells]
         except Stopped:
             cells = [["#VALUE!", _STOPPED]]
         except XlalmError as error:
-            cells = [["#VALUE!", str(error)]]
+            cells = [["" if at else "#VALUE!", line] for at, line in enumerate(_lines(error))]
         except MemoryError:
             cells = [["#VALUE!", "There is not enough free memory. Use fewer scenarios."]]
         except Exception as error:  # Excel would show a traceback as text, which IFERROR misses.
@@ -86,6 +87,21 @@ def _grid(argument: Argument, cells: object) -> Grid | None:
     if not grid.rows and not argument.optional:
         raise InputError(f"{argument.name}: the range is empty. {argument.help}")
     return grid if grid.rows else None
+
+
+def _lines(error: XlalmError) -> list[str]:
+    """The first fault. If it is a question, then every question, in pieces that fit a cell."""
+    first, *rest = str(error).splitlines()
+    if '"Column: ' not in first:
+        return [first]
+    parts = []
+    for question in (first, *rest):
+        parts.append("")
+        for sentence in re.split(r"(?<=[.?] )(?=[A-Z])", question):
+            if parts[-1] and len(parts[-1] + sentence) > MAX_TEXT:
+                parts.append("")
+            parts[-1] += sentence
+    return [part.strip() for part in parts]
 
 
 def _fitted(cell: Output) -> Output:

@@ -135,10 +135,9 @@ def test_tranches_take_their_rule_from_their_heading():
         (edited(FLOWS, 2, 1, None), '"2", Benefits: the cell is blank'),
         (edited(FLOWS, 2, 1, "(20)"), "Enter payments as positive"),
         (edited(FLOWS, 0, 2, "Contributoins"), 'Did you mean "Contributions"'),
-        (edited(FLOWS, 0, 2, "Spouses"), "setting Tranches"),
-        (edited(FLOWS, 0, 1, "Benefits (ful)"), "write the rule as"),
-        (edited(FLOWS, 0, 1, "Deferred capped 2.5%"), "write the rule as"),
-        (edited(FLOWS, 0, 1, "Indexed pensions"), "write the rule as"),
+        (edited(FLOWS, 0, 2, "Spouses"), "Column: Spouses [|] Benefits"),
+        (edited(FLOWS, 0, 1, "Benefits (ful)"), "its rule is unclear"),
+        (edited(FLOWS, 0, 1, "Deferred CPI + 1%"), "its rule is unclear"),
         ([row[::2] for row in FLOWS], '"Benefits" is missing'),
     ],
 )
@@ -200,7 +199,7 @@ def test_normal_cost_is_no_tranche_expense_or_contribution(heading, model, index
         (["Normal cost", "Accrual"], "count it twice"),
         (["Normal cost", "Normal cost (full)"], "Add them up"),
         (["Normal cost (%)"], "as amounts"),
-        (["Members' normal cost (full)"], "the normal cost[?]"),
+        (["Members' normal cost (full)"], "may be the normal cost"),
         (["Normal cots"], 'Did you mean "Normal cost"'),
     ],
 )

@@ -88,7 +88,7 @@ def test_another_solver_finds_no_better_mix_within_the_limits():
     assert mixes.min() >= 0
     assert mixes[-1, 2:4] == pytest.approx([0.4, 0])
     assert mixes[:, 3].max() <= 0.15
-    assert 'outside the limits on "Growth"' in found.notes[0]
+    assert 'outside the limits on "Growth"' in found.caveats[0].text
     best = minimize(
         lambda w: 100 * model.surplus_risk(w),
         TODAY,

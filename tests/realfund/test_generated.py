@@ -3,11 +3,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from tests.realfund import funds, plain
+from xlalm.analyses.fund.departures import overruled_risks
 from xlalm.errors import LimitError
 from xlalm.realfund.economy.bonds import bond_returns, cash_returns
 from xlalm.realfund.economy.curve import Curve
 from xlalm.simulation.sampling import Sampling
-from xlalm.tables.inputs.real_fund import economy_notes
 
 N = 16384
 MANY = Sampling(N, method="random")
@@ -21,6 +21,10 @@ def paths():
 def assert_mean(samples, expected):
     error = samples.std(axis=-1) / np.sqrt(N)
     assert (np.abs(samples.mean(axis=-1) - expected) <= 4 * error + 1e-12).all()
+
+
+def economy_notes(fund):
+    return [each.text for each in overruled_risks(fund.economy)]
 
 
 def test_scenarios_reprice_todays_curve(paths):

@@ -15,12 +15,13 @@ from tests.realfund.scenario_samples import (
     write_csv,
     write_workbook,
 )
+from xlalm.analyses.fund.scenario_file import describe_scenarios
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.scenarios import AssetClass
 from xlalm.tables.readings import gathering
 from xlalm.tables.scenarios import blocks as scenario_blocks
-from xlalm.tables.scenarios.file import describe_scenarios, scenario_path
+from xlalm.tables.scenarios.file import scenario_path
 
 VALUES = table_values()
 
@@ -210,10 +211,12 @@ def test_paths_as_people_paste_them(tmp_path):
             load(path)
 
 
-@pytest.mark.parametrize(("heading", "n_doubts"), [("Bond returns", 1), ("Property", 0)])
-def test_an_unused_column_that_names_a_bond_is_doubted(file, heading, n_doubts):
+@pytest.mark.parametrize(
+    ("heading", "n_doubts"), [("Bond returns", 1), ("Property", 1), ("Note", 0)]
+)
+def test_an_unused_column_is_doubted(file, heading, n_doubts):
     header, *rows = table_rows(VALUES)
     write_csv(file, [[*header, heading], *([*row, 0.03] for row in rows)])
     with gathering() as readings:
         load(file)
-    assert [heading in each.value for each in readings if each.is_doubt] == [True] * n_doubts
+    assert [heading in each.sentence for each in readings.doubts] == [True] * n_doubts

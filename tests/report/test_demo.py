@@ -115,7 +115,7 @@ def test_a_fixed_parameter_is_not_a_limit_that_binds(workbook):
 
 @pytest.mark.parametrize("name", ["real_fund", "uk_scheme", "us_plan"])
 def test_an_invented_fund_draws_no_warning_about_its_inputs(results, name):
-    assert not results[name].fund.case.warnings
+    assert not results[name].fund.case.caveats
 
 
 def test_four_strategies_stand_side_by_side_as_the_manual_describes(workbook):

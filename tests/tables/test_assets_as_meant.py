@@ -45,7 +45,7 @@ def rate(rows):
 def doubts(read, *arguments):
     with gathering() as told:
         read(*arguments)
-    return [each.value for each in told if each.is_doubt]
+    return [each.text for each in told.doubts]
 
 
 def compounded(means, volatilities):
@@ -57,7 +57,7 @@ def test_what_was_read_is_told():
     extras = [["Weight", "Code"], [0.6, 11], [0.3, 12]]
     with gathering() as told:
         market([row + extra for row, extra in zip(ASSETS, extras, strict=True)])
-    assert {(each.table, each.item): each.value for each in told} == {
+    assert {(each.table, each.item): each.value for each in told.facts} == {
         ("assets", "Columns used"): "Asset, Expected return, Volatility, Weight",
         ("assets", "Columns passed over"): "Code",
         ("assets", "Rows"): 2,

@@ -1,14 +1,20 @@
 """Which columns of cash flows count, and which years they fall in."""
 
+import re
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
+from tests.samples import named
 from xlalm.errors import InputError
 from xlalm.tables.files.csv_files import read_csv
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.cashflows import INDEXATION, read_cashflows
+from xlalm.tables.inputs.real_fund import VALUATION
 from xlalm.tables.readings import gathering
 from xlalm.tables.settings import read_settings
+from xlalm.udfs import ALM_LIABILITY
 
 CLEAN = {"Pensioners": [100, 90, 80], "Deferreds": [10, 20, 35]}
 RIGHT = pytest.approx(315.723, abs=5e-4)
@@ -22,7 +28,7 @@ def table(columns):
 def read(rows, tranches=None):
     model = Grid.of("model", [["Tranches", tranches]]) if tranches else None
     grid = rows if isinstance(rows, Grid) else Grid.of("cashflows", rows)
-    return read_cashflows(grid, read_settings(model, INDEXATION))
+    return read_cashflows(grid, read_settings(model, (*INDEXATION, *VALUATION)))
 
 
 def value(rows, tranches=None):
@@ -31,7 +37,7 @@ def value(rows, tranches=None):
 
 
 def doubts(readings):
-    return " ".join(each.value for each in readings if each.is_doubt)
+    return " ".join(each.sentence for each in readings.doubts)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +62,7 @@ def test_plain_tranches_are_read_unasked(names):
 def test_unknown_names_alone_are_tranches_with_a_doubt():
     with gathering() as readings:
         assert value(table({"Mining": [100, 90, 80], "Retail": [10, 20, 35]})) == RIGHT
-    assert "Mining, Retail" in doubts(readings)
+    assert "Column: Mining | Benefits" in doubts(readings)
 
 
 @pytest.mark.parametrize(
@@ -88,6 +94,8 @@ def test_subtotals_and_totals():
     ("heading", "contributions", "expenses"),
     [
         ("PV on gilts basis", 0, 0),
+        ("Number of members", 0, 0),
+        ("Aantal", 0, 0),
         ("PV of contributions", 0, 0),
         ("Discounted value", 0, 0),
         ("Assets at year end", 0, 0),
@@ -113,8 +121,7 @@ def test_shares_of_one_total_are_no_subtotal():
 @pytest.mark.parametrize(
     ("benefits", "heading", "column"),
     [
-        (CLEAN, "Number of members", [500, 480, 450]),
-        (CLEAN, "Aantal", [500, 480, 450]),
+        (CLEAN, "Members (no. alive)", [500, 480, 450]),
         (CLEAN, "Pensioners +1 year", [101, 93, 84]),
         (CLEAN, "Benefits not yet accrued", [1, 2, 4]),
         (CLEAN, "Total", [150, 170, 160]),
@@ -125,21 +132,22 @@ def test_shares_of_one_total_are_no_subtotal():
         ({"Pension payments": [110, 110, 115]}, "Pensioners", [500, 480, 450]),
     ],
 )
-def test_both_remedies_of_a_question_give_the_right_value(benefits, heading, column):
+def test_each_remedy_of_a_question_gives_the_right_value(benefits, heading, column):
     rows = table({**benefits, heading: column})
-    with pytest.raises(InputError, match=r'setting Tranches.*"Note"') as asked:
+    with pytest.raises(InputError) as asked:
         read(rows)
-    assert f'is "{heading}"' in str(asked.value)
+    assert f'"Column: {heading} | ignore"' in str(asked.value)
+    answers = re.findall(r'"(Column: [^|]* \| ignore)"', str(asked.value))[-1:]
+    answers += [f"Column: {each} | Benefits" for each in benefits]
+    found = named(ALM_LIABILITY(rows, 0.03, [["Timing", "end"], *([each] for each in answers)]))
+    assert found["Present value"] == RIGHT
     assert value(rows, "; ".join(benefits)) == RIGHT
     assert value(table({**benefits, f"Note {heading}": column})) == RIGHT
 
 
-@pytest.mark.parametrize("heading", ["Refund of contributions", "Net of tax", "Executives"])
+@pytest.mark.parametrize("heading", ["Refund of contributions", "Executives"])
 def test_one_word_does_not_drop_a_tranche(heading):
-    rows = table({"Pensioners": CLEAN["Pensioners"], heading: CLEAN["Deferreds"]})
-    with pytest.raises(InputError, match="setting Tranches"):
-        read(rows)
-    assert value(rows, f"Pensioners; {heading}") == RIGHT
+    assert value(table({"Pensioners": CLEAN["Pensioners"], heading: CLEAN["Deferreds"]})) == RIGHT
 
 
 @pytest.mark.parametrize(
@@ -179,17 +187,15 @@ def test_nothing_irrelevant_changes_the_value_without_a_message(seed):
     noise = rng.integers(1, 900, len(years))
     for column in (paid.round(), paid.cumsum(), paid / 1.04**years, 1.1 * paid, years, noise):
         heading = str(rng.choice(["Summe", "Members", "Basis 2", "人数", "Pensions at age 60"]))
-        try:
-            found = value(table({**clean, heading: column}))
-        except InputError:
-            found = value(table({**clean, heading: column}), "; ".join(clean))
-        assert found == right
+        with gathering() as readings, suppress(InputError):
+            assert value(table({**clean, heading: column})) == right or heading in doubts(readings)
+        assert value(table({**clean, heading: column}), "; ".join(clean)) == right
 
 
 def test_what_was_read_is_told():
     with gathering() as readings:
         read(table({"Pensioners (full) (£m)": [3, 2], "Expenses": [1, 1], "Note": [7, 7]}))
-    assert {each.item: each.value for each in readings if each.table == "cashflows"} == {
+    assert {each.item: each.value for each in readings.facts if each.table == "cashflows"} == {
         "Columns used": "Expenses: expenses; Pensioners (full) (£m): benefits, indexation full",
         "Columns passed over": "Note: headed as a note",
         "Years": "2, from 1 (year 1) to 2",

@@ -43,8 +43,8 @@ def read(table, model=None, reader=read_curve):
     with gathering() as told:
         found = reader(grid(table) if isinstance(table, str) else table, settings)
     rate = found.curve.zero_rates(np.array([10.0]))[0]
-    assert [each.value for each in told if each.item == "Zero rate, 10 years"] == [rate]
-    return rate, [each.value for each in told if each.is_doubt]
+    assert [each.value for each in told.facts if each.item == "Zero rate, 10 years"] == [rate]
+    return rate, [each.text for each in told.doubts]
 
 
 EITHER_CURVE = [

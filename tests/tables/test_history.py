@@ -177,8 +177,8 @@ def test_a_frequency_in_words_is_followed_or_named():
 def test_what_was_read_is_told():
     with gathering() as readings:
         ALM_ESTIMATE(table(MONTHS, A=EQUITIES, B=EQUITIES), [*PERCENT, ["Columns", "A"]])
-    assert not any(each.is_doubt for each in readings)
-    assert {each.item: each.value for each in readings if each.table == "history"} == {
+    assert not readings.doubts
+    assert {each.item: each.value for each in readings.facts if each.table == "history"} == {
         "Columns used": "A",
         "Columns passed over": "B",
         "Dates": "2021-01-28 to 2022-12-28",

@@ -54,6 +54,6 @@ def test_units_percent_covers_every_rate():
     assert ALM_SIMULATE(policy, model) == ALM_SIMULATE(POLICY, MODEL)
 
 
-@pytest.mark.parametrize("heading", ["Mx", "Maximun", "Max allowed"])
+@pytest.mark.parametrize("heading", ["Mx", "Maximun"])
 def test_a_limit_under_another_heading_is_not_dropped(heading):
     assert 'Did you mean "Max"?' in message(ALM_SIMULATE(edited(POLICY, 0, 3, heading), MODEL))

@@ -98,8 +98,7 @@ REFUSED = {
         (ALM_LIABILITY, edited(CASHFLOWS, 1, 1, typed), 0.03) for typed in ("1.234", "1,234")
     ],
     "differ in unit": [(ALM_LIABILITY, flows("Benefits (£m)", "Expenses (£000)"), 0.03)],
-    "a tranche": [
-        (ALM_LIABILITY, flows("Pensioners", "Salaries"), 0.03),
+    "count the years": [
         (ALM_LIABILITY, beside(flows("Pensioners"), "Vuosi", *range(2026, 2032)), 0.03),
     ],
     "Indexation floor and Indexation cap": [

@@ -12,9 +12,9 @@ from tests.realfund.scenario_samples import (
 )
 from xlalm.errors import InputError
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.rates import read_rates
 from xlalm.tables.reader import Column, read_table
 from xlalm.tables.readings import gathering
+from xlalm.tables.units import read_rates
 
 
 def rates(heading, cells):
@@ -28,7 +28,7 @@ def test_low_shifts_need_the_heading_and_are_doubted():
         rates("Rate", low)
     with gathering() as readings:
         assert rates("Rate (%)", low) == pytest.approx([-0.0009, -0.0006, 0.0002])
-    assert any("read as -0.09%" in each.value for each in readings if each.is_doubt)
+    assert any("read as -0.09%" in each.text for each in readings.doubts)
 
 
 @pytest.mark.parametrize("units", ["percent", "fraction"])

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlalm.analyses.analysis import Request, Tables
-from xlalm.analyses.as_read import doubts_among
 from xlalm.analyses.declarations import (
     ALLOCATOR,
     ANALYSES,
@@ -20,12 +19,14 @@ from xlalm.analyses.fund.corrections import corrections_since
 from xlalm.analyses.fund.real_fund import Liability
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.ldi.results import AllocatorResults
+from xlalm.caveats import Caveat, Topic
 from xlalm.errors import InputError
 from xlalm.tables.files.study import Study
 from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.answers import with_answers
 from xlalm.tables.inputs.fund_model import LiabilityInputs
 from xlalm.tables.labels import key, quoted
-from xlalm.tables.readings import Reading, gathering
+from xlalm.tables.readings import Readings, gathering
 from xlalm.tables.settings import Settings, share_out
 
 
@@ -34,7 +35,7 @@ class StudyResults:
     study: Study
     done: Mapping[str, Any]
     """The results of each analysis that ran, by name, in the order of `ANALYSES`."""
-    readings: tuple[Reading, ...] = ()
+    readings: Readings
 
     @property
     def fund(self) -> FundResults | None:
@@ -58,22 +59,15 @@ class StudyResults:
         return liability.inputs if liability else None
 
     @property
-    def unread(self) -> list[str]:
-        """One sentence, if any sheet or file was passed over."""
-        ignored = self.study.ignored
-        text = f"Not read, being empty or not named as a table of a study: {', '.join(ignored)}."
-        if any(key(name).startswith("policies") for name in ignored):
-            text += ' To compare policies, name their table "policies" and head a column Parameter.'
-        return [text] if ignored else []
+    def unread(self) -> list[Caveat]:
+        """One warning, if any sheet or file was passed over."""
+        return unread_in(self.study)
 
     @property
-    def doubts(self) -> list[str]:
-        return doubts_among(self.readings)
-
-    @property
-    def corrections(self) -> list[str]:
-        """Why a run that is repeated from its record gives other figures than it first did."""
-        return corrections_since(self.study.record_format, self.fund, self.liability)
+    def caveats(self) -> list[Caveat]:
+        """The corrections since a repeated run was recorded, and the doubts about the tables."""
+        corrections = corrections_since(self.study.record_format, self.fund, self.liability)
+        return [*corrections, *self.readings.doubts]
 
     @property
     def settings(self) -> dict[str, Settings]:
@@ -82,14 +76,22 @@ class StudyResults:
         return {name: results.settings for name, results in self.done.items() if name != twice}
 
 
+def unread_in(study: Study) -> list[Caveat]:
+    """One warning, if any of the study's sheets or files is not a table."""
+    text = f"Not read, being empty or not named as a table of a study: {', '.join(study.ignored)}."
+    if any(key(name).startswith("policies") for name in study.ignored):
+        text += ' To compare policies, name their table "policies" and head a column Parameter.'
+    return [Caveat(text, Topic.INPUTS, audience="modeller")] if study.ignored else []
+
+
 def analyse(
     study: Study, only: Collection[str] = tuple(ANALYSES), invert: bool = True
 ) -> StudyResults:
     """Run those of the study's analyses that `only` names, and those that they use."""
-    tables = dict(study.tables)
+    tables = with_answers(study.tables, is_whole_study=True)
     held = analyses_in(study)
     # Settings are shared out among all the analyses, or those of the others would be unknown.
-    models = _models(tables, held)
+    models = models_of(tables, held)
     wanted = {*only, *(used for name in only for used in ANALYSES[name].uses(tables))}
     chosen = [ANALYSES[name] for name in held if name in wanted]
     done: dict[str, Any] = {}
@@ -97,7 +99,7 @@ def analyse(
         for each in sorted(chosen, key=lambda each: each.runs_late):
             done[each.name] = each.run(Request(tables, models[each.name], invert, done))
             tables = {**each.gives(done[each.name]), **tables}
-    return StudyResults(study, {each.name: done[each.name] for each in chosen}, tuple(readings))
+    return StudyResults(study, {each.name: done[each.name] for each in chosen}, readings)
 
 
 def analyses_in(study: Study) -> list[str]:
@@ -116,8 +118,8 @@ def analyses_in(study: Study) -> list[str]:
     return held
 
 
-def _models(tables: Tables, held: Sequence[str]) -> dict[str, Grid | None]:
-    """A table such as `frontier model` replaces `model` for its own analysis."""
+def models_of(tables: Tables, held: Sequence[str]) -> dict[str, Grid | None]:
+    """The settings of each analysis `held`. A table such as `frontier model` replaces `model`."""
     titles = {name: f"{ANALYSES[name].model_of or name} model" for name in held}
     own = {name: tables[title] for name, title in titles.items() if title in tables}
     sharing = {name: ANALYSES[name].settings(tables) for name in held if name not in own}

@@ -1,12 +1,11 @@
 """One table read by itself, to show what is made of it."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextvars import Context
 from dataclasses import replace
 
 import numpy as np
 
-from xlalm.analyses.as_read import facts_of
+from xlalm.analyses.as_read import from_tables, rows_as_read
 from xlalm.analyses.fund.simulation import case_of
 from xlalm.errors import InputError
 from xlalm.realfund.fund import RealFund
@@ -35,7 +34,7 @@ from xlalm.tables.inputs.targets import read_targets
 from xlalm.tables.kinds import Choice, read_single
 from xlalm.tables.labels import key, listed
 from xlalm.tables.reader import Column, read_table
-from xlalm.tables.readings import Reading, gathering
+from xlalm.tables.readings import gathering
 from xlalm.tables.result import ResultTable
 from xlalm.tables.settings import Setting, Settings, read_settings, share_out
 
@@ -54,29 +53,32 @@ _ROOM = 240
 def check_table(table: Grid, kind: Grid, model: Grid | None) -> ResultTable:
     """The rows that the sheet Inputs as read gives the table, and then what it holds."""
     synonyms = {typed: name for typed in kind.texts if (name := _kind_named(typed))}
-    name = read_single(kind, Choice(tuple(_READERS), synonyms)) or ""
-    table = replace(table, name=name)
+    name = read_single(kind, Choice(tuple(READERS), synonyms)) or ""
+    return _checked(replace(table, name=name), model)
+
+
+@from_tables
+def _checked(table: Grid, model: Grid | None) -> ResultTable:
     with gathering() as readings:
-        held = list(_READERS[name](table, model))
-    facts = facts_of(name, table, readings)
-    told = {fact.item for fact in facts}
-    facts += [Reading(name, item, value) for item, value in held if item not in told]
-    rows = ((each.item, each.value, "Warning" if each.is_doubt else "") for each in facts)
-    return ResultTable.of_rows(("Name", "Value", "Note"), rows)
+        held = list(READERS[table.name](table, model))
+    told = list(rows_as_read(table.name, table, readings))
+    items = {item for item, _, _ in told}
+    rows = [(item, value, "Warning" if is_doubt else "") for item, value, is_doubt in told]
+    rows += [(item, value, "") for item, value in held if item not in items]
+    checked = ResultTable.of_rows(("Name", "Value", "Note"), rows)
+    return replace(checked, caveats=tuple(x for x in readings.doubts if x.table == table.name))
 
 
 def _kind_named(typed: str) -> str | None:
     """A table may go by any name that its sheet could have."""
     name = table_named(typed)
-    return "history" if name == "return history" else name if name in _READERS else None
+    return "history" if name == "return history" else name if name in READERS else None
 
 
 def _fund(model: Grid | None) -> FundModel:
-    # In a context of its own, or a block's tables would be told as the one being checked.
     is_block = model is not None and is_fund_block(model)
-    return Context().run(
-        read_fund_model, model if is_block else share_out(model, _OWNERS)["stylised"]
-    )
+    with gathering(alone=True):  # Only the table being checked is to be told of.
+        return read_fund_model(model if is_block else share_out(model, _OWNERS)["stylised"])
 
 
 def _settings(model: Grid | None, owner: str = "real") -> Settings:
@@ -88,8 +90,8 @@ def _settings(model: Grid | None, owner: str = "real") -> Settings:
 
 
 def _names(grid: Grid, column: Column) -> list[str]:
-    table = Context().run(read_table, grid, [column], keep_others=True)
-    return list(table.named_rows(column.name))
+    with gathering(alone=True):
+        return list(read_table(grid, [column], keep_others=True).named_rows(column.name))
 
 
 def _cashflows(grid: Grid, model: Grid | None) -> Facts:
@@ -126,7 +128,7 @@ def _assets(grid: Grid, model: Grid | None) -> Facts:
     Covariances bring their own volatilities. Two are tried, and what depends on them is left out.
     """
     settings = _settings(model).with_value(REPAIR_MATRIX.name, True)
-    names = list(Context().run(find_assets, grid).named_rows(ASSET.name))
+    names = list(find_assets(grid, settings).named_rows(ASSET.name))
 
     def beside(diagonal: float) -> dict[str, float]:
         rows = zip(names, (diagonal * np.eye(len(names))).tolist(), strict=True)
@@ -231,7 +233,7 @@ def _model(grid: Grid, _model: Grid | None) -> Facts:
     return {s.name: s.value for s in used if not s.defaulted and s.value is not None}.items()
 
 
-_READERS: Mapping[str, Callable[[Grid, Grid | None], Facts]] = {
+READERS: Mapping[str, Callable[[Grid, Grid | None], Facts]] = {
     "cashflows": _cashflows,
     "curve": _curve,
     "inflation curve": _curve,

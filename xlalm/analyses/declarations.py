@@ -17,7 +17,7 @@ from xlalm.tables.inputs.fund_model import REAL_SETTINGS, STYLISED_SETTINGS
 from xlalm.tables.inputs.history import HISTORY as HISTORY_SETTINGS
 from xlalm.tables.inputs.ldi import names_bond
 from xlalm.tables.inputs.ldi_settings import ALLOCATOR as ALLOCATOR_SETTINGS
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt
 from xlalm.tables.settings import read_settings
 
 
@@ -115,18 +115,18 @@ FRONTIER: Analysis[FrontierResults] = Analysis(
 
 def _allocate(asked: Request) -> AllocatorResults:
     tables = asked.tables
-    stocks = _stocks(tables, asked.model)
+    stocks = allocator_stocks(tables, asked.model)
     extras = (tables.get(name) for name in ("changes", "liability path"))
     with stage("Allocating"):
         return analyse_allocator(tables["funding ratios"], asked.model, *stocks, *extras)
 
 
-def _stocks(tables: Tables, model: Grid | None) -> tuple[Grid | None, Grid | None]:
+def allocator_stocks(tables: Tables, model: Grid | None) -> tuple[Grid | None, Grid | None]:
     """The allocator's stocks and their matrix: its own, else the one of its settings, else all."""
     if "stocks" in tables:
         return tables["stocks"], tables.get("stock matrix")
     if "stock matrix" in tables:
-        tell("stock matrix", "Not used", 'it needs a table "stocks" beside it', is_doubt=True)
+        doubt("stock matrix", "Not used", 'it needs a table "stocks" beside it')
     settings = read_settings(model, ALLOCATOR_SETTINGS)
     if "matrix" in tables and any(map(settings.was_given, ("Stock return", "Stock volatility"))):
         return None, None

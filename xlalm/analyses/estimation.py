@@ -1,12 +1,12 @@
 """From a history of returns to the `assets` and `matrix` tables of the other analyses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from xlalm.analyses.as_read import with_doubts
+from xlalm.analyses.as_read import from_tables
 from xlalm.market.correlation import correlations_of
 from xlalm.market.estimation import estimate
 from xlalm.tables.grid import Grid
@@ -41,12 +41,13 @@ class Estimates:
         }
 
 
+@from_tables
 def estimate_table(history: Grid, model: Grid | None, show: Grid | None) -> ResultTable:
     view = read_single(show, _VIEWS) or "assets"
     with gathering() as readings:
         table = analyse_history(history, model).views[view]
     # A matrix stays square, for the formulas that multiply by it.
-    return with_doubts(table, readings) if view == "assets" else table
+    return table if view == "assets" else replace(table, caveats=tuple(readings.doubts))
 
 
 def analyse_history(history: Grid, model: Grid | None) -> Estimates:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.verdicts import Scorecard
 from xlalm.tables.labels import listed, quoted
 from xlalm.tables.result import ResultTable, warning_rows
@@ -30,12 +31,13 @@ def target_rows(card: Scorecard, names: Sequence[str]) -> list[tuple[str, str]]:
     return [(TARGETS_MET, card.tally), *warning_rows(must_warnings(card, names))]
 
 
-def must_warnings(card: Scorecard, names: Sequence[str]) -> Iterator[str]:
+def must_warnings(card: Scorecard, names: Sequence[str]) -> Iterator[Caveat]:
     misses = card.misses(card.new)
     if broken := [f"{quoted(names[at])} by {misses[at]:.4g}" for at in card.broken_musts]:
-        yield (
+        yield Caveat(
             f"A must is not met: the result misses {listed(broken, room=130)}. Widen Min and Max, "
-            "ease a must, or give it a Tolerance instead."
+            "ease a must, or give it a Tolerance instead.",
+            Topic.POLICY,
         )
 
 

@@ -1,6 +1,7 @@
 """Between Python's tables and xlalm's."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from os import PathLike
@@ -12,7 +13,8 @@ from pandas.api.types import is_integer_dtype, is_list_like
 
 from xlalm.analyses.fund.inversion import View
 from xlalm.arrays import Floats
-from xlalm.errors import InputError
+from xlalm.caveats import Caveat, sentences
+from xlalm.errors import InputError, XlalmWarning
 from xlalm.tables.files.table_files import EXTENSIONS, TableFile, read_table_file
 from xlalm.tables.grid import Grid
 from xlalm.tables.header import VALUE_HEADINGS
@@ -62,11 +64,24 @@ def optional_grid(name: str, table: TableLike | str | float | None) -> Grid | No
 
 
 def to_frame(table: ResultTable) -> pd.DataFrame:
-    return pd.DataFrame(list(table.rows), columns=list(table.header))
+    """The result as a DataFrame, after an `XlalmWarning` for each of its doubts."""
+    _warn(table.caveats)
+    return _frame(table)
 
 
 def to_result(views: Mapping[View, ResultTable]) -> InversionResult:
-    return InversionResult(**{name: to_frame(table) for name, table in views.items()})
+    """As `to_frame`, for the views of an inversion."""
+    _warn(caveat for table in views.values() for caveat in table.caveats)
+    return InversionResult(**{name: _frame(table) for name, table in views.items()})
+
+
+def _frame(table: ResultTable) -> pd.DataFrame:
+    return pd.DataFrame(list(table.rows), columns=list(table.header))
+
+
+def _warn(caveats: Iterable[Caveat]) -> None:
+    for text in sentences(each for each in caveats if each.is_doubt):
+        warnings.warn(text, XlalmWarning, stacklevel=4)  # At the user's own line.
 
 
 def _is_path(text: str) -> bool:

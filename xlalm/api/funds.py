@@ -5,6 +5,7 @@ import pandas as pd
 from xlalm.analyses.any_model import linear
 from xlalm.analyses.fund import comparison, inversion, simulation
 from xlalm.api.frames import InversionResult, TableLike, optional_grid, to_frame, to_grid, to_result
+from xlalm.tables.result import ResultTable
 
 
 def simulate(
@@ -51,8 +52,7 @@ def inverse_alm(
 ) -> InversionResult:
     """The policy that comes closest to `targets`. As `INVERSE_ALM`."""
     grids = to_grid("policy", policy), to_grid("targets", targets), optional_grid("model", model)
-    _, run = inversion.read_and_invert(*grids, optional_grid("method", method))
-    return to_result(inversion.inversion_views(run))
+    return to_result(inversion.inversion_views(*grids, optional_grid("method", method)))
 
 
 def stakeholders(
@@ -63,9 +63,7 @@ def stakeholders(
     show: str = "stakeholders",
 ) -> pd.DataFrame:
     """Who gains and who gives way; or `show` their "own policies", or the "trade-off" of two."""
-    grids = to_grid("policy", policy), to_grid("targets", targets), optional_grid("model", model)
-    choices = optional_grid("method", method), optional_grid("show", show)
-    return to_frame(inversion.inversion_table(*grids, *choices))
+    return to_frame(_view(policy, targets, model, method, show))
 
 
 def explore(
@@ -76,7 +74,15 @@ def explore(
     show: str = "alternatives",
 ) -> pd.DataFrame:
     """What else would do; or `show` what is within "reach", or other "assumptions"."""
-    return stakeholders(policy, targets, model, method, show)
+    return to_frame(_view(policy, targets, model, method, show))
+
+
+def _view(
+    policy: TableLike, targets: TableLike, model: TableLike | None, method: str | None, show: str
+) -> ResultTable:
+    grids = to_grid("policy", policy), to_grid("targets", targets), optional_grid("model", model)
+    choices = optional_grid("method", method), optional_grid("show", show)
+    return inversion.inversion_table(*grids, *choices)
 
 
 def invert(

@@ -17,6 +17,13 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
+StudyPath = Annotated[
+    Path,
+    typer.Argument(help="A workbook with a sheet per table, or a folder with a CSV per table."),
+]
+Choice = Annotated[
+    str | None, typer.Option("--study", help="Which study to take, if a run record holds several.")
+]
 Overwrite = Annotated[
     bool,
     typer.Option("--overwrite", help="Replace the output even if it is not xlalm's own work."),
@@ -58,18 +65,12 @@ def demo(
 
 @app.command()
 def run(
-    study: Annotated[
-        Path,
-        typer.Argument(help="A workbook with a sheet per table, or a folder with a CSV per table."),
-    ],
+    study: StudyPath,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="The results workbook. Default: beside the study."),
     ] = None,
-    choice: Annotated[
-        str | None,
-        typer.Option("--study", help="Which study to repeat, if a run record holds several."),
-    ] = None,
+    choice: Choice = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Run every analysis that a study holds. Given a results workbook, repeat its run."""
@@ -80,6 +81,26 @@ def run(
         results, output = write_study(study, choice, output, overwrite)
     print_results(results)
     say(f"Wrote {output.resolve()}")
+
+
+@app.command()
+def check(study: StudyPath, choice: Choice = None) -> None:
+    """Read every table without simulating, and list every question and warning.
+
+    Exits with 2 if there is a question, which would stop a run.
+    """
+    with showing_progress():
+        from xlalm.analyses.study_check import check_study
+        from xlalm.caveats import sentences
+        from xlalm.tables.files.study import load_study
+
+        found = check_study(load_study(study, choice))
+    for question in found.questions:
+        say(f"Question: {question}")
+    for warning in sentences(found.caveats):
+        say(f"Warning: {warning}")
+    say(f"Read {', '.join(found.study.tables)}. {found.verdict}")
+    raise typer.Exit(2 if found.questions else 0)
 
 
 app.command()(excel.new)

@@ -115,7 +115,13 @@ INVERT_WORKBOOK = Button(
     "put back afterwards.",
     "invert_workbook",
 )
+CHECK_INPUTS = Button(
+    "XlalmCheckInputs",
+    "Check inputs",
+    "Reads every table without simulating, and lists all questions and warnings.",
+    "check_inputs",
+)
 CHECK = Button("XlalmCheckSetUp", "Check set-up", "Checks the installation.", "check_set_up")
 
 ANALYSES = (SIMULATE, JACOBIAN, INVERT, COMPARE, STRESS, FRONTIER, ALLOCATE, RUN_ALL)
-BUTTONS = (*TEMPLATES, *ANALYSES, INVERT_WORKBOOK, CHECK)
+BUTTONS = (*TEMPLATES, CHECK_INPUTS, *ANALYSES, INVERT_WORKBOOK, CHECK)

@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from xlalm.excel.buttons import BUTTONS, CHECK, TEMPLATES, Button
+from xlalm.excel.buttons import BUTTONS, CHECK, CHECK_INPUTS, TEMPLATES, Button
 from xlalm.excel.wrappers import callback
 
 _NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
@@ -13,6 +13,7 @@ _PICTURES = {
     "invert": "Refresh",
     "frontier": "ChartTypeXYScatterInsertGallery",
     "allocate": "PercentStyle",
+    "check_inputs": "Spelling",
     "check_set_up": "AcceptInvitation",
 }
 
@@ -31,7 +32,7 @@ def ribbon_xml() -> bytes:
             SubElement(menu, "button", _attributes(button))
         else:
             picture = _large(_PICTURES.get(button.function, "MacroPlay"))
-            group = set_up if button == CHECK else analyses
+            group = {CHECK: set_up, CHECK_INPUTS: inputs}.get(button, analyses)
             SubElement(group, "button", _attributes(button) | picture)
     return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
 

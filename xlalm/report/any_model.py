@@ -6,20 +6,24 @@ from math import isfinite
 from xlalm import __version__
 from xlalm.analyses.any_model.views import PlainRun
 from xlalm.analyses.scorecard import TARGETS_MET, must_warnings
-from xlalm.report.blocks import Cell, Column, Heading, Note, Sheet, Table
+from xlalm.caveats import Caveat, Topic
+from xlalm.report.blocks import Cell, Column, Heading, Note, Sheet, Table, warning_notes
 from xlalm.report.formats import unitless_format
 
 WORKBOOK_SHEET = "Workbook inversion"
 
 
-def workbook_sheet(run: PlainRun, inputs: Sequence[str], outputs: Sequence[str]) -> Sheet:
+def workbook_sheet(
+    run: PlainRun, inputs: Sequence[str], outputs: Sequence[str], doubts: Sequence[Caveat]
+) -> Sheet:
     """`inputs` and `outputs` are the cells' addresses."""
     return Sheet(
         WORKBOOK_SHEET,
         "Inversion of this workbook",
         "The inputs that come closest to the targets. Your own inputs are as you left them.",
         [
-            *(Note(text, warning=True) for text in _concerns(run)),
+            *warning_notes([*doubts, *must_warnings(run.scorecard, run.measures)]),
+            *warning_notes(Caveat(text, Topic.SEARCH) for text in _concerns(run)),
             Heading("Inputs"),
             _inputs_table(run, inputs),
             Note("To adopt the result, copy each New figure and paste it as a value in its cell."),
@@ -114,7 +118,6 @@ def _slopes_table(run: PlainRun) -> Table:
 
 def _concerns(run: PlainRun) -> Iterator[str]:
     step, card = run.inversion.step, run.scorecard
-    yield from must_warnings(card, run.measures)
     if card.missed:
         outcome = (
             "The weights and costs decide which give way."

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from xlalm.analyses.as_read import facts_of
+from xlalm.analyses.as_read import rows_as_read
 from xlalm.analyses.catalogue import StudyResults
 from xlalm.analyses.declarations import HISTORY
 from xlalm.realfund.liabilities.cashflows import CashFlows
@@ -27,7 +27,7 @@ from xlalm.report.formats import amount_format, axis_format
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.curve import CurveTable
 from xlalm.tables.inputs.history import History
-from xlalm.tables.readings import Reading
+from xlalm.tables.readings import Fact, Readings
 
 AS_READ = "Inputs as read"
 
@@ -43,35 +43,39 @@ def as_read_sheet(results: Sequence[StudyResults]) -> Sheet:
         charts = list(_charts(each))
         blocks += [Heading(each.study.name)] if len(results) > 1 else []
         blocks += [Charts(charts[at : at + 2]) for at in range(0, len(charts), 2)]
-        blocks.append(_facts(each.study.tables, [*_estimated(each), *each.readings]))
+        blocks.append(facts_table(each.study.tables, _with_estimated(each)))
         for chart in charts:
             study = f"{each.study.name}: " if len(results) > 1 else ""
             data += [Heading(study + chart.title), chart.table]
     return Sheet(AS_READ, AS_READ, _ABOUT, [*blocks, CHART_DATA, *data] if data else blocks)
 
 
-def plain_as_read_sheet(readings: Sequence[Reading]) -> Sheet:
+def plain_as_read_sheet(readings: Readings) -> Sheet:
     """For tables that belong to no study."""
-    return Sheet(AS_READ, AS_READ, _ABOUT, [_facts({}, readings)])
+    return Sheet(AS_READ, AS_READ, _ABOUT, [facts_table({}, readings)])
 
 
-def _estimated(results: StudyResults) -> list[Reading]:
-    """The tables that were read although the study does not hold them."""
-    read = {each.table for each in results.readings} - results.study.tables.keys()
+def _with_estimated(results: StudyResults) -> Readings:
+    """The readings, with the origin of each table that the study does not hold."""
+    facts = results.readings.facts
+    read = {each.table for each in facts} - results.study.tables.keys()
     names = [name for name in ("assets", "matrix") if name in read]
-    return [Reading(name, "From", "estimated from the return history") for name in names]
+    origins = [Fact(name, "From", "estimated from the return history") for name in names]
+    return Readings([*origins, *facts], results.readings.doubts)
 
 
-def _facts(tables: Mapping[str, Grid], readings: Sequence[Reading]) -> Table:
+def facts_table(tables: Mapping[str, Grid], readings: Readings) -> Table:
+    """A row for each fact and doubt, table by table."""
     rows: list[list[Value | Cell]] = []
-    for name in dict.fromkeys([*tables, *(each.table for each in readings)]):
-        for at, fact in enumerate(facts_of(name, tables.get(name), readings)):
-            row: list[Value | Cell] = [Cell(name, bold=not at), fact.item]
-            if isinstance(fact.value, str):
-                row += [None, f"Warning: {fact.value}" if fact.is_doubt else fact.value]
+    told = [each.table for each in readings.facts] + [each.table for each in readings.doubts]
+    for name in dict.fromkeys([*tables, *told]):
+        found = rows_as_read(name, tables.get(name), readings)
+        for at, (item, value, is_doubt) in enumerate(found):
+            row: list[Value | Cell] = [Cell(name, bold=not at), item]
+            if isinstance(value, str):
+                row += [None, f"Warning: {value}" if is_doubt else value]
             else:
-                figure = Cell(fact.value, _format(fact.item, fact.value))
-                row += [figure, "Warning" if fact.is_doubt else None]
+                row += [Cell(value, _format(item, value)), None]
             rows.append(row)
     columns = [Column("Table"), Column("Item"), Column("Figure"), Column("As read", prose=True)]
     return Table(columns, rows, label_columns=2)

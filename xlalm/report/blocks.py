@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Literal
 
+from xlalm.caveats import Caveat, sentences
+
 Value = str | float | bool | None
 CHART_WIDTH, CHART_HEIGHT = 500, 360
 WIDE_CHART = 740
@@ -41,6 +43,11 @@ class Note:
 
     text: str
     warning: bool = False
+
+
+def warning_notes(caveats: Iterable[Caveat]) -> list[Note]:
+    """A note for each different warning."""
+    return [Note(text, warning=True) for text in sentences(caveats)]
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any, Generic
 from xlalm.analyses.analysis import Analysis, R
 from xlalm.analyses.catalogue import StudyResults
 from xlalm.analyses.declarations import ALLOCATOR, COMPARISON, FRONTIER, FUND, HISTORY, LIABILITY
+from xlalm.caveats import sentences
 from xlalm.report import frontier, ldi
 from xlalm.report.blocks import Block, Sheet
 from xlalm.report.frontier.estimates import estimates_sheet
@@ -42,7 +43,9 @@ REPORTS = (
         FRONTIER,
         frontier.findings,
         frontier.sheets,
-        lambda found: headline_of("surplus frontier", found.headline, "ratio", found.case.notes),
+        lambda found: headline_of(
+            "surplus frontier", found.headline, "ratio", sentences(found.case.caveats)
+        ),
     ),
     Report(
         ALLOCATOR,

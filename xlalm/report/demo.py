@@ -64,9 +64,9 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
     studies = [results[name] for name in DEMO_STUDIES]
     record = [as_read_sheet(studies), settings_sheet(settings), record_sheet(studies)]
     blocks: list[Block] = [
-        Note(f"{each.study.name}: {doubt}", warning=True)
+        Note(f"{each.study.name}: {doubt.sentence}", warning=True)
         for each in studies
-        for doubt in each.doubts
+        for doubt in each.caveats
     ]
     for part in parts:
         blocks += [Heading(part[0].title), contents(part)]
@@ -84,7 +84,7 @@ def _opening(results: StudyResults, parts: list[list[Sheet]]) -> Sheet:
     """One fund's answer, and then a way into each part."""
     assert results.fund
     title = "Recommendation for an invented fund"
-    page = board_page(results.fund, title, results.doubts, "Fund summary")
+    page = board_page(results.fund, title, results.caveats, "Fund summary")
     further = Heading("The papers, and more on each fund"), contents([part[0] for part in parts])
     return replace(page, blocks=[*page.blocks, *further])
 

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.scorecard import TARGETS_MET
+from xlalm.caveats import sentences
 from xlalm.report.fund import verdict
 from xlalm.simulation.measures import Unit
 from xlalm.tables.result import ResultTable, shown
@@ -44,16 +44,12 @@ def _policies(fund: FundResults) -> Headline:
         ["Objective after", "", *(f"{step.objective_after:.4g}" for step in steps)],
     ]
     header = ["Parameter", "Initial", *(step.method for step in steps)]
-    doubts = [
-        f"{run.inversion.step.method}: {text}"
-        for run in runs
-        for text in (*concerns(run), *run.dangers)
-    ]
+    doubts = [f"{run.inversion.step.method}: {each.text}" for run in runs for each in run.caveats]
     run = fund.recommended or runs[0]
     said = [verdict.tally(run), *verdict.changes(run), *verdict.misses(fund, run)]
     if len(runs) > 1:
         said[0] = f"{run.inversion.step.method}: {said[0]}"
-    notes = [*said, *doubts, *fund.case.warnings]
+    notes = [*said, *doubts, *sentences(fund.case.caveats)]
     return Headline("recommended policy (standard error)", header, rows, notes)
 
 
@@ -75,4 +71,4 @@ def _measures(fund: FundResults) -> Headline:
         for measure, value, error in zip(fund.measures, fund.values, fund.std_errors, strict=True)
     ]
     header = ["Risk measure", "Horizon", "Value", "Std error"]
-    return Headline("today's policy", header, rows, fund.case.warnings)
+    return Headline("today's policy", header, rows, sentences(fund.case.caveats))

@@ -2,7 +2,7 @@
 
 from xlalm.analyses.catalogue import StudyResults
 from xlalm.report.as_read import as_read_sheet
-from xlalm.report.blocks import Block, Heading, Note, Sheet
+from xlalm.report.blocks import Block, Heading, Sheet, warning_notes
 from xlalm.report.declarations import reports_of
 from xlalm.report.front import SUMMARY, contents, settings_sheet
 from xlalm.report.fund.board import board_page
@@ -12,8 +12,7 @@ from xlalm.report.record import record_sheet
 
 def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
     """`summary` is the name for the sheet that gives the findings."""
-    unread, doubts = results.unread, [*results.corrections, *results.doubts]
-    findings: list[Block] = [Note(text, warning=True) for text in unread]
+    findings: list[Block] = [*warning_notes(results.unread)]
     sheets: list[Sheet] = []
     for report, found in reports_of(results):
         findings += report.findings(found)
@@ -21,7 +20,7 @@ def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
     if results.fund:
         findings += provisos(results.fund)
     # Below the findings, as a new doubt must not move the figures that formulas point at.
-    findings += (Note(text, warning=True) for text in doubts)
+    findings += warning_notes(results.caveats)
     settings = {name.capitalize(): each for name, each in results.settings.items()}
     sheets += [as_read_sheet([results]), settings_sheet(settings), record_sheet([results])]
     title = f"Results: {results.study.name}"
@@ -31,7 +30,7 @@ def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
     )
     if results.fund and results.fund.recommended:
         title = f"Recommendation: {results.study.name}"
-        return [board_page(results.fund, title, unread + doubts, summary), *sheets]
+        return [board_page(results.fund, title, results.caveats + results.unread, summary), *sheets]
     return sheets
 
 

@@ -3,6 +3,8 @@
 import math
 import re
 import sys
+from collections.abc import Iterable
+from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from numbers import Integral, Real
@@ -121,6 +123,15 @@ def to_amount(cell: Cell, decimal_mark: str) -> float:
         )
     is_dotted = isinstance(cell, str) and "." in cell and not re.search("[$£]", cell)
     return to_number(cell, decimal_mark or ("?" if is_dotted else ""))
+
+
+def numbers_in(cells: Iterable[Cell]) -> list[float]:
+    """Those that are numbers, to judge a column by its size before it is read in earnest."""
+    numbers = []
+    for cell in cells:
+        with suppress(CellError):
+            numbers.append(to_number(cell, "."))
+    return numbers
 
 
 def is_number(cell: Cell) -> bool:

@@ -10,7 +10,12 @@ from typing import Protocol, TypeVar
 from xlalm.errors import InputError, LimitError
 from xlalm.limits import MAX_CELLS, MAX_ROWS, check_count
 from xlalm.tables.cells import Cell, CellError, as_cell, possible_marks, refuse_error
-from xlalm.tables.readings import tell
+from xlalm.tables.headings import split_unit, unmarked
+from xlalm.tables.labels import key
+from xlalm.tables.readings import doubt
+
+IGNORE = "ignore"
+"""The role of a column that is to be left out."""
 
 T_co = TypeVar("T_co", covariant=True)
 
@@ -22,12 +27,29 @@ class Kind(Protocol[T_co]):
 
 
 @dataclass(frozen=True)
+class Answer:
+    """A row `Column: heading` of the table `model`, with the `role` that it gives the heading.
+
+    `place` names the row's cell. One that `is_due` has no other table left to be about.
+    """
+
+    heading: str
+    role: str
+    place: str = ""
+    is_due: bool = False
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f'model, "Column: {self.heading}": {problem}{self.place}')
+
+
+@dataclass(frozen=True)
 class Grid:
     """Rectangular cells without trailing blanks. `name` is the argument, such as `policy`.
 
     `source` is the sheet or file, if there is one, and `origin` the zero-based row and column
     there of the first cell. `usual_mark` is the decimal mark that the source suggests. A
-    `doubt` about the source is told when a cell is read.
+    `doubt` about the source is told when a cell is read. `answers` are None in a call that has
+    no `model` to hold any.
     """
 
     name: str
@@ -37,6 +59,7 @@ class Grid:
     usual_mark: str = ""
     turned: bool = False
     doubt: str = ""
+    answers: tuple[Answer, ...] | None = ()
 
     @classmethod
     def of(
@@ -85,7 +108,7 @@ class Grid:
     def read(self, kind: Kind[T_co], row: int, column: int, what: str = "") -> T_co:
         """One cell as `kind`. `what` names its row and column in an error."""
         if self.doubt:
-            tell(self.name, "Formulas", self.doubt, is_doubt=True)
+            doubt(self.name, "Formulas", self.doubt)
         cell = self.rows[row][column] if column < self.width else None
         try:
             return kind.read(cell, self.decimal_mark if isinstance(cell, str) else "")
@@ -107,13 +130,28 @@ class Grid:
     def error(self, problem: str, what: str = "", at: tuple[int, int] | None = None) -> InputError:
         """The error for `problem`, with the sheet and cell when they are known."""
         message = f"{self.name}, {what}: {problem}" if what else f"{self.name}: {problem}"
-        if not self.source:
-            return InputError(message)
-        if at is None:
-            return InputError(f"{message} ({self.source})")
+        return InputError(message + self.place(at))
+
+    def place(self, at: tuple[int, int] | None = None) -> str:
+        """The end of a message: the sheet or file and the cell, in brackets, if they are known."""
+        if not self.source or at is None:
+            return f" ({self.source})" if self.source else ""
         row, column = at[::-1] if self.turned else at
         address = f"{_letters(self.origin[1] + column)}{self.origin[0] + row + 1}"
-        return InputError(f"{message} ({self.source}, cell {address})")
+        return f" ({self.source}, cell {address})"
+
+    def answer_for(self, heading: str) -> Answer | None:
+        """The row that names the heading, with or without its unit."""
+        keys = key(heading), key(split_unit(unmarked(heading))[0])
+        return next(
+            (x for text in keys for x in self.answers or () if key(x.heading) == text), None
+        )
+
+    def remedy(self, heading: str, role: str) -> str:
+        """What to do so that the column `heading` is read as `role`, as a clause."""
+        if self.answers is not None:
+            return f'add the row "Column: {heading} | {role}" to model'
+        return 'start its heading with "Note"' if role == IGNORE else f'head it "{role}"'
 
 
 def _as_rows(values: object) -> Sequence[Sequence[object]]:

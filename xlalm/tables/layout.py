@@ -8,31 +8,20 @@ from itertools import pairwise
 from xlalm.errors import InputError
 from xlalm.tables.cells import Cell, is_number, to_text
 from xlalm.tables.grid import Grid
-from xlalm.tables.labels import key, plain, with_plain_signs
+from xlalm.tables.headings import split_unit, unmarked
+from xlalm.tables.labels import key, plain
 
 SEARCHED = 200
 """How many rows may stand above a header."""
 
-_CURRENCY = r"(?:[$€£¥₹₩]|\b(?:eur|usd|gbp|chf|jpy))"
-_SCALE = r"(?:k|m|mn|mln|bn|['’]?000s?|thousands?|millions?|billions?)"
-_MEASURE = rf"%|\bpercent|\byears|\byrs|p\.a\.|{_CURRENCY} ?{_SCALE}?|(?<=[(\[]){_SCALE}"
-_UNIT = re.compile(rf" ?[(\[]? ?(?:\bin )?(?P<unit>{_MEASURE})(?: p\.a\.)? ?[)\]]?$", re.IGNORECASE)
 _NOTES = re.compile(r"(?:notes?|comments?|remarks?|sources?|description|n\.?b)\b|[*†]")
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|totaal)\W*")
+_WHOLE = re.compile(r"total (?:fund|plan|scheme|portfolio|assets)|(?:overall|portfolio)(?: total)?")
 _NUMBERING = r"(?:id|no|nr|num|number|name|label|index|#)"
 _ROW_LABEL = re.compile(
     r"(?:run|case|scenario|variant|trial|policy|simulation|sim|experiment|row|line|obs)"
     rf"{_NUMBERING}?|{_NUMBERING}|unnamed:\d+"
 )
-
-
-def split_unit(heading: str) -> tuple[str, str]:
-    """A heading without the unit that ends it, such as (%) or £m, and that unit."""
-    text = with_plain_signs(heading)
-    found = _UNIT.search(text, max(len(text) - 30, 0))
-    if found is None or text.count("(", 0, found.start()) > text.count(")", 0, found.start()):
-        return heading, ""
-    return heading[: found.start()], plain(found["unit"]).replace("percent", "%")
 
 
 def name_of(cell: Cell, names: Mapping[str, str]) -> str | None:
@@ -41,11 +30,6 @@ def name_of(cell: Cell, names: Mapping[str, str]) -> str | None:
         return None
     bare = unmarked(cell)
     return names.get(key(cell)) or names.get(key(bare)) or names.get(key(split_unit(bare)[0]))
-
-
-def unmarked(label: str) -> str:
-    """Without the stars and daggers that stress a label or refer to a footnote."""
-    return label.strip("*＊†‡ ")
 
 
 def is_words(cell: Cell) -> bool:
@@ -133,6 +117,7 @@ def _is_lone_text(cells: Sequence[Cell]) -> bool:
 
 
 def _is_footer(cells: Sequence[Cell]) -> bool:
-    if is_total(cells[0]) or (is_note(cells[0]) and not any(map(is_number, cells))):
+    is_whole = is_total(cells[0]) or _WHOLE.fullmatch(plain(to_text(cells[0])))
+    if is_whole or (is_note(cells[0]) and not any(map(is_number, cells))):
         return True
     return _is_lone_text(cells) and len(to_text(cells[0]).split()) > 6

@@ -1,14 +1,13 @@
 """Reads a labelled table: find it, name its columns, convert its cells, check the whole."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from xlalm.tables.cells import is_number, to_text
-from xlalm.tables.columns import Column, name_columns, spellings
-from xlalm.tables.grid import Grid
+from xlalm.tables.columns import Column, Header, likeliest, role_in, spellings
+from xlalm.tables.grid import IGNORE, Grid
 from xlalm.tables.header import find_header
-from xlalm.tables.labels import listed
-from xlalm.tables.layout import data_rows, is_note
-from xlalm.tables.leftovers import passed_over
+from xlalm.tables.labels import key, listed
+from xlalm.tables.layout import SEARCHED, data_rows, is_note, is_words, name_of
 from xlalm.tables.readings import tell
 from xlalm.tables.table import Row, Table
 
@@ -30,30 +29,55 @@ def read_table(
     needed = listed(required)
     if not grid.rows:
         raise grid.error(f"the table is empty. It needs a header with {needed}, and rows below.")
-    turned, header = find_header(grid, spellings(columns), required)
-    if header is None:
+    turned, row = _located(grid, columns, required)
+    if pairs and (row is None or any(map(is_number, turned.rows[row]))):
         grid.refuse_errors(grid.filled())
-        if pairs and (table := _pairs(grid, required) or _pairs(grid.transposed(), required)):
+        if table := _pairs(grid, required) or _pairs(grid.transposed(), required):
             return _told(table, [])
+    if row is None:
+        grid.refuse_errors(grid.filled())
         raise grid.error(f"no header was found. Include the row of headings, with {needed}.")
-    known, others = name_columns(turned, header, columns, keep_others)
-    table = _table_below(turned, header, known | others, tuple(others))
-    return _told(table, passed_over(table, header, columns))
-
-
-def _table_below(
-    grid: Grid, header: int, positions: dict[str, int], others: tuple[str, ...]
-) -> Table:
-    indices = data_rows(grid, header + 1, positions.values())
+    header = Header(turned, row, columns, keep_others).settled()
+    positions = header.known | header.others
+    indices = data_rows(turned, row + 1, positions.values())
     if not indices:
         raise grid.error("there are no rows below the header. Add at least one.")
-    notes = {
-        to_text(cell): at
-        for at, cell in enumerate(grid.rows[header])
-        if is_note(cell) and at not in positions.values()
-        if any(is_number(grid.rows[index][at]) for index in indices)
+    unused = {
+        at: text or "one with no heading"
+        for at, text in header.texts.items()
+        if at not in positions.values() and (text or any(turned.rows[i][at] for i in indices))
     }
-    return Table(grid, positions, others, indices, notes)
+    notes = {
+        text: at
+        for at, text in unused.items()
+        if is_note(text) and any(is_number(turned.rows[index][at]) for index in indices)
+    }
+    table = Table(turned, positions, tuple(header.others), indices, notes, row)
+    return _told(table, list(unused.values()))
+
+
+def _located(
+    grid: Grid, columns: Sequence[Column], required: Sequence[str]
+) -> tuple[Grid, int | None]:
+    """As `find_header`: by exact names if they give a whole header, and else by the grammar."""
+    names = spellings(columns)
+    for answer in grid.answers or ():
+        names[key(answer.heading)] = role_in(answer, grid.name, columns)
+    names = {text: name for text, name in names.items() if name != IGNORE}
+    exact = find_header(grid, names, required)
+    if _is_whole(*exact, names, required):
+        return exact
+    texts = (to_text(c) for row in grid.rows[:SEARCHED] for c in row[:SEARCHED] if is_words(c))
+    loose = {key(text): each.name for text in texts if (each := likeliest(text, columns))} | names
+    found = find_header(grid, loose, required)
+    return found if _is_whole(*found, loose, required) or exact[1] is None else exact
+
+
+def _is_whole(
+    grid: Grid, row: int | None, names: Mapping[str, str], required: Sequence[str]
+) -> bool:
+    cells = [] if row is None else [cell for cell in grid.rows[row] if cell is not None]
+    return len(cells) > 1 and {name_of(cell, names) for cell in cells} >= set(required)
 
 
 def _pairs(grid: Grid, columns: Sequence[str]) -> Table | None:
@@ -68,7 +92,7 @@ def _pairs(grid: Grid, columns: Sequence[str]) -> Table | None:
 
 def _told(table: Table, unused: Sequence[str]) -> Table:
     if (name := table.grid.name) not in _TOLD_ELSEWHERE:
-        tell(name, "Columns used", listed(table.positions, 240))
+        tell(name, "Columns used", listed(map(table.as_typed, table.positions), 240))
         tell(name, "Columns passed over", listed(unused, 240) or "none")
         tell(name, "Rows", len(table.indices))
     return table

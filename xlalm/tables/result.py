@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from xlalm.caveats import Caveat, sentences
 from xlalm.errors import XlalmError
 from xlalm.simulation.measures import Unit
 from xlalm.tables.settings import Settings
@@ -13,10 +14,14 @@ Output = float | int | str
 
 @dataclass(frozen=True)
 class ResultTable:
-    """Plain numbers and text, every number finite. A blank is the empty text."""
+    """Plain numbers and text, every number finite. A blank is the empty text.
+
+    `caveats` are the warnings that go with it. Its cells show them wherever they have room.
+    """
 
     header: tuple[str, ...]
     rows: tuple[tuple[Output, ...], ...]
+    caveats: tuple[Caveat, ...] = ()
 
     @classmethod
     def of_rows(cls, header: Sequence[str], rows: Iterable[Iterable[object]]) -> "ResultTable":
@@ -59,9 +64,10 @@ def summary_table(
     return ResultTable.of_rows(("Name", "Value", "Note"), rows)
 
 
-def warning_rows(texts: Iterable[str], after: int = 0) -> list[tuple[str, str]]:
+def warning_rows(caveats: Iterable[Caveat], after: int = 0) -> list[tuple[str, str]]:
     """Figures for a summary, numbered so that each has a name of its own."""
-    return [(f"Warning {number}", text) for number, text in enumerate(texts, after + 1)]
+    numbered = enumerate(sentences(caveats), after + 1)
+    return [(f"Warning {number}", text) for number, text in numbered]
 
 
 def shown(value: float, unit: Unit) -> str:

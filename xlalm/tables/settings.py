@@ -2,23 +2,19 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from xlalm.tables.cells import Cell, is_error, is_number, to_text
-from xlalm.tables.grid import Grid, Kind
+from xlalm.tables.grid import Answer, Grid, Kind
 from xlalm.tables.header import VALUE_HEADINGS, find_pairs
+from xlalm.tables.headings import split_unit, unmarked
 from xlalm.tables.kinds import Choice, Rate, Text
 from xlalm.tables.labels import key, nearest, quoted, suggestion
-from xlalm.tables.layout import is_note, name_of, unmarked
+from xlalm.tables.layout import is_note, name_of
 from xlalm.tables.reader import Column, spellings
-from xlalm.tables.readings import tell
-from xlalm.tables.stated_units import (
-    doubt_of_percent,
-    in_points,
-    is_bare,
-    split_rate_unit,
-    with_stated_units,
-)
+from xlalm.tables.readings import doubt
+from xlalm.tables.units import Stated, doubt_of_percent, is_bare, unit_said, with_stated_units
 
 Value = float | int | str | bool | None
 
@@ -68,6 +64,8 @@ class Settings:
     """Every setting of a model, in its declared order, as given or by default."""
 
     used: tuple[SettingUsed, ...]
+    answers: tuple[Answer, ...] = ()
+    """The `Column:` rows that no table has taken: a scenario file's, or a later call's."""
 
     def __getitem__(self, name: str) -> Any:
         return next(setting.value for setting in self.used if setting.name == name)
@@ -76,22 +74,30 @@ class Settings:
         return any(setting.name == name and not setting.defaulted for setting in self.used)
 
     def with_value(self, name: str, value: Value) -> "Settings":
-        return Settings(tuple(replace(s, value=value) if s.name == name else s for s in self.used))
+        used = (replace(each, value=value) if each.name == name else each for each in self.used)
+        return replace(self, used=tuple(used))
+
+    def given(self, name: str) -> Any:
+        """The setting's value if it was given, and else None."""
+        return self[name] if self.was_given(name) else None
+
+    def with_given(self, name: str, value: Value) -> "Settings":
+        """As if the setting had been given this value, unless it has that already."""
+        changed = (s for s in self.used if s.name == name and s.value != value)
+        new = {each: replace(each, value=value, defaulted=False) for each in changed}
+        return replace(self, used=tuple(new.get(each, each) for each in self.used))
 
     def with_defaults(self, names: Collection[str], declared: Sequence[Setting]) -> "Settings":
         """With those of `names` marked as defaults that still have their default value."""
         usual = {(each.name, each.default) for each in declared if each.name in names}
-        return Settings(
-            tuple(
-                replace(s, defaulted=True) if (s.name, s.value) in usual else s for s in self.used
-            )
-        )
+        used = (replace(s, defaulted=True) if (s.name, s.value) in usual else s for s in self.used)
+        return replace(self, used=tuple(used))
 
     def only(self, *names: str) -> "Settings":
         return Settings(tuple(setting for setting in self.used if setting.name in names))
 
     def without(self, *names: str) -> "Settings":
-        return Settings(tuple(setting for setting in self.used if setting.name not in names))
+        return replace(self, used=tuple(each for each in self.used if each.name not in names))
 
     @property
     def in_percent(self) -> bool:
@@ -109,22 +115,21 @@ def read_settings(grid: Grid | None, declared: Sequence[Setting]) -> Settings:
         row, at = places[setting.name]
         read = grid.read(setting.kind_in(in_percent), row, at, quoted(setting.name))
         if not in_percent and _may_be_percent(setting, read) and is_bare(grid.rows[row][at]):
-            tell(grid.name, setting.name, doubt_of_percent(float(read or 0)), is_doubt=True)
+            doubt(grid.name, setting.name, doubt_of_percent(float(read or 0)))
         return read
 
     in_percent = value(UNITS, False) == "percent"
-    return Settings(
-        tuple(
-            SettingUsed(
-                each.name,
-                value(each, in_percent),
-                defaulted=each.name not in places,
-                is_rate=isinstance(each.kind, Rate),
-                added=each.added,
-            )
-            for each in declared
+    used = (
+        SettingUsed(
+            each.name,
+            value(each, in_percent),
+            defaulted=each.name not in places,
+            is_rate=isinstance(each.kind, Rate),
+            added=each.added,
         )
+        for each in declared
     )
+    return Settings(tuple(used), grid.answers or ())
 
 
 def with_setting(
@@ -156,7 +161,8 @@ def share_out(grid: Grid | None, owners: Mapping[str, Sequence[Setting]]) -> dic
         blank = (None,) * grid.width
         rows = tuple(blank if at in others else row for at, row in enumerate(grid.rows))
         share = replace(grid, rows=rows, usual_mark=grid.decimal_mark)
-        shares[owner] = share if own & places.keys() else None
+        unset = Grid(grid.name, (), answers=grid.answers) if grid.answers else None
+        shares[owner] = share if own & places.keys() else unset
     return shares
 
 
@@ -201,13 +207,11 @@ def _locate(grid: Grid, declared: Sequence[Setting]) -> tuple[Grid, dict[str, tu
     for name in places:
         if isinstance(kinds[name], Text):
             _doubt_text_beside(grid, header, name, *places[name])
-    rates = {
-        (row, at): (_with_unit(grid.rows[row], name_at, at), min(kind.highest, 5))
-        for name, (row, at) in places.items()
-        if isinstance(kind := kinds[name], Rate) and at < grid.width
-    }
-    for at, rate in rates.items():
-        grid = with_stated_units(grid, {at: rate})
+    for name, (row, at) in places.items():
+        if isinstance(kind := kinds[name], Rate) and at < grid.width:
+            label = _with_unit(grid.rows[row], name_at, at)
+            stated = Stated(label, unit_said([label.replace("BP", "bp")])[0], min(kind.highest, 5))
+            grid = with_stated_units(grid, {(row, at): stated})
     return grid, places
 
 
@@ -216,19 +220,18 @@ def _doubt_text_beside(grid: Grid, header: int, name: str, row: int, at: int) ->
     if at + 1 >= grid.width or (header >= 0 and grid.rows[header][at + 1] is not None):
         return
     if (beside := grid.rows[row][at + 1]) is not None and not is_note(beside):
-        doubt = (
+        text = (
             f"{quoted(to_text(beside))} in the next cell is taken for a note. Put a list in one "
             'cell, with semicolons; or start a note with "Note".'
         )
-        tell(grid.name, name, doubt, is_doubt=True)
+        doubt(grid.name, name, text)
 
 
 def _with_unit(cells: Sequence[Cell], name_at: int, value_at: int) -> str:
     """A setting's name, with any unit that stands alone in the cell after its value."""
     after = "".join(map(to_text, cells[value_at + 1 : value_at + 2]))
-    return to_text(cells[name_at]) + (
-        f" {after}" if after and not split_rate_unit(after)[0] else ""
-    )
+    is_unit = after and not split_unit(after, of_rate=True)[0]
+    return to_text(cells[name_at]) + (f" {after}" if is_unit else "")
 
 
 def _may_be_percent(setting: Setting, value: Value) -> bool:
@@ -239,8 +242,11 @@ def _may_be_percent(setting: Setting, value: Value) -> bool:
 
 
 def _spellings(declared: Sequence[Setting]) -> dict[str, str]:
-    rates = (each for each in declared if isinstance(each.kind, Rate))
-    points = spellings(Column(each.name, in_points([each.name])) for each in rates)
+    rates = (each.name for each in declared if isinstance(each.kind, Rate))
+    forms = list(
+        product(("{} ({})", "{} {}", "{} in {}", "{} (in {})"), ("bp", "bps", "basis points"))
+    )
+    points = {key(form.format(name, unit)): name for name in rates for form, unit in forms}
     return points | spellings(Column(each.name, each.synonyms) for each in declared)
 
 

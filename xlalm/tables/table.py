@@ -47,6 +47,7 @@ class Table:
     """`positions` maps each column's name to its place in the grid; `others` are the user's own.
 
     `notes` are the headings and places of the columns of numbers that are headed as notes.
+    `header` is the row of the headings.
     """
 
     grid: Grid
@@ -54,6 +55,7 @@ class Table:
     others: tuple[str, ...]
     indices: tuple[int, ...]
     notes: Mapping[str, int] = field(default_factory=dict)
+    header: int = 0
 
     def rows(self, *labelled_by: str) -> list[Row]:
         """The rows of data, named in errors by the given columns or else by number."""
@@ -80,10 +82,25 @@ class Table:
     def cells(self, column: str) -> list[Cell]:
         return [self.grid.rows[index][self.positions[column]] for index in self.indices]
 
-    def headings(self, column: str) -> list[str]:
-        """The texts above a column, as they were typed, nearest first."""
-        above = (row[self.positions[column]] for row in self.grid.rows[: self.indices[0]])
-        return [cell for cell in above if isinstance(cell, str)][::-1]
+    def heading(self, column: str) -> str:
+        """The column's heading as it was typed; empty if it has none."""
+        has_header = self.header < self.indices[0]
+        return to_text(self.grid.rows[self.header][self.positions[column]]) if has_header else ""
+
+    def as_typed(self, column: str) -> str:
+        """The column's name, after its heading if that is another."""
+        heading = self.heading(column)
+        return column if key(heading) in ("", key(column)) else f"{heading} as {column}"
+
+    def titles(self, below: bool = False) -> list[str]:
+        """The texts around the data that head no column of it: above it, or else `below`."""
+        rows = self.grid.rows
+        # The title of a table that runs across has been turned into its header.
+        pairs = zip(rows[self.header], rows[self.indices[0]], strict=True)
+        used = self.positions.values()
+        strays = [top for at, (top, cell) in enumerate(pairs) if cell is None and at not in used]
+        lines = rows[self.indices[-1] + 1 :] if below else (*rows[: self.header], strays)
+        return [cell for line in lines for cell in line if isinstance(cell, str)]
 
     def named_rows(self, column: str) -> dict[str, Row]:
         """The rows by their name in `column`, which must differ from row to row."""

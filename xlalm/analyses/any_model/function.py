@@ -1,7 +1,7 @@
 """Inversion of a Python function from named parameters to named measures."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from math import isfinite, nan
 from numbers import Real
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from xlalm.analyses.any_model.views import plain_views, run_plain
+from xlalm.analyses.as_read import from_tables
 from xlalm.analyses.fund.inversion import View
 from xlalm.analyses.scorecard import measure_names
 from xlalm.arrays import Floats
@@ -29,6 +30,7 @@ Function = Callable[[dict[str, float]], Any]
 """Returns a mapping, or a pandas Series, of measures."""
 
 
+@from_tables
 def function_views(
     function: Function, policy: Grid, targets: Grid, method: Grid | None, iterations: Grid | None
 ) -> dict[View, ResultTable]:
@@ -37,7 +39,7 @@ def function_views(
             f"function: found a {type(function).__name__}. Give the function itself, uncalled."
         )
     parameters = read_any_policy(policy, parameter_names(policy))
-    rows = any_target_rows(targets, replace(HORIZON, required=False), RISK_MEASURE)
+    rows = any_target_rows(targets, HORIZON, RISK_MEASURE)
     measures = [row.read(RISK_MEASURE.name, Text()) for row in rows]
     horizons = [row.optional(HORIZON.name, Text()) or "" for row in rows]
     labels = measure_names(horizons, measures)
@@ -46,7 +48,7 @@ def function_views(
         PlainModel(caller.measures, caller.unsteady),
         parameters,
         measures,
-        any_targets(rows, measures),
+        any_targets(rows, measures, read_method(method)),
         read_method(method),
         read_single(iterations, Whole(1, MAX_ITERATIONS)) or ITERATIONS,
     )

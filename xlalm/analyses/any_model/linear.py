@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlalm.analyses.as_read import from_tables
 from xlalm.analyses.fund.inversion import View, priority_column, step_figures
 from xlalm.analyses.scorecard import measure_names, target_rows
 from xlalm.inverse.problem import Method, Parameter, weighted_for
@@ -31,7 +32,7 @@ class LinearRun:
 
 def run_linear(jacobian: Grid, targets: Grid, policy: Grid | None, method: Method) -> LinearRun:
     labelled = read_jacobian(jacobian)
-    wanted = read_jacobian_targets(targets, labelled)
+    wanted = read_jacobian_targets(targets, labelled, method)
     wanted = replace(wanted, targets=weighted_for(method, wanted.targets))
     if policy is None:
         parameters = tuple(Parameter(name, value=0.0, scale=1.0) for name in labelled.parameters)
@@ -42,6 +43,7 @@ def run_linear(jacobian: Grid, targets: Grid, policy: Grid | None, method: Metho
     return LinearRun(labelled, wanted, parameters, policy is not None, step)
 
 
+@from_tables
 def linear_views(
     jacobian: Grid, targets: Grid, policy: Grid | None, method: Grid | None
 ) -> dict[View, ResultTable]:

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from xlalm.analyses.as_read import from_tables
 from xlalm.inverse.regression import Regression, regress
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.jacobian import FIT_COLUMNS
@@ -17,6 +18,7 @@ _VIEWS: Choice[Literal["jacobian", "std errors", "summary"]] = Choice(
 _UNTESTED = "no spare runs"
 
 
+@from_tables
 def fitted_table(runs: Grid, parameters: Grid, show: Grid | None) -> ResultTable:
     view = read_single(show, _VIEWS) or "jacobian"
     given = read_runs(runs, parameters)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlalm.arrays import Floats
+from xlalm.caveats import Caveat, Topic
 from xlalm.errors import InputError
 from xlalm.frontier.closed_form import PAPER_POINTS, PAPER_STEP, closed_form
 from xlalm.frontier.efficient import attainable, efficient_frontier, frontier_at, least_risk
@@ -37,7 +38,7 @@ class FrontierCase:
         return bool(np.ptp(self.model.expected_returns) < 1e-14)
 
     @property
-    def notes(self) -> list[str]:
+    def caveats(self) -> list[Caveat]:
         """What was assumed or changed on the way in. Every result shows these."""
         notes = [self.market.repair.description] if self.market.repair else []
         if self.market.liability_correlations is None and self.model.liability_volatility:
@@ -46,7 +47,7 @@ class FrontierCase:
                 f'asset, {quoted(self.model.names[0])}. Add a column "Liability correlation" to '
                 "the assets to give your own."
             )
-        return notes
+        return [Caveat(text, Topic.MODEL) for text in notes]
 
     def frontier(self, surplus_returns: Grid | None) -> Frontier:
         """At the returns asked for, or else on the default grid."""

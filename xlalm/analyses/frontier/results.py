@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from xlalm.analyses.as_read import showing_doubts
+from xlalm.analyses.as_read import from_tables
 from xlalm.analyses.frontier import views
 from xlalm.analyses.frontier.case import DEFAULT_POINTS, FrontierCase, read_frontier_case
 from xlalm.arrays import Floats
@@ -45,7 +45,7 @@ class FrontierResults:
         return ResultTable.of_rows(header, ([name, *of.values()] for name, of in figures.items()))
 
 
-@showing_doubts
+@from_tables
 def frontier_table(
     assets: Grid,
     matrix: Grid,
@@ -57,20 +57,20 @@ def frontier_table(
     return views.frontier_view(case, case.frontier(surplus_returns))
 
 
-@showing_doubts
+@from_tables
 def evaluation_table(weights: Grid, assets: Grid, matrix: Grid, model: Grid | None) -> ResultTable:
     case = read_frontier_case(assets, matrix, model)
     return views.mix_view(case, read_mix(weights, case.market, case.settings.in_percent))
 
 
-@showing_doubts
+@from_tables
 def optimal_table(
     assets: Grid, matrix: Grid, model: Grid | None, limits: Grid | None
 ) -> ResultTable:
     return views.optimal_view(read_frontier_case(assets, matrix, model, limits))
 
 
-@showing_doubts
+@from_tables
 def coefficients_table(assets: Grid, matrix: Grid, model: Grid | None) -> ResultTable:
     return views.coefficients_view(read_frontier_case(assets, matrix, model))
 

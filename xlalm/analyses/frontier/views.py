@@ -7,6 +7,7 @@ import numpy as np
 
 from xlalm.analyses.frontier.case import FrontierCase
 from xlalm.arrays import Floats
+from xlalm.caveats import sentences
 from xlalm.frontier.closed_form import coefficients
 from xlalm.frontier.surplus import Frontier, SurplusModel, named
 from xlalm.tables.labels import key
@@ -40,7 +41,7 @@ def frontier_notes(case: FrontierCase, frontier: Frontier) -> list[str]:
     notes = [_PUBLISHED] if case.as_published else []
     if case.has_equal_returns and not frontier.theta.any():
         notes.append(_EQUAL)
-    return notes + case.notes
+    return notes + sentences(case.caveats)
 
 
 def frontier_view(case: FrontierCase, frontier: Frontier) -> ResultTable:
@@ -66,14 +67,16 @@ def mix_view(case: FrontierCase, weights: Floats) -> ResultTable:
     for risk, model in (("surplus", case.model), ("asset", case.model.asset_only())):
         shares = zip(model.names, model.risk_shares(weights), strict=True)
         rows += [(f"Share of {risk} risk: {name}", share) for name, share in shares]
-    return _summary(case, rows, breach_notes(case, weights) + case.notes, _LIABILITY_SETTINGS)
+    return _summary(
+        case, rows, breach_notes(case, weights) + sentences(case.caveats), _LIABILITY_SETTINGS
+    )
 
 
 def coefficients_view(case: FrontierCase) -> ResultTable:
     values = astuple(coefficients(case.model, case.as_published))
     notes = ["These describe the frontier without limits on the weights."] * case.limits.exist
     rows = list(zip(COEFFICIENTS, values, strict=True))
-    return _summary(case, rows, notes + case.notes, (*_LIABILITY_SETTINGS, "Formulas"))
+    return _summary(case, rows, notes + sentences(case.caveats), (*_LIABILITY_SETTINGS, "Formulas"))
 
 
 def optimal_view(case: FrontierCase) -> ResultTable:
@@ -96,7 +99,7 @@ def optimal_view(case: FrontierCase) -> ResultTable:
         ("Asset", [*names, cash]),
         ("Asset only", alone),
         ("Surplus", surplus),
-        ("Note", _down([taste, *case.notes], len(alone))),
+        ("Note", _down([taste, *sentences(case.caveats)], len(alone))),
     )
 
 

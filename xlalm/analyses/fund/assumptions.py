@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.problem import Parameter
 from xlalm.realfund.economy.generated import GeneratedEconomy
 from xlalm.realfund.economy.imported import ImportedEconomy, SeriesUsed
@@ -24,6 +25,10 @@ RISKLESS_EXCESS, EXCESS_FOR_RISK = 0.0025, 0.5
 _INFLATION_GAP, _INFLATION_DRIFT, _RATE_JUMP = 0.0025, 0.005, 0.01
 RISKS_LEFT_OUT = "Risks left out"
 _ALWAYS_LEFT_OUT = ("fat tails", "defaults", "dealing costs", "the sponsor's failure")
+_NO_BREAKEVENS = (
+    "The scenario file holds no breakevens, so expected inflation never moves. Floors and caps are "
+    "valued with the file's volatility of inflation, as if its years were independent."
+)
 
 
 def assumed(fund: RealFund) -> list[tuple[str, float | str]]:
@@ -54,18 +59,23 @@ def risks_left_out(fund: RealFund) -> str:
 
 def cautions(
     fund: RealFund, parameters: Sequence[Parameter] = (), to_invert: bool = False
-) -> list[str]:
-    """Those that depend on the policy need its `parameters`."""
-    economy, found = fund.economy, [*_implausible_returns(fund), *_idle_rules(fund, parameters)]
+) -> list[Caveat]:
+    """Warnings of inputs that may mislead. Those that depend on the policy need `parameters`."""
+    economy = fund.economy
+    doubts = [*_implausible_returns(fund), *_idle_rules(fund, parameters)]
+    others: list[str] = []
     if isinstance(economy, GeneratedEconomy):
-        found += [
-            *_fixed_means(fund, economy, parameters if to_invert else ()),
-            *_inflation_drift(fund, economy),
-        ]
+        doubts += _inflation_drift(fund, economy)
+        others += _fixed_means(fund, economy, parameters if to_invert else ())
     elif isinstance(economy, ImportedEconomy):
-        found += [*_inflation_of_file(fund, economy), *_returns_of_file(fund, economy)]
-        found += _jump_in_rates(fund, economy)
-    return found
+        if _prices_inflation(fund):
+            doubts += _inflation_of_file(fund, economy)
+            others.append(_NO_BREAKEVENS)
+        doubts += [*_returns_of_file(fund, economy), *_jump_in_rates(fund, economy)]
+    return [
+        *(Caveat(text, Topic.ASSUMPTIONS, "doubt") for text in doubts),
+        *(Caveat(text, Topic.ASSUMPTIONS) for text in others),
+    ]
 
 
 def _idle_rules(fund: RealFund, parameters: Sequence[Parameter]) -> Iterator[str]:
@@ -154,19 +164,16 @@ def _inflation_drift(fund: RealFund, economy: GeneratedEconomy) -> Iterator[str]
         )
 
 
-def _inflation_of_file(fund: RealFund, economy: ImportedEconomy) -> Iterator[str]:
+def _prices_inflation(fund: RealFund) -> bool:
     tranches = (*fund.cashflows.tranches, fund.cashflows.accrual)
-    is_priced = (
+    return (
         INFLATION_HEDGE_RATIO in fund.chosen
         or any(asset.linked for asset in fund.assets)
         or any(guaranteed_bounds(t.indexation) != UNINDEXED and any(t.benefits) for t in tranches)
     )
-    if not is_priced:
-        return
-    yield (
-        "The scenario file holds no breakevens, so expected inflation never moves. Floors and "
-        "caps are valued with the file's volatility of inflation, as if its years were independent."
-    )
+
+
+def _inflation_of_file(fund: RealFund, economy: ImportedEconomy) -> Iterator[str]:
     n = fund.max_horizon
     gap = np.mean(economy.inflation_moments[0][:n] - forward_inflation(economy.breakevens.curve, n))
     if abs(gap) > _INFLATION_GAP:

@@ -1,12 +1,15 @@
 """Several policies for one fund, side by side on the same scenarios."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlalm.analyses.as_read import from_tables, with_doubts
 from xlalm.analyses.fund.assumptions import cautions
+from xlalm.analyses.fund.departures import departures
 from xlalm.analyses.fund.simulation import FundCase, fund_of_study, measure_columns
+from xlalm.caveats import Caveat
 from xlalm.progress import stage
 from xlalm.realfund.fund import RealFund
 from xlalm.simulation.measures import Measure
@@ -36,15 +39,15 @@ class Comparison:
         return [policy.name for policy in self.policies]
 
     @property
-    def warnings(self) -> list[str]:
+    def caveats(self) -> list[Caveat]:
         model = self.model
         shared = cautions(model.fund) if isinstance(model.fund, RealFund) else []
-        found = [*model.notes, *shared]
+        found = [*departures(model), *shared]
         for each in self.policies:
             if isinstance(each.fund, RealFund):
-                own = (text for text in cautions(each.fund, each.parameters) if text not in shared)
-                found += (f"{each.name}: {text}" for text in own)
-                case = FundCase(each.fund, model.sampling, model.settings, each.parameters, ())
+                own = (c for c in cautions(each.fund, each.parameters) if c not in shared)
+                found += (replace(c, text=f"{each.name}: {c.text}") for c in own)
+                case = FundCase(each.fund, model.sampling, model.settings, each.parameters)
                 found += case.shortfall_notes(f'"{each.name}"', each.levels)
         return found
 
@@ -65,10 +68,12 @@ class Comparison:
             yield tuple(name for name, lags in zip(self.names, behind, strict=True) if not lags)
 
 
+@from_tables
 def comparison_table(policies: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
     described = read_fund_model(model)
     named = read_policies(policies, described)
-    return _compare(described, named, read_measures(measures, named[0].fund)).table()
+    found = _compare(described, named, read_measures(measures, named[0].fund))
+    return with_doubts(found.table(), found.caveats)
 
 
 def analyse_policies(tables: Mapping[str, Grid], model: Grid | None) -> Comparison:

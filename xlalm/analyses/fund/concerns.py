@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlalm.analyses.fund.runs import InversionRun
+from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.problem import power_of
 
 _LOOSE = 0.25
@@ -13,34 +14,47 @@ _SWAMPED = 100.0
 """How many times a weighted amount may exceed a weighted 100% before it drowns the percentages."""
 
 
-def concerns(run: InversionRun) -> Iterator[str]:
+def concerns(run: InversionRun) -> Iterator[Caveat]:
+    """Warnings of how far the search has settled the policy."""
     inversion, step = run.inversion, run.inversion.step
     if not inversion.converged and run.settings["Iterations"] == 1:
-        yield "this is one linear step, and more would come closer. Raise Iterations."
+        yield _for_modeller(
+            "this is one linear step, and more would come closer. Raise Iterations."
+        )
     elif not inversion.converged:
-        yield "the search had not converged, so a better policy may exist. Raise Iterations."
+        text = "the search had not converged, so a better policy may exist. Raise Iterations."
+        yield Caveat(text, Topic.SEARCH, "doubt")
     # The others yield to a must, so their objective may rightly rise.
     has_musts = any(target.must for target in run.targets)
     if step.objective_after > step.objective_before and not has_musts:
-        yield "when re-simulated, the new policy is further from the targets than today's."
+        text = "when re-simulated, the new policy is further from the targets than today's."
+        yield Caveat(text, Topic.SEARCH)
     if not np.any(step.change) and step.objective_before > 0:
-        yield "no policy within the limits came closer to the targets, so today's stands."
+        text = "no policy within the limits came closer to the targets, so today's stands."
+        yield Caveat(text, Topic.SEARCH)
     if step.no_effect:
-        yield f"no effect on any weighted measure, so left alone: {', '.join(step.no_effect)}."
+        idle = ", ".join(step.no_effect)
+        yield _for_modeller(f"no effect on any weighted measure, so left alone: {idle}.")
     n_moving = sum(limit != "Fixed" for limit in step.at_limit) - len(step.no_effect)
     if step.rank < n_moving:
-        yield (
+        yield _for_modeller(
             f"the targets settle only {step.rank} of {n_moving} directions in which the policy "
             "can move, so other policies do as well. Add targets, or fix a parameter."
         )
     errors = zip(run.parameters, inversion.policy_std_error, strict=True)
     if loose := [each.name for each, error in errors if error > _LOOSE * each.scale]:
-        yield f"a large standard error on {', '.join(loose)}. Raise Scenarios, or add targets."
+        names = ", ".join(loose)
+        yield _for_modeller(f"a large standard error on {names}. Raise Scenarios, or add targets.")
     if _amounts_swamp_percentages(run):
-        yield (
+        yield Caveat(
             "at these weights the targets in money swamp those in percent. Give each target a "
-            "Tolerance, the miss that would matter, in place of a Weight."
+            "Tolerance, the miss that would matter, in place of a Weight.",
+            Topic.SEARCH,
         )
+
+
+def _for_modeller(text: str) -> Caveat:
+    return Caveat(text, Topic.SEARCH, audience="modeller")
 
 
 def _amounts_swamp_percentages(run: InversionRun) -> bool:

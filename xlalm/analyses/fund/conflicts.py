@@ -4,6 +4,7 @@ import numpy as np
 
 from xlalm.analyses.fund.reach import Prospect, alone
 from xlalm.analyses.fund.recommendation import Recommendation
+from xlalm.caveats import Caveat, Topic
 from xlalm.tables.labels import listed
 from xlalm.tables.result import shown
 
@@ -11,11 +12,11 @@ _NARROW = 3
 """In standard errors: two of the gap between the search's scenarios and the fresh ones."""
 
 
-def conflicts(advice: Recommendation) -> tuple[str, ...]:
+def conflicts(advice: Recommendation) -> list[Caveat]:
     """Nothing is run unless a must fails. One that only just holds is party to the conflict."""
     card = advice.run.scorecard
     if not card.broken_musts:
-        return ()
+        return []
     is_narrow = np.abs(card.wanted - card.new) <= _NARROW * card.errors + 1e-3 * card.effects
     rows = np.flatnonzero(advice.objective.musts & (is_narrow | ~card.is_met))
     parties = [alone(advice, row) for row in rows.tolist()]
@@ -29,7 +30,7 @@ def conflicts(advice: Recommendation) -> tuple[str, ...]:
         head = f"these musts are in conflict: {names}. Ease one, or clear its Priority."
     else:
         head = f"the new policy does not meet every must: {names}. Raise Iterations."
-    return head, *map(_how_near, parties)
+    return [Caveat(text, Topic.POLICY) for text in (head, *map(_how_near, parties))]
 
 
 def _name(prospect: Prospect) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from xlalm.analyses.fund.real_fund import Liability
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
+from xlalm.caveats import Caveat, Topic
 from xlalm.realfund.fund import RealFund
 from xlalm.tables.inputs.cashflows import CashFlowTable
 from xlalm.tables.settings import Value
@@ -97,8 +98,8 @@ _CORRECTIONS = (
 
 def corrections_since(
     record_format: int | None, fund: FundResults | None, liability: Liability | None
-) -> list[str]:
-    """A sentence for each that bears on this study. None does unless it came from a run record."""
+) -> list[Caveat]:
+    """A warning for each that bears on this study. None does unless it came from a run record."""
     liability = fund.liability if fund else liability
     if record_format is None or liability is None:
         return []
@@ -107,8 +108,9 @@ def corrections_since(
     if fund and isinstance(fund.case.fund, RealFund):
         durations = tuple(asset.duration for asset in fund.case.fund.assets)
     run = _Run(liability.inputs.flows, settings, durations, fund.recommended if fund else None)
+    opening = "Corrected since this run was recorded, so its figures have changed."
     return [
-        f"Corrected since this run was recorded, so its figures have changed. {each.text}"
+        Caveat(f"{opening} {each.text}", Topic.INPUTS)
         for each in _CORRECTIONS
         if record_format < each.since_format and each.applies(run)
     ]

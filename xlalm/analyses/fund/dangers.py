@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from xlalm.analyses.fund.simulation import FundCase
+from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.results import Inversion
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.rules.levers import END_HEDGE_RATIO, HEDGE_RATIO, INFLATION_HEDGE_RATIO
@@ -15,12 +16,14 @@ _NOTABLE = 0.01
 """A smaller hedge, or rise in a chance, is not worth a warning."""
 
 
-def dangers(case: FundCase, inversion: Inversion, horizon: int) -> tuple[str, ...]:
+def dangers(case: FundCase, inversion: Inversion, horizon: int) -> list[Caveat]:
+    """Warnings of the risks that the new policy runs by year `horizon`."""
     fund = case.fund
     if not isinstance(fund, RealFund):
-        return ()
+        return []
     floors = case.shortfall_notes("the new policy", inversion.policy)
-    return *_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion), *floors
+    texts = *_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion)
+    return [*(Caveat(text, Topic.POLICY) for text in texts), *floors]
 
 
 def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Iterator[str]:

@@ -1,14 +1,16 @@
 """Watanabe's frontier for a real fund, with each mix simulated over the long run."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlalm.analyses.as_read import from_tables
 from xlalm.analyses.fund.assumptions import EXCESS_FOR_RISK, RISKLESS_EXCESS
 from xlalm.analyses.fund.simulation import FundCase, case_of
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
+from xlalm.caveats import Caveat, Topic, sentences
 from xlalm.errors import InputError
 from xlalm.frontier.efficient import efficient_frontier
 from xlalm.frontier.limits import Limits
@@ -49,7 +51,7 @@ class FundFrontier:
     """The first year's Stdev-Buffer over today's assets, with the rules that `model` leaves out."""
     measures: tuple[Measure, ...]
     values: Floats
-    notes: tuple[str, ...]
+    caveats: tuple[Caveat, ...]
 
     @property
     def labels(self) -> list[str]:
@@ -96,9 +98,11 @@ def fund_frontier(case: FundCase, market: Market, groups: Grid | None) -> FundFr
         notes.append(f"Every mix is held fixed, today's too, so without {listed(left_off, 150)}.")
     notes += _short_of_collateral(mixes, weights)
     values = simulated(mixes, *measures)
-    return FundFrontier(year, model, weights, risks, measures, values, tuple(notes))
+    caveats = tuple(Caveat(text, Topic.ASSUMPTIONS) for text in notes)
+    return FundFrontier(year, model, weights, risks, measures, values, caveats)
 
 
+@from_tables
 def frontier_table(policy: Grid, model: Grid, limits: Grid | None) -> ResultTable:
     described = read_fund_model(model)
     if described.inputs is None:
@@ -107,10 +111,11 @@ def frontier_table(policy: Grid, model: Grid, limits: Grid | None) -> ResultTabl
         )
     case = case_of(policy, described, to_invert=False)
     found = fund_frontier(case, described.inputs.market, limits)
-    notes, n_rows = [*found.notes, *case.warnings], len(found.weights)
+    caveats = *found.caveats, *case.caveats
+    notes, n_rows = sentences(caveats), len(found.weights)
     if len(notes) > n_rows:
         notes[n_rows - 1 :] = [f"{len(notes) - n_rows + 1} more warnings. A study shows them all."]
-    return ResultTable.of_columns(
+    table = ResultTable.of_columns(
         ("Mix", found.labels),
         *found.first_year_columns,
         *zip(found.model.names, found.weights.T, strict=True),
@@ -120,6 +125,7 @@ def frontier_table(policy: Grid, model: Grid, limits: Grid | None) -> ResultTabl
         ),
         ("Note", notes + [""] * (n_rows - len(notes))),
     )
+    return replace(table, caveats=caveats)
 
 
 def _limits(fund: RealFund, market: Market, groups: Grid | None, in_percent: bool) -> Limits:

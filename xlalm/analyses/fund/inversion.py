@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-from xlalm.analyses.as_read import doubts_among
+from xlalm.analyses.as_read import from_tables, with_doubts
 from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.conflicts import conflicts
 from xlalm.analyses.fund.dangers import dangers
@@ -16,6 +16,7 @@ from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
 from xlalm.analyses.fund.views import FURTHER_VIEWS
 from xlalm.analyses.scorecard import TARGETS_MET, scorecard_view
 from xlalm.cache import RESULTS
+from xlalm.caveats import Topic, about
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.problem import Method, Target, weighted_for
 from xlalm.inverse.results import Inversion, Step
@@ -25,8 +26,7 @@ from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import read_method
 from xlalm.tables.inputs.targets import MUST, FundTargets, read_targets
 from xlalm.tables.kinds import Choice, read_single
-from xlalm.tables.labels import capitalised, listed
-from xlalm.tables.readings import gathering
+from xlalm.tables.labels import listed
 from xlalm.tables.result import ResultTable, summary_table, warning_rows
 
 View = Literal["policy", "measures", "summary", "scorecard"]
@@ -62,12 +62,9 @@ def run_inversion(
         wanted.stakeholders,
         case.settings,
         inversion,
-        case.notes,
-        case.cautions,
         case.assumed,
-        warnings,
     )
-    return replace(run, dangers=(*run.dangers, *conflicts(Recommendation(case, run))))
+    return replace(run, caveats=(*concerns(run), *warnings, *conflicts(Recommendation(case, run))))
 
 
 def _in_order(case: FundCase, inversion: Inversion) -> Inversion:
@@ -80,42 +77,51 @@ def _in_order(case: FundCase, inversion: Inversion) -> Inversion:
     return replace(inversion, policy=policy, step=replace(inversion.step, at_limit=tuple(at_limit)))
 
 
-def read_and_invert(
+def _read_and_invert(
     policy: Grid, targets: Grid, model: Grid | None, method: Grid | None
 ) -> tuple[FundCase, InversionRun]:
-    with gathering() as readings:
-        case = read_case(policy, model, to_invert=True)
-        wanted = read_targets(targets, case.fund, case.settings.in_percent)
-    run = run_inversion(case, wanted, read_method(method, case.settings["Method"]))
-    return case, replace(run, dangers=(*run.dangers, *doubts_among(readings)))
+    case = read_case(policy, model, to_invert=True)
+    wanted = read_targets(targets, case.fund, case.settings.in_percent)
+    return case, run_inversion(case, wanted, read_method(method, case.settings["Method"]))
 
 
-def inversion_views(run: InversionRun) -> dict[View, ResultTable]:
-    return {
-        "policy": policy_view(run),
-        "measures": measures_view(run),
-        "summary": summary_view(run),
-        "scorecard": scorecard_view(run.scorecard, measure_columns(run.measures)),
-    }
+@from_tables
+def inversion_views(
+    policy: Grid, targets: Grid, model: Grid | None, method: Grid | None
+) -> dict[View, ResultTable]:
+    """The views that take no further search."""
+    case, run = _read_and_invert(policy, targets, model, method)
+    return {view: _view(view, case, run, targets) for view in _VIEWS.options}
 
 
+@from_tables
 def inversion_table(
     policy: Grid, targets: Grid, model: Grid | None, method: Grid | None, show: Grid | None
 ) -> ResultTable:
     """The view that `show` names, the stakeholders' included."""
     views = Choice((*_VIEWS.options, "paths", *_STAKEHOLDER_VIEWS, *FURTHER_VIEWS))
     view = read_single(show, views) or "policy"
-    case, run = read_and_invert(policy, targets, model, method)
-    if view == "paths":
-        return _paths_view(case, run)
-    if view in FURTHER_VIEWS:
-        return FURTHER_VIEWS[view](Recommendation(case, run)).table()
-    if view not in _STAKEHOLDER_VIEWS:
-        return inversion_views(run)[_VIEWS.read(view, "")]
-    stakeholders = stakeholders_of(case, run)
-    if stakeholders is None:
+    return _view(view, *_read_and_invert(policy, targets, model, method), targets)
+
+
+def _view(view: str, case: FundCase, run: InversionRun, targets: Grid) -> ResultTable:
+    if view == "summary":
+        return summary_view(case, run)
+    if view == "policy":
+        table = policy_view(run)
+    elif view == "measures":
+        table = measures_view(run)
+    elif view == "scorecard":
+        table = scorecard_view(run.scorecard, measure_columns(run.measures))
+    elif view == "paths":
+        table = _paths_view(case, run)
+    elif view in FURTHER_VIEWS:
+        table = FURTHER_VIEWS[view](Recommendation(case, run)).table()
+    elif stakeholders := stakeholders_of(case, run):
+        table = _STAKEHOLDER_VIEWS[view](stakeholders)
+    else:
         raise targets.error('name at least two stakeholders, in a column "Stakeholder".')
-    return _STAKEHOLDER_VIEWS[view](stakeholders)
+    return with_doubts(table, (*case.caveats, *run.caveats))
 
 
 def read_view(show: Grid | None) -> View:
@@ -166,19 +172,20 @@ def priority_column(targets: Sequence[Target]) -> list[tuple[str, list[str]]]:
     return [("Priority", priorities)] if any(priorities) else []
 
 
-def summary_view(run: InversionRun) -> ResultTable:
+def summary_view(case: FundCase, run: InversionRun) -> ResultTable:
+    """The search's figures, the settings, and every warning."""
     inversion = run.inversion
     names = [parameter.name for parameter in run.parameters]
     figures = step_figures(inversion.step, names, inversion.iterations, inversion.converged)
-    notes = [*map(capitalised, concerns(run)), *run.notes]
-    figures += warning_rows(notes)
-    cautions = [*run.cautions, *map(capitalised, run.dangers)]
+    caveats = *case.caveats, *run.caveats
+    above = warning_rows(about(caveats, Topic.SEARCH, Topic.MODEL))
     below = [
         (TARGETS_MET, run.scorecard.tally),
         *run.assumed,
-        *warning_rows(cautions, after=len(notes)),
+        *warning_rows(about(caveats, Topic.ASSUMPTIONS, Topic.POLICY), after=len(above)),
     ]
-    return summary_table(figures, run.settings.without("Method"), below)
+    table = summary_table([*figures, *above], run.settings.without("Method"), below)
+    return replace(table, caveats=caveats)
 
 
 def step_figures(

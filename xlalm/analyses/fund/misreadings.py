@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.problem import Method, Target
 from xlalm.inverse.verdicts import Scorecard
 from xlalm.simulation.measures import Measure
@@ -13,7 +14,7 @@ _REMEDY = "Replace Weight with Tolerance, the miss that would matter, which serv
 
 def misread_weights(
     measures: Sequence[Measure], targets: Sequence[Target], method: Method, shared: bool
-) -> Iterator[str]:
+) -> Iterator[Caveat]:
     """`shared` says that WLS and QP are given the same weights."""
     weighted = [
         (measure, target.weight)
@@ -24,15 +25,18 @@ def misread_weights(
     if method != "LP" or len({weight for _, weight in weighted}) < 2:
         return
     if shared:
-        yield (
+        yield Caveat(
             "one Weight cannot suit all three methods, as WLS and QP square a miss and LP does "
-            f"not. {_REMEDY}"
+            f"not. {_REMEDY}",
+            Topic.POLICY,
+            audience="modeller",
         )
     elif any(measure.unit == "ratio" and weight >= _SQUARED for measure, weight in weighted):
-        yield f"the weights look like 1 / miss², but LP needs 1 / miss. {_REMEDY}"
+        text = f"the weights look like 1 / miss², but LP needs 1 / miss. {_REMEDY}"
+        yield Caveat(text, Topic.POLICY)
 
 
-def worsened_outcomes(measures: Sequence[Measure], card: Scorecard) -> Iterator[str]:
+def worsened_outcomes(measures: Sequence[Measure], card: Scorecard) -> Iterator[Caveat]:
     """One warning, on the first of them."""
     rows = card.worsened_to_fit
     if not rows:
@@ -41,8 +45,9 @@ def worsened_outcomes(measures: Sequence[Measure], card: Scorecard) -> Iterator[
     shown = ".1%" if measure.unit == "ratio" else ",.0f" if abs(today) >= 1_000 else ".4g"
     bound, direction = ("ceiling", "at most") if new > today else ("floor", "at least")
     others = f" The like holds for {len(rows) - 1} more." if rows[1:] else ""
-    yield (
+    yield Caveat(
         f"to hit its target exactly, the new policy worsens {measure.label} in year "
         f"{measure.horizon} from {today:{shown}} to {new:{shown}}. If the target is a {bound}, "
-        f'set its Direction to "{direction}".{others}'
+        f'set its Direction to "{direction}".{others}',
+        Topic.POLICY,
     )

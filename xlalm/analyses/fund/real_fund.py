@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from xlalm.analyses.as_read import doubts_among, showing_doubts
+from xlalm.analyses.as_read import from_tables
 from xlalm.analyses.fund.assumptions import assumed, cautions
+from xlalm.analyses.fund.block import block_of
+from xlalm.analyses.fund.departures import departures
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.valuation import Valuation
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.bases import BASIS
 from xlalm.tables.inputs.cashflows import INDEXATION
-from xlalm.tables.inputs.curve import CURVE, INFLATION_CURVE
-from xlalm.tables.inputs.fund_block import block_of
+from xlalm.tables.inputs.curve import CURVE, INFLATION_COMPOUNDING, INFLATION_CURVE
 from xlalm.tables.inputs.fund_model import (
     REAL_SETTINGS,
     LiabilityInputs,
@@ -23,11 +24,19 @@ from xlalm.tables.inputs.fund_model import (
 from xlalm.tables.inputs.real_fund import GENERATED_ECONOMY, VALUATION
 from xlalm.tables.labels import listed
 from xlalm.tables.readings import gathering
-from xlalm.tables.result import ResultTable, summary_table, warning_rows
+from xlalm.tables.result import ResultTable, summary_table
 from xlalm.tables.scenarios.settings import SCENARIO_FILE
 from xlalm.tables.settings import UNITS, Settings, read_settings
 
-_OF_VALUE = (*VALUATION, *INDEXATION, *CURVE, UNITS, *BASIS, *INFLATION_CURVE)
+_OF_VALUE = (
+    *VALUATION,
+    *INDEXATION,
+    *CURVE,
+    UNITS,
+    *BASIS,
+    *INFLATION_CURVE,
+    INFLATION_COMPOUNDING,
+)
 _OF_OPTIONS = (*GENERATED_ECONOMY, *SCENARIO_FILE)
 
 
@@ -80,12 +89,13 @@ def analyse_liability(tables: Mapping[str, Grid], model: Grid | None) -> Liabili
     return liability_of(inputs, settings_in_use(inputs, settings), valuation_of(inputs, settings))
 
 
-@showing_doubts
+@from_tables
 def liability_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
     liability = analyse_liability(_given(tables), model)
     return summary_table(liability.figures(), liability.settings)
 
 
+@from_tables
 def fund_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
     with gathering() as readings:
         settings = read_settings(model, REAL_SETTINGS)
@@ -94,13 +104,11 @@ def fund_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultT
     assert isinstance(fund, RealFund)
     assert inputs is not None
     checks = liability_of(inputs.liability, shown, fund.liability).figures()
-    checks += warning_rows(described.notes)
     # A default count follows the scenario file, which may change after the block is made.
     if settings["Scenario file"] and not settings.was_given("Scenarios"):
         shown = shown.without("Scenarios")
-    warnings = warning_rows(cautions(fund), after=len(described.notes))
-    doubts = warning_rows(doubts_among(readings), after=len(described.notes) + len(warnings))
-    return block_of(inputs, fund.mix, shown, checks, assumed(fund), warnings, doubts)
+    caveats = *departures(described), *cautions(fund), *readings.doubts
+    return block_of(inputs, fund.mix, shown, checks, assumed(fund), caveats)
 
 
 def _given(tables: Mapping[str, Grid | None]) -> dict[str, Grid]:

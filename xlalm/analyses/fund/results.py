@@ -100,7 +100,7 @@ def analyse_fund(
     with stage("Simulating today's policy"):
         values, std_errors = case.estimate(measures)
         floors = case.shortfall_notes("today's policy", [each.value for each in case.parameters])
-        case = replace(case, cautions=(*case.cautions, *floors))
+        case = replace(case, caveats=(*case.caveats, *floors))
     with stage("Calculating the Jacobian"):
         jacobian = case.jacobian(measures)
     recommended = _recommended(inversions)

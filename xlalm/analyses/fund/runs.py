@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from xlalm.caveats import Caveat
 from xlalm.inverse.problem import Parameter, Target
 from xlalm.inverse.results import Inversion
 from xlalm.inverse.verdicts import Scorecard
@@ -22,11 +23,9 @@ class InversionRun:
     stakeholders: tuple[str, ...]
     settings: Settings
     inversion: Inversion
-    notes: tuple[str, ...]
-    cautions: tuple[str, ...] = ()
     assumed: tuple[tuple[str, float | str], ...] = ()
-    dangers: tuple[str, ...] = ()
-    """Risks that the new policy runs, and signs that the targets were misread."""
+    caveats: tuple[Caveat, ...] = ()
+    """Of the search and the new policy. Those of the fund itself are its case's."""
 
     @cached_property
     def scorecard(self) -> Scorecard:

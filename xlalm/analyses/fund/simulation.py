@@ -6,10 +6,12 @@ from math import ceil
 
 import numpy as np
 
-from xlalm.analyses.as_read import with_doubts
+from xlalm.analyses.as_read import from_tables, with_doubts
 from xlalm.analyses.fund.assumptions import assumed, cautions
+from xlalm.analyses.fund.departures import departures
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
+from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.jacobian import jacobian
 from xlalm.inverse.problem import Parameter
 from xlalm.realfund.fund import RealFund
@@ -23,7 +25,6 @@ from xlalm.tables.inputs.fund_model import REAL_SETTINGS, FundModel, read_fund_m
 from xlalm.tables.inputs.measures import QuantityOf, read_measures
 from xlalm.tables.inputs.policy import read_policy, select_levers
 from xlalm.tables.kinds import Whole, read_single
-from xlalm.tables.readings import gathering
 from xlalm.tables.result import ResultTable
 from xlalm.tables.settings import Settings, read_settings
 
@@ -38,15 +39,8 @@ class FundCase:
     sampling: Sampling
     settings: Settings
     parameters: tuple[Parameter, ...]
-    notes: tuple[str, ...]
-    """Where the model departs from what the inputs seem to say."""
-    cautions: tuple[str, ...] = ()
-    """Where it follows them, but they may mislead."""
+    caveats: tuple[Caveat, ...] = ()
     assumed: tuple[tuple[str, float | str], ...] = ()
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return *self.notes, *self.cautions
 
     def searcher(self, measures: Sequence[Measure]) -> Simulator:
         """The simulator for an inversion, which leaves some of an imported set unseen."""
@@ -86,7 +80,7 @@ class FundCase:
         year, floor = ceil(self.fund.rules.horizon), self.fund.named(policy)[FUNDING_FLOOR]
         return Measure(year, Statistic.CHANCE_BELOW, FUNDING_RATIO, floor)
 
-    def shortfall_notes(self, whose: str, policy: Sequence[float] | Floats) -> list[str]:
+    def shortfall_notes(self, whose: str, policy: Sequence[float] | Floats) -> list[Caveat]:
         """What the VaR rule really delivers: its promise needs continuous trading."""
         measure = self.floor_test(policy)
         if measure is None or not isinstance(self.fund, RealFund):
@@ -94,11 +88,12 @@ class FundCase:
         (chance,), (error,) = self.estimate([measure], policy)
         asked, aim = self.fund.named(policy)[SHORTFALL_PROBABILITY], self.fund.var_rule(policy)[1]
         afforded = f", and can afford no better than {aim:.1%}" if aim > asked else ""
-        return [
+        text = (
             f"The VaR rule under {whose} aims at a {asked:.1%} chance of ending below "
             f"{measure.level:.0%} in year {measure.horizon}{afforded}. Trading yearly, with this "
             f"fund's limits and other risks, it delivers {chance:.1%} (standard error {error:.1%})."
-        ]
+        )
+        return [Caveat(text, Topic.POLICY)]
 
     def paths(
         self, quantity: Quantity, n_years: int, policy: Sequence[float] | Floats | None = None
@@ -127,11 +122,11 @@ def read_case(policy: Grid, model: Grid | None, to_invert: bool = False) -> Fund
 def case_of(policy: Grid, described: FundModel, to_invert: bool) -> FundCase:
     fund, settings = select_levers(policy, described.fund), described.settings
     parameters = read_policy(policy, fund.levers, settings.in_percent, to_invert)
-    case = FundCase(fund, described.sampling, settings, parameters, described.notes)
+    case = FundCase(fund, described.sampling, settings, parameters)
     if not isinstance(fund, RealFund):
         return case
-    found = cautions(fund, parameters, to_invert)
-    return replace(case, cautions=tuple(found), assumed=tuple(assumed(fund)))
+    found = *departures(described), *cautions(fund, parameters, to_invert)
+    return replace(case, caveats=found, assumed=tuple(assumed(fund)))
 
 
 def measure_columns(measures: Sequence[Measure]) -> list[tuple[str, Sequence[object]]]:
@@ -142,32 +137,35 @@ def measure_columns(measures: Sequence[Measure]) -> list[tuple[str, Sequence[obj
     ]
 
 
+@from_tables
 def simulation_table(policy: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
-    with gathering() as readings:
-        case = read_case(policy, model)
+    case = read_case(policy, model)
     wanted = read_measures(measures, case.fund)
     floor_test = case.floor_test([each.value for each in case.parameters])
     if measures is None and floor_test and floor_test not in wanted:
         wanted = (*wanted, floor_test)
     values, std_errors = case.estimate(wanted)
     columns = *measure_columns(wanted), ("Value", values), ("Std error", std_errors)
-    return with_doubts(ResultTable.of_columns(*columns), readings)
+    return with_doubts(ResultTable.of_columns(*columns), case.caveats)
 
 
+@from_tables
 def paths_table(
     policy: Grid, model: Grid | None, quantity: Grid | None, years: Grid | None
 ) -> ResultTable:
     case = read_case(policy, model)
     usual_years = max(measure.horizon for measure in case.fund.default_measures)
-    return case.paths(
+    paths = case.paths(
         read_single(quantity, QuantityOf(case.fund.quantities)) or FUNDING_RATIO,
         read_single(years, Whole(1, case.fund.max_horizon)) or usual_years,
     )
+    return with_doubts(paths, case.caveats)
 
 
+@from_tables
 def jacobian_table(policy: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
     case = read_case(policy, model)
     wanted = read_measures(measures, case.fund)
     names = [parameter.name for parameter in case.parameters]
     slopes = zip(names, case.jacobian(wanted).T, strict=True)
-    return ResultTable.of_columns(*measure_columns(wanted), *slopes)
+    return with_doubts(ResultTable.of_columns(*measure_columns(wanted), *slopes), case.caveats)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from xlalm.analyses.as_read import from_tables, with_doubts
 from xlalm.analyses.fund.simulation import case_of
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
@@ -20,6 +21,7 @@ def stressed(
     return [Stressed(fund, position, stress) for stress in stresses]
 
 
+@from_tables
 def stress_table(policy: Grid, model: Grid | None, stresses: Grid | None) -> ResultTable:
     described = read_fund_model(model)
     if not isinstance(described.fund, RealFund):
@@ -31,10 +33,11 @@ def stress_table(policy: Grid, model: Grid | None, stresses: Grid | None) -> Res
     assert isinstance(case.fund, RealFund)
     shocks = read_stresses(stresses, case.fund, case.settings.in_percent)
     found = stressed(case.fund, [each.value for each in case.parameters], shocks)
-    return ResultTable.of_columns(
+    table = ResultTable.of_columns(
         ("Stress", [each.stress.name for each in found]),
         ("Assets", [each.assets for each in found]),
         ("Liabilities", [each.liabilities for each in found]),
         ("Funding ratio", [each.funding_ratio for each in found]),
         ("Collateral headroom", [each.headroom for each in found]),
     )
+    return with_doubts(table, case.caveats)

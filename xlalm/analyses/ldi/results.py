@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from xlalm.analyses.as_read import showing_doubts
+from xlalm.analyses.as_read import from_tables
 from xlalm.analyses.ldi.allocation import Shortage, allocation, positions, sensitivity
 from xlalm.analyses.ldi.outcomes import Outcomes, outcomes
 from xlalm.ldi.allocator import Position
@@ -63,7 +63,7 @@ def analyse_allocator(
     return AllocatorResults(case, tuple(ratios), allocation(case, ratios), varied, delivered)
 
 
-@showing_doubts
+@from_tables
 def allocation_table(
     funding_ratios: Grid,
     model: Grid | None,
@@ -75,7 +75,7 @@ def allocation_table(
     return allocation(case, read_funding_ratios(funding_ratios, case.settings))
 
 
-@showing_doubts
+@from_tables
 def sensitivity_table(
     funding_ratios: Grid,
     model: Grid | None,
@@ -89,7 +89,7 @@ def sensitivity_table(
     return _sensitivity(case, changes, ratios, on_sheets=False)
 
 
-@showing_doubts
+@from_tables
 def outcomes_table(
     funding_ratio: Grid,
     model: Grid | None,

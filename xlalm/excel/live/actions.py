@@ -39,6 +39,12 @@ def run_analysis(book: LiveBook, function: str) -> list[str]:
     return run(book, next(each for each in buttons.ANALYSES if each.function == function))
 
 
+def check_inputs(book: LiveBook) -> list[str]:
+    from xlalm.excel.live.jobs import check
+
+    return check(book)
+
+
 def insert_template(book: LiveBook, example: str) -> list[str]:
     from xlalm.excel.live.templates import insert
     from xlalm.excel.starters.build import build_template

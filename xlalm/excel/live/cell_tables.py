@@ -10,6 +10,7 @@ from xlalm.excel.live.jobs import sheet_grid
 from xlalm.inverse.problem import Parameter, Target
 from xlalm.limits import MAX_PARAMETERS, check_count
 from xlalm.tables.cells import CellError, as_cell, is_error, to_text
+from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.policy import COST, MAX, MIN, any_parameter, read_limits
 from xlalm.tables.inputs.targets import any_target_rows, any_targets
 from xlalm.tables.kinds import Number, Text
@@ -49,7 +50,7 @@ def as_number(value: object) -> float | None:
 
 def read_inputs(book: LiveBook) -> tuple[list[Listed], list[Parameter]]:
     sheet = _needed(book, INPUTS)
-    table = read_table(sheet_grid(book, sheet), (_CELL, _NAME, MIN, MAX, COST))
+    table = read_table(_grid(book, sheet), (_CELL, _NAME, MIN, MAX, COST))
     rows = table.with_last_rows(lambda row: row.cell(_CELL.name) is not None).rows()
     check_count(len(rows), MAX_PARAMETERS, "inputs", sheet)
     cells = _listed(book, sheet, rows)
@@ -73,11 +74,16 @@ def read_inputs(book: LiveBook) -> tuple[list[Listed], list[Parameter]]:
 
 def read_outputs(book: LiveBook) -> tuple[list[Listed], tuple[Target, ...]]:
     sheet = _needed(book, OUTPUTS)
-    rows = any_target_rows(sheet_grid(book, sheet), _CELL, _NAME)
+    rows = any_target_rows(_grid(book, sheet), _CELL, _NAME)
     cells = _listed(book, sheet, rows)
     for cell in cells:
         _check_number(book, cell, "An output must be a number with today's inputs.")
-    return cells, any_targets([cell.row for cell in cells], [cell.name for cell in cells])
+    return cells, any_targets([cell.row for cell in cells], [cell.name for cell in cells], "WLS")
+
+
+def _grid(book: LiveBook, sheet: str) -> Grid:
+    """No table `model` is read, so no message may ask for a row of it."""
+    return replace(sheet_grid(book, sheet), answers=None)
 
 
 def _needed(book: LiveBook, table: str) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from xlalm import __version__
 from xlalm.analyses.catalogue import analyse, analyses_in
 from xlalm.analyses.declarations import ANALYSES, MAIN_TABLES
+from xlalm.analyses.study_check import check_study
 from xlalm.errors import InputError
 from xlalm.excel import buttons
 from xlalm.excel.live.book import LiveBook
@@ -13,6 +14,7 @@ from xlalm.excel.live.register import digest, read_register
 from xlalm.excel.live.results import check_changeable, mark_out_of_date, publish
 from xlalm.report.any_model import WORKBOOK_SHEET
 from xlalm.report.front import SUMMARY
+from xlalm.report.input_check import input_check_sheet
 from xlalm.report.results_workbook import study_sheets
 from xlalm.tables.files.study import Study, study_of_sheets
 from xlalm.tables.files.table_names import is_table, table_named
@@ -25,21 +27,33 @@ _EVERYTHING = buttons.Job(tuple(ANALYSES), (MAIN_TABLES,), invert=True)
 def run(book: LiveBook, button: buttons.Button) -> list[str]:
     """Returns what the user must be told."""
     job = button.job or _EVERYTHING
+    study, inputs = _current_study(book)
+    _check_tables(study, button, job)
+    # One summary for all would lose its rows, and formulas their cells, to the next button.
+    summary = SUMMARY if button == buttons.RUN_ALL else f"{button.label} summary"
+    sheets = study_sheets(analyse(study, job.analyses, job.invert), summary)
+    return publish(book, sheets, inputs, job.show or sheets[0].name)
+
+
+def check(book: LiveBook) -> list[str]:
+    """Writes the sheet of questions and warnings. Returns what the user must be told."""
+    study, inputs = _current_study(book)
+    sheet = input_check_sheet(check_study(study))
+    return publish(book, [sheet], inputs, sheet.name)
+
+
+def _current_study(book: LiveBook) -> tuple[Study, str]:
+    """The study and a digest of it. Results of other inputs are marked now, in case a run fails."""
     entries = read_register(book)
     check_changeable(book, entries)
     if book.calculation_is_manual():
         book.calculate()
     study = read_study(book, {entry.tab for entry in entries.values()})
     inputs = digest(__version__, [(name, grid.rows) for name, grid in study.tables.items()])
-    # Before the run, so that no old sheet looks current if it fails.
     with book.quiet():
         of_study = {role: entry for role, entry in entries.items() if role != WORKBOOK_SHEET}
         mark_out_of_date(book, of_study, inputs)
-    _check_tables(study, button, job)
-    # One summary for all would lose its rows, and formulas their cells, to the next button.
-    summary = SUMMARY if button == buttons.RUN_ALL else f"{button.label} summary"
-    sheets = study_sheets(analyse(study, job.analyses, job.invert), summary)
-    return publish(book, sheets, inputs, job.show or sheets[0].name)
+    return study, inputs
 
 
 def read_study(book: LiveBook, results: Collection[str] = ()) -> Study:

@@ -6,8 +6,8 @@ from math import isnan, nan
 import numpy as np
 
 from xlalm.analyses.any_model.views import run_plain
-from xlalm.analyses.as_read import doubts_among
 from xlalm.arrays import Floats
+from xlalm.caveats import sentences
 from xlalm.errors import InputError
 from xlalm.excel.live.book import LiveBook
 from xlalm.excel.live.cell_tables import Listed, as_number, read_inputs, read_outputs
@@ -40,11 +40,13 @@ def run(book: LiveBook) -> list[str]:
         model = PlainModel(formulas.recalculate, formulas.unsteady)
         with putting_back(book, originals), reporting_to(formulas.enter):
             result = run_plain(model, parameters, [cell.name for cell in outputs], targets)
-    addresses = ([str(cell.address) for cell in cells] for cells in (inputs, outputs))
-    sheet = workbook_sheet(result, *addresses)
-    sheets = [sheet, plain_as_read_sheet(readings)] if readings else [sheet]
+    input_cells, output_cells = (
+        [str(cell.address) for cell in cells] for cells in (inputs, outputs)
+    )
+    sheet = workbook_sheet(result, input_cells, output_cells, readings.doubts)
+    sheets = [sheet, plain_as_read_sheet(readings)] if readings.facts else [sheet]
     notices = publish(book, sheets, digest(parameters, targets), sheet.name)
-    return [*notices, *doubts_among(readings)]
+    return [*notices, *sentences(readings.doubts)]
 
 
 class _Formulas:

@@ -21,7 +21,13 @@ _RATIOS = From("funding ratios")
 _BY_LEVER = {lever.name: _PERCENT for lever in LEVERS if lever.unit == "ratio"}
 _BY_MEASURE = {"Horizon": "0", "Weight": "General"}
 _FIT = {"Realism": "0.0000", "Objective before": "0.000000", "Objective after": "0.000000"}
-_FUND_BUTTONS = (buttons.SIMULATE, buttons.JACOBIAN, buttons.INVERT, buttons.RUN_ALL)
+_FUND_BUTTONS = (
+    buttons.CHECK_INPUTS,
+    buttons.SIMULATE,
+    buttons.JACOBIAN,
+    buttons.INVERT,
+    buttons.RUN_ALL,
+)
 _FANS = Fans("Funding ratio under both policies")
 
 

@@ -17,6 +17,7 @@ from xlalm.report.blocks import (
     Series,
     Sheet,
     Table,
+    warning_notes,
 )
 from xlalm.report.frontier import figures
 from xlalm.report.frontier.figures import MOST_SERIES, PERCENT
@@ -177,7 +178,7 @@ def _inputs(results: FrontierResults) -> Sheet:
         filled += _bounds(limits.lower, limits.upper)
     if any(market.groups):
         filled.append((Column("Group"), market.groups))
-    blocks: list[Block] = [*(Note(note, warning=True) for note in case.notes)]
+    blocks: list[Block] = [*warning_notes(case.caveats)]
     blocks.append(Table.of_columns(filled))
     if groups := limits.groups:
         names: Filled = Column("Group"), [each.name for each in groups]

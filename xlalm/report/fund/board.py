@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
+from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.verdicts import Scorecard
 from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import (
@@ -21,26 +21,23 @@ from xlalm.report.blocks import (
     Sheet,
     Table,
     size_of_rows,
+    warning_notes,
 )
 from xlalm.report.formats import axis_format, formats_of
 from xlalm.report.fund import verdict
 from xlalm.report.fund.tables import METHOD_NAMES, currency, in_bold
 from xlalm.report.fund.words import target_in_words
-from xlalm.tables.labels import capitalised
 
 _MOST_TARGETS, _MOST_WARNINGS = 10, 4
 
 
-def board_page(fund: FundResults, title: str, of_inputs: Sequence[str], summary: str) -> Sheet:
+def board_page(fund: FundResults, title: str, of_inputs: Sequence[Caveat], summary: str) -> Sheet:
     """`of_inputs` are warnings about the study's tables, and `summary` names the sheet of all."""
     run = fund.recommended
     assert run
-    warned = [*run.dangers, *of_inputs, *concerns(run), *fund.case.warnings]
-    if (n_more := len(warned) - _MOST_WARNINGS) > 1:
-        warned[_MOST_WARNINGS:] = [f'{n_more} more warnings are on the sheet "{summary}".']
     blocks: list[Block] = [
         Heading(verdict.tally(run), key="verdict"),
-        *(Note(capitalised(text), warning=True) for text in warned),
+        *_warnings([*of_inputs, *run.caveats, *fund.case.caveats], summary),
         *_section("What to change", verdict.changes(run)),
         *_section("What is missed, and why", verdict.misses(fund, run)),
         *_section("Who gains and who pays", verdict.gains_and_costs(fund, run)),
@@ -55,6 +52,17 @@ def board_page(fund: FundResults, title: str, of_inputs: Sequence[str], summary:
         "did not see."
     )
     return Sheet("Board", title, about, blocks, one_page=True)
+
+
+def _warnings(caveats: Sequence[Caveat], summary: str) -> list[Note]:
+    """Every doubt, and then as many cautions as leave room for the advice."""
+    doubts = warning_notes(each for each in caveats if each.is_doubt)
+    cautions = [each for each in caveats if not each.is_doubt]
+    cautions.sort(key=lambda each: (each.audience != "board", each.topic is not Topic.POLICY))
+    notes, room = warning_notes(cautions), max(_MOST_WARNINGS - len(doubts), 1)
+    if (n_more := len(notes) - room) > 1:
+        notes[room:] = [Note(f'{n_more} more warnings are on the sheet "{summary}".', warning=True)]
+    return doubts + notes
 
 
 def _section(heading: str, lines: Iterable[str]) -> list[Block]:

@@ -6,7 +6,19 @@ from itertools import compress
 import numpy as np
 
 from xlalm.analyses.fund.comparison import Comparison
-from xlalm.report.blocks import Block, Cell, Column, Filled, Heading, Note, Sheet, Table, Value
+from xlalm.caveats import sentences
+from xlalm.report.blocks import (
+    Block,
+    Cell,
+    Column,
+    Filled,
+    Heading,
+    Note,
+    Sheet,
+    Table,
+    Value,
+    warning_notes,
+)
 from xlalm.report.formats import formats_of
 from xlalm.report.fund.tables import finer, measure_table, money_of
 from xlalm.report.headlines import Headline
@@ -44,7 +56,7 @@ def sheets(found: Comparison) -> list[Sheet]:
         Heading("Which does best at what"),
         *map(Note, verdicts(found)),
         _HOW,
-        *(Note(text, warning=True) for text in found.warnings),
+        *warning_notes(found.caveats),
         Heading("The policies"),
         _policies(found),
     ]
@@ -63,7 +75,7 @@ def headline(found: Comparison) -> Headline:
         for measure, values in zip(found.measures, found.paired.values.T, strict=True)
     ]
     header = ["Risk measure", "Horizon", *found.names]
-    return Headline("policies compared", header, rows, found.warnings)
+    return Headline("policies compared", header, rows, sentences(found.caveats))
 
 
 def verdicts(found: Comparison) -> list[str]:

@@ -15,6 +15,7 @@ from xlalm.report.blocks import (
     Series,
     Sheet,
     Table,
+    warning_notes,
 )
 from xlalm.report.formats import formats_of
 from xlalm.report.frontier.figures import MOST_SERIES, PERCENT, largest_holdings, risk_chart
@@ -45,7 +46,7 @@ def frontier_sheet(fund: FundResults, found: FundFrontier) -> Sheet:
         allocation = replace(allocation, y_range=(0, 1))
     blocks: list[Block] = [
         Charts([risk_chart("The first year", mixes, points, "Surplus"), allocation]),
-        *(Note(text, warning=True) for text in (*found.notes, *fund.case.warnings)),
+        *warning_notes([*found.caveats, *fund.case.caveats]),
         mixes,
         Note(
             "Surplus return and risk are the mean and standard deviation of the year's change in "

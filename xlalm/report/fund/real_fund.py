@@ -6,6 +6,7 @@ import numpy as np
 
 from xlalm.analyses.fund.real_fund import Liability
 from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.scenario_file import describe_scenarios
 from xlalm.arrays import Floats
 from xlalm.realfund.economy.imported import ImportedEconomy
 from xlalm.realfund.fund import RealFund
@@ -22,7 +23,6 @@ from xlalm.report.fund.fans import fans_sheet
 from xlalm.report.fund.risk import risk_sheet
 from xlalm.report.fund.stress import stress_sheet
 from xlalm.simulation.measures import years_spanned
-from xlalm.tables.scenarios.file import describe_scenarios
 
 
 def sheets(fund: FundResults, real: RealFund, liability: Liability) -> list[Sheet]:

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
+from xlalm.caveats import Topic, about
 from xlalm.realfund.fund import RealFund
-from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table
+from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table, warning_notes
 from xlalm.report.fund import real_fund, stakeholders, tables, views
 from xlalm.report.fund.assumptions import assumptions_sheet
 from xlalm.report.fund.figures import initial_figure, jacobian_sheet, new_policy_figure
@@ -18,14 +19,14 @@ def findings(fund: FundResults) -> list[Block]:
     blocks = recommendations(fund, _runs(fund)) if fund.inversions else _policy_alone(fund)
     if fund.stakeholders:
         blocks += stakeholders.findings(fund.stakeholders)
-    return [*blocks, *(Note(text, warning=True) for text in fund.case.notes), run]
+    return [*blocks, *warning_notes(about(fund.case.caveats, Topic.MODEL)), run]
 
 
 def provisos(fund: FundResults) -> list[Block]:
     """They follow all findings, so that no figure leaves the cell that formulas know it by."""
     return [
         *(standing(_runs(fund)) if fund.inversions else ()),
-        *(Note(text, warning=True) for text in fund.case.cautions),
+        *warning_notes(about(fund.case.caveats, Topic.ASSUMPTIONS, Topic.POLICY)),
         *(_assumed(fund) if fund.case.assumed else ()),
     ]
 

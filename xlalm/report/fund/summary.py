@@ -1,11 +1,11 @@
 """Recommended policies side by side, with what a reader must know before relying on them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 
-from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.scorecard import TARGETS_MET
+from xlalm.caveats import Topic, about
 from xlalm.report.blocks import Block, Cell, Column, Heading, Note, Table, Value
 from xlalm.report.formats import score_format
 from xlalm.report.fund.tables import METHOD_NAMES, parameter_table, policy_columns
@@ -71,15 +71,13 @@ def standing(runs: Mapping[str, InversionRun]) -> list[Block]:
 
 
 def dangers(runs: Mapping[str, InversionRun]) -> list[Note]:
-    return warnings(runs, lambda run: run.dangers)
+    return warnings(runs, Topic.POLICY)
 
 
-def warnings(
-    runs: Mapping[str, InversionRun], of: Callable[[InversionRun], Iterable[str]] = concerns
-) -> list[Note]:
-    """Each warning once, after the names of the runs that it concerns."""
+def warnings(runs: Mapping[str, InversionRun], topic: Topic = Topic.SEARCH) -> list[Note]:
+    """Each warning on the `topic` once, after the names of the runs that it concerns."""
     concerned: dict[str, list[str]] = {}
     for name, run in runs.items():
-        for text in of(run):
-            concerned.setdefault(text, []).append(name)
+        for each in about(run.caveats, topic):
+            concerned.setdefault(each.text, []).append(name)
     return [Note(f"{'; '.join(names)}: {text}", warning=True) for text, names in concerned.items()]

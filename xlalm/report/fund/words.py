@@ -15,7 +15,7 @@ def in_words(measure: Measure) -> str:
     if measure.statistic in CHANCES:
         beyond = "below" if "<" in CHANCES[measure.statistic] else "above"
         beyond = f"at or {beyond}" if "=" in CHANCES[measure.statistic] else beyond
-        threshold = f"{100 * level:g}%" if measure.quantity.unit == "ratio" else f"{level:,.12g}"
+        threshold = f"{100 * level:.12g}%" if measure.quantity.unit == "ratio" else f"{level:,.12g}"
         text = f"Chance of {name} {beyond} {threshold}"
     elif measure.statistic is Statistic.MEAN or statistic_in_words(measure) == "median":
         text = f"{statistic_in_words(measure)} {name}"
@@ -26,14 +26,14 @@ def in_words(measure: Measure) -> str:
 
 def statistic_in_words(measure: Measure) -> str:
     """Of a measure that is not a chance."""
-    level, rank = measure.level, f"{100 * measure.level:g}"
+    level, rank = measure.level, f"{100 * measure.level:.12g}"
     side, share = ("lowest", level) if level <= 0.5 else ("highest", 1 - level)
     ending = "th" if rank in ("11", "12", "13") else _ENDINGS.get(rank[-1], "th")
     return {
         Statistic.MEAN: "average",
         Statistic.STDEV: "standard deviation",
         Statistic.PERCENTILE: "median" if level == 0.5 else f"{rank}{ending} percentile",
-        Statistic.TAIL_MEAN: f"average of the {side} {100 * share:g}%",
+        Statistic.TAIL_MEAN: f"average of the {side} {100 * share:.12g}%",
     }[measure.statistic]
 
 

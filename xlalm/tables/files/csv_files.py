@@ -16,6 +16,8 @@ from xlalm.tables.grid import Grid
 # Commas as separators go with decimal points; semicolons go with either.
 _USUAL_MARK = {";": "?", "\t": "", "|": "?", ",": "."}
 _DECLARED = re.compile(r'"?sep=([;\t|,])"?[;,]*\n', re.IGNORECASE)
+# The bar in a pasted row of `model` is no delimiter.
+_ANSWER = re.compile(r'^"?column ?:.*\|.*', re.IGNORECASE | re.MULTILINE)
 _JAPANESE = re.compile(r"(?<![A-Za-z])[\u3040-\u9fff]{2,}(?![A-Za-z])|(?<=\d)年")
 _MARKUP = re.compile(r"\s*<(!doctype|html|\?xml|table)", re.IGNORECASE)
 
@@ -66,11 +68,16 @@ def _is_japanese(start: bytes) -> bool:
     return not is_western or any(run.encode("cp932")[0] < 0xA0 for run in _JAPANESE.findall(text))
 
 
-def csv_grid(text: str, path: Path, name: str) -> Grid:
+def delimiter_of(text: str) -> tuple[str, str]:
+    """The delimiter of a file that starts with `text`, and the text less any `sep=` line."""
     if declared := _DECLARED.match(text):
-        text, delimiter = text[declared.end() :], declared[1]
-    else:
-        delimiter = max(_USUAL_MARK, key=lambda each: _fit(text[:65536], each))
+        return declared[1], text[declared.end() :]
+    start = _ANSWER.sub("", text[:65536])
+    return max(_USUAL_MARK, key=lambda each: _fit(start, each)), text
+
+
+def csv_grid(text: str, path: Path, name: str) -> Grid:
+    delimiter, text = delimiter_of(text)
     # Excel saves every row that was ever formatted.
     text = text.rstrip(f"{delimiter}\n ")
     _check_count(path, text.count("\n") + 1, MAX_ROWS, "lines")

@@ -1,63 +1,38 @@
-"""Which of the `assets` table's returns are arithmetic, as the models need, and which compound."""
+"""What kind of returns the `assets` table holds. The models need nominal arithmetic means."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.tables.cells import Cell, is_number, to_text
-from xlalm.tables.grid import Grid
-from xlalm.tables.header import find_header
+from xlalm.tables.cells import to_text
+from xlalm.tables.columns import by_name
+from xlalm.tables.headings import parsed
 from xlalm.tables.labels import plain, quoted
-from xlalm.tables.layout import is_note, name_of, unmarked
-from xlalm.tables.reader import Column, Table, read_table, spellings
-from xlalm.tables.readings import tell
-from xlalm.tables.stated_units import split_rate_unit
+from xlalm.tables.reader import Column, Table
+from xlalm.tables.readings import doubt, tell
 
 RETURN = Column(
     "Expected return",
     ("Return", "Returns", "Expected returns", "Exp return", "Mean", "Mean return", "Mu"),
-    required=True,
+    hints=("Arithmetic", "Compound", "ROR", "Expected yield"),
+    extras="rate net investment",
+    fits=by_name,
+    follows=("compound",),
+    is_rate=True,
 )
-EXCESS = Column("Excess return", ("Excess returns", "Excess", "Risk premium"), rare=True)
-
-_NAMES = spellings([RETURN, EXCESS])
-_ARITHMETIC = re.compile(r"(?<![a-z])arith(?:metic)?(?![a-z])")
-_COMPOUND = re.compile(r"(?<![a-z])(?:geom(?:etric)?|compound(?:ed)?|cagr)(?![a-z])")
-# Of a title. "Compounded annually" is as true of an arithmetic mean.
-_SURELY_COMPOUND = re.compile(r"\b(?:geometric|cagr|compound)\b")
-_HEDGED = re.compile(r"\b(?:not|no|non|than|from|arithmetic|continuous\w*)\b")
-_FILLER = re.compile(
-    r"\d+[- ]?(?:years?|yrs?|y)?|\b(?:expected|annual(?:i[sz]ed)?|average|mean)\b|p\.a\.|[\W_]"
+EXCESS = Column(
+    "Excess return",
+    ("Excess returns", "Excess", "Risk premium"),
+    rare=True,
+    extras=f"{RETURN.extras} margin spread premium",
+    follows=("compound",),
+    is_rate=True,
 )
+REAL = Column("Real return", extras=RETURN.extras, follows=("compound",), by_answer=True)
 
-
-def read_with_returns(grid: Grid, columns: Sequence[Column], rates: Collection[str]) -> Table:
-    """The table under whichever headings its returns have. Arithmetic ones come first.
-
-    The headings of `rates` may end in bp.
-    """
-    names = spellings(column for column in columns if column.name in rates)
-    meant = {
-        text: _return_in(text) or name_of(split_rate_unit(text)[0], names) for text in grid.texts
-    }
-    # Excess returns can stand in for the expected ones.
-    has_excess = EXCESS.name in meant.values()
-    columns = [
-        replace(
-            column,
-            synonyms=(*column.synonyms, *(text for text in meant if meant[text] == column.name)),
-            required=column.required and not (has_excess and column is RETURN),
-        )
-        for column in columns
-    ]
-    if any(_COMPOUND.search(plain(text)) for text in grid.texts):
-        required = [column.name for column in columns if column.required]
-        found, header = find_header(grid, spellings(columns), required)
-        grid = grid if header is None else _with_compound_aside(found, header)
-    return read_table(grid, columns)
+# "Compounded annually" is as true of an arithmetic mean.
+_HEDGED = re.compile(r"\b(?:not|no|non|than|from|compounded)\b")
 
 
 def as_arithmetic(table: Table, column: str, returns: Floats, volatilities: Floats) -> Floats:
@@ -71,56 +46,41 @@ def as_arithmetic(table: Table, column: str, returns: Floats, volatilities: Floa
     return means
 
 
-def _return_in(heading: Cell) -> str | None:
-    """The column that a heading such as "10-year compound return" stands for."""
-    text = plain(split_rate_unit(unmarked(to_text(heading)))[0])
-    rest, n_said = re.subn(f"{_ARITHMETIC.pattern}|{_COMPOUND.pattern}", " ", text)
-    if n_said != 1:
-        return name_of(text, _NAMES)
-    return name_of(_FILLER.sub("", rest) or RETURN.name, _NAMES)
-
-
-def _with_compound_aside(grid: Grid, header: int) -> Grid:
-    """With compound returns headed as notes, where arithmetic ones are given too."""
-    headings = list(grid.rows[header])
-    compound = [at for at, cell in enumerate(headings) if _COMPOUND.search(plain(to_text(cell)))]
-    others = {_return_in(cell) for at, cell in enumerate(headings) if at not in compound} - {None}
-    for at in compound:
-        heading, name = to_text(headings[at]), _return_in(headings[at])
-        if is_note(heading):
-            continue
-        if name in others or (others and name is None):
-            headings[at] = f"Note: {heading}"
-        elif name is None and "return" in plain(heading):
-            problem = (
-                f'{quoted(heading)} is not a known kind of return. Give "Arithmetic return" or '
-                '"Compound return", nominal and by the year; a log return r compounds at exp(r)-1.'
+def doubt_titles(table: Table, may_be_real: bool) -> None:
+    """Warn if the words around the table say that its expected returns are something else."""
+    grid, heading = table.grid, table.heading(RETURN.name)
+    if grid.answer_for(heading) or "nominal" in parsed(heading).qualifiers:
+        return
+    roles = {"excess": EXCESS.name} | ({"real": REAL.name} if may_be_real else {})
+    for text in (*table.titles(), *table.titles(below=True)):
+        said = parsed(text).qualifiers
+        odd = said & {"real", "excess", "not yearly", "log"} - _heading_has(table)
+        for qualifier in () if "nominal" in said else sorted(odd):
+            remedy = (
+                grid.remedy(heading, roles[qualifier]) if qualifier in roles else "convert them"
             )
-            raise grid.error(problem, at=(header, at))
-    return replace(grid, rows=(*grid.rows[:header], tuple(headings), *grid.rows[header + 1 :]))
+            problem = f"taken for nominal yearly returns, though the table says {quoted(text)}."
+            doubt(grid.name, RETURN.name, f"{problem} If the table is right, {remedy}")
+
+
+def _heading_has(table: Table) -> set[str]:
+    """The qualifiers of all the headings, used or not. A title may be speaking of those columns."""
+    cells = (to_text(cell) for row in table.grid.rows[: table.indices[0]] for cell in row)
+    return {each for text in set(cells) - set(table.titles()) for each in parsed(text).qualifiers}
 
 
 def _is_compound(table: Table, column: str) -> bool:
     """By its heading or, if that is silent, by a title. Any other mention is a doubt."""
-    grid, heading = table.grid, plain(table.headings(column)[0])
-    if _ARITHMETIC.search(heading) or _COMPOUND.search(heading):
-        return not _ARITHMETIC.search(heading)
-    header = max(at for at in range(table.indices[0]) if grid.rows[at][table.positions[column]])
-    for top, below in zip(grid.rows[header], grid.rows[table.indices[0]], strict=True):
-        if is_number(below) and _COMPOUND.search(plain(to_text(top))):
-            return False  # The compound returns are those beside these.
-    # The title of a table that runs across has been turned into its header.
-    around = [*range(header + 1), *range(table.indices[-1] + 1, len(grid.rows))]
-    texts = [(at, plain(to_text(cell))) for at in around for cell in grid.rows[at] if cell]
-    mentions = [(at, text) for at, text in texts if _COMPOUND.search(text)]
-    is_clear = not any(_ARITHMETIC.search(text) for _, text in texts)
-    for at, text in mentions:
-        if is_clear and at <= header and _SURELY_COMPOUND.search(text) and not _HEDGED.search(text):
-            return True
-    for _, text in mentions[:1]:
-        doubt = (
-            f"taken for arithmetic means, though the table says {quoted(text)}. Put Arithmetic or "
-            "Compound before the column's heading."
-        )
-        tell(grid.name, column, doubt, is_doubt=True)
+    if said := parsed(table.heading(column)).qualifiers & {"arithmetic", "compound"}:
+        return "arithmetic" not in said
+    if "compound" in _heading_has(table):
+        return False  # The compound returns are those beside these.
+    texts = [*table.titles(), *table.titles(below=True)]
+    mentions = [text for text in texts if "compound" in parsed(text).qualifiers]
+    is_clear = not any("arithmetic" in parsed(text).qualifiers for text in texts)
+    if is_clear and any(t in table.titles() and not _HEDGED.search(plain(t)) for t in mentions):
+        return True
+    for text in mentions[:1]:
+        problem = f"taken for arithmetic means, though the table says {quoted(text)}."
+        doubt(table.grid.name, column, f"{problem} Put Arithmetic or Compound before the heading")
     return False

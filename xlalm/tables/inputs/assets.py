@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
+from statistics import median
 
 import numpy as np
 
@@ -11,19 +12,27 @@ from xlalm.arrays import Floats
 from xlalm.errors import InputError
 from xlalm.limits import MAX_ASSETS, check_count
 from xlalm.market.correlation import impossibility, nearest_correlation
-from xlalm.tables.cells import Cell, CellError, is_error
-from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.asset_returns import EXCESS, RETURN, as_arithmetic, read_with_returns
+from xlalm.tables.cells import Cell, CellError, is_error, numbers_in, to_text
+from xlalm.tables.columns import by_name
+from xlalm.tables.grid import IGNORE, Grid
+from xlalm.tables.headings import parsed
+from xlalm.tables.inputs.asset_returns import EXCESS, REAL, RETURN, as_arithmetic, doubt_titles
 from xlalm.tables.inputs.matrix import HIGHEST_VOLATILITY, Matrix, labels_on_both_edges, read_matrix
 from xlalm.tables.inputs.policy import MAX, MIN, read_limits
-from xlalm.tables.inputs.rates import read_rates
 from xlalm.tables.kinds import Flag, Number, Rate, Text
 from xlalm.tables.labels import key, quoted
-from xlalm.tables.layout import is_words, unmarked
-from xlalm.tables.reader import Column, Row, Table
-from xlalm.tables.readings import tell
+from xlalm.tables.layout import is_words
+from xlalm.tables.reader import Column, Row, Table, read_table, spellings
+from xlalm.tables.readings import doubt, tell
 from xlalm.tables.settings import Setting, Settings
-from xlalm.tables.stated_units import doubt_of_percent, is_bare, split_rate_unit, with_stated_units
+from xlalm.tables.units import (
+    Stated,
+    doubt_of_percent,
+    is_bare,
+    read_rates,
+    unit_said,
+    with_stated_units,
+)
 
 REPAIR_MATRIX = Setting(
     "Repair matrix",
@@ -32,19 +41,62 @@ REPAIR_MATRIX = Setting(
     "Replace impossible correlations by the nearest possible ones, keeping the volatilities.",
 )
 
-ASSET = Column("Asset", ("Assets", "Asset class", "Name", "Stock"), required=True, names_rows=True)
-WEIGHT = Column("Weight", ("Weights", "Current weight", "Allocation", "Mix"))
+
+def _add_up(numbers: Sequence[float], to: Sequence[float] = (1, 100)) -> bool:
+    """Whether the numbers are shares of a whole, as fractions or in percent."""
+    return len(numbers) > 1 and any(abs(sum(numbers) / whole - 1) < 0.005 for whole in to)
+
+
+ASSET = Column(
+    "Asset",
+    ("Assets", "Asset class", "Name", "Stock"),
+    required=True,
+    names_rows=True,
+    hints=("Asset category", "Asset type"),
+)
+WEIGHT = Column(
+    "Weight",
+    ("Weights", "Current weight", "Allocation", "Mix"),
+    hints=(
+        "Weighting",
+        "SAA",
+        "Share",
+        "Proportion",
+        "Benchmark",
+        "Target",
+        "Current",
+        "Actual",
+        "Today",
+    ),
+    extras="allocation weight benchmark",
+    is_rate=True,
+    fits=lambda _, numbers: _add_up(numbers),
+)
+_VALUE = Column(
+    "Market value",
+    ("Value", "MV"),
+    rare=True,
+    hints=("Holding", "Amount", "AUM", "Fair value", "Bid value"),
+    extras="value held invested",
+    fits=lambda heading, numbers: (
+        heading.unit not in ("", "%", "bp", "years") and min(numbers) >= 0
+    ),
+)
 _LINKED = Column("Linked", ("Index-linked", "Inflation-linked"), rare=True)
 END_WEIGHT = Column("End weight", ("End weights", "Final weight"), rare=True)
 COLLATERAL = Column("Collateral", ("Collateral share", "Eligible collateral"), rare=True)
 _VOLATILITY = Column(
-    "Volatility", ("Vol", "Std dev", "Std", "SD", "Standard deviation", "Sigma", "Risk")
+    "Volatility",
+    ("Vol", "Std dev", "Std", "SD", "Standard deviation", "Sigma", "Risk"),
+    extras="return risk",
+    fits=by_name,
+    is_rate=True,
 )
 _LIABILITY = Column(
     "Liability correlation",
     ("Correlation with liability", "Correlation with liabilities", "Liability corr", "Correlation"),
 )
-_COLUMNS = (
+COLUMNS = (
     ASSET,
     RETURN,
     _VOLATILITY,
@@ -53,11 +105,14 @@ _COLUMNS = (
     MAX,
     Column("Group", ("Category",)),
     WEIGHT,
-    Column("Duration"),
+    Column("Duration", hints=("Dur",), extras="modified mod effective eff interest rate year"),
     EXCESS,
     _LINKED,
     END_WEIGHT,
     COLLATERAL,
+    _VALUE,
+    REAL,
+    Column(IGNORE, hints=("Sharpe ratio", "Beta", "Yield", "Spread duration", "Liquidity")),
 )
 _LARGEST_FRACTIONS = {
     RETURN.name: 1.0,
@@ -122,8 +177,25 @@ class Market:
         return self.correlation * np.outer(self.volatilities, self.volatilities)
 
 
-def find_assets(assets: Grid) -> Table:
-    return read_with_returns(assets, _COLUMNS, _LARGEST_FRACTIONS)
+def find_assets(assets: Grid, settings: Settings) -> Table:
+    """The table with its columns named. A column beside it for each asset is a matrix's."""
+    may_be_real = any(each.name == "Inflation" for each in settings.used)
+    columns = [each for each in COLUMNS if may_be_real or each is not REAL]
+    twice = set(labels_on_both_edges(assets)) - spellings(columns).keys()
+    names = tuple(
+        {text for row in assets.rows for text in map(to_text, row[:1]) if key(text) in twice}
+    )
+    table = read_table(assets, [*columns[:-1], replace(columns[-1], synonyms=names)])
+    positions = dict(table.positions)
+    if WEIGHT.name in positions and parsed(table.heading(WEIGHT.name)).unit not in ("", "%", "bp"):
+        positions.setdefault(_VALUE.name, positions.pop(WEIGHT.name))
+    if RETURN.name in positions:
+        doubt_titles(table, may_be_real)
+    elif REAL.name in positions:
+        positions[RETURN.name] = positions[REAL.name]
+    elif EXCESS.name not in positions:
+        raise assets.error(f"the column {quoted(RETURN.name)} is missing. Add it.")
+    return replace(table, positions=positions)
 
 
 def read_market(
@@ -138,7 +210,7 @@ def read_market(
 
     `in_block` if the tables are part of the result of ALM_FUND, which is in fractions.
     """
-    table = find_assets(assets)
+    table = find_assets(assets, settings)
     check_count(len(table.indices), MAX_ASSETS, "assets", assets.name)
     if matrix is not None:
         table = table.with_rows_named(ASSET.name, labels_on_both_edges(matrix))
@@ -161,15 +233,15 @@ def read_market(
     if not in_block and not settings.was_given("Units"):
         _check_fractions(rows, returns, volatilities)
     returns = as_arithmetic(table, RETURN.name, returns, volatilities)
+    if table.positions.get(REAL.name, -1) == table.positions.get(RETURN.name):
+        returns = (1 + returns) * (1 + settings["Inflation"]) - 1
+        tell(assets.name, RETURN.name, f"real, with Inflation of {settings['Inflation']:.2%} added")
     excess_returns = as_arithmetic(table, EXCESS.name, excess_returns, volatilities)
     share = Rate(-5, 5, percent, alone=False)
     limits = [read_limits(row, share) for row in rows]
     groups = [row.optional("Group", Text()) or "" for row in rows]
     durations = [row.optional("Duration", Number(0, 100)) or 0.0 for row in rows]
-    weights = liability = None
-    if any(row.cell(WEIGHT.name) is not None for row in rows):
-        weights = read_rates(rows, WEIGHT.name, -5, 5, percent)
-        tell(assets.name, "Total weight", f"{weights.sum():.2%}")
+    weights, liability = _weights(rows, percent), None
     if beside is None and any(row.cell(_LIABILITY.name) is not None for row in rows):
         liability = np.array([row.read(_LIABILITY.name, Rate(-1, 1)) for row in rows])
 
@@ -224,13 +296,13 @@ def is_linked(row: Row, duration: float) -> bool:
 def _without_remarks(table: Table) -> Table:
     """A `rare` column of nothing but words is the user's own, such as a Collateral of yes."""
     positions = dict(table.positions)
-    for name in (each.name for each in _COLUMNS if each.rare and each.name in positions):
+    for name in (each.name for each in COLUMNS if each.rare and each.name in positions):
         cells = [cell for cell in table.cells(name) if cell is not None]
         is_needed = name == EXCESS.name and RETURN.name not in positions
         if cells and not is_needed and all(_is_remark(cell, name) for cell in cells):
             del positions[name]
             needs = "yes or no" if name == _LINKED.name else "numbers"
-            tell(table.grid.name, name, f"passed over. To count, it needs {needs}.", is_doubt=True)
+            doubt(table.grid.name, name, f"passed over. To count, it needs {needs}.")
     return replace(table, positions=positions)
 
 
@@ -243,26 +315,43 @@ def _is_remark(cell: Cell, column: str) -> bool:
 
 def _with_units(table: Table, in_percent: bool) -> Table:
     """Under Units = percent a % adds nothing, except to correlations, which Units leaves alone."""
-    rates = {
-        (row, table.positions[column]): (heading, most)
-        for column, most in _LARGEST_FRACTIONS.items()
-        if column in table.positions and not _are_shares(table, column)
-        for heading in table.headings(column)[:1]
-        if not in_percent
-        or column == _LIABILITY.name
-        or split_rate_unit(unmarked(heading))[1] != "%"
-        for row in table.indices
-    }
-    grid = with_stated_units(table.grid, rates)
+    rates: dict[tuple[int, int], Stated] = {}
+    of_title = unit_said(table.titles())[0]
+    weights = numbers_in(table.cells(WEIGHT.name)) if WEIGHT.name in table.positions else []
+    for column in _LARGEST_FRACTIONS.keys() & table.positions.keys():
+        heading, is_share = table.heading(column), column in (WEIGHT.name, END_WEIGHT.name)
+        said = unit_said([heading])[0] or of_title
+        numbers = numbers_in(table.cells(column))
+        if _add_up(weights, to=[100]) and median(numbers or [0]) > _LARGEST_FRACTIONS[column]:
+            said = said or "percent"  # As the weights are.
+        if is_share and _add_up(numbers):  # Whatever the heading says.
+            said = "percent" if _add_up(numbers, to=[100]) else ""
+        if said == "percent" and in_percent and column != _LIABILITY.name:
+            continue
+        stated = Stated(heading, said, _LARGEST_FRACTIONS[column])
+        rates |= {(row, table.positions[column]): stated for row in table.indices}
+    grid = with_stated_units(table.grid, dict(sorted(rates.items())))
     if grid is not table.grid:
         tell(grid.name, "Units of headings", "a % or bp in a heading was followed")
     return replace(table, grid=grid)
 
 
-def _are_shares(table: Table, column: str) -> bool:
-    """Weights that add up to 1 are fractions, whatever their heading says."""
-    total = sum(cell for cell in table.cells(column) if isinstance(cell, float))
-    return column in (WEIGHT.name, END_WEIGHT.name) and abs(total - 1) < 0.01
+def _weights(rows: Sequence[Row], in_percent: bool) -> Floats | None:
+    """As they are given, or else in proportion to the market values."""
+    table, weights, shares = rows[0].table, None, None
+    if any(row.cell(WEIGHT.name) is not None for row in rows):
+        weights = read_rates(rows, WEIGHT.name, -5, 5, in_percent)
+        tell(table.grid.name, "Total weight", f"{weights.sum():.2%}")
+    if any(row.cell(_VALUE.name) is not None for row in rows):
+        values = np.array([row.optional(_VALUE.name, Number()) or 0.0 for row in rows])
+        shares = values / values.sum() if values.sum() > 0 else None
+    if weights is None or shares is None:
+        return shares if weights is None else weights
+    if (gap := np.abs(weights - shares).max()) > 0.01:
+        remedy = table.grid.remedy(table.heading(WEIGHT.name), IGNORE)
+        text = f"the market values are up to {100 * gap:.1f} points away. To use them, {remedy}"
+        doubt(table.grid.name, WEIGHT.name, text)
+    return weights
 
 
 def _check_fractions(rows: Sequence[Row], returns: Floats, volatilities: Floats) -> None:
@@ -272,12 +361,12 @@ def _check_fractions(rows: Sequence[Row], returns: Floats, volatilities: Floats)
             if 0 < 5 * volatility < abs(rate):
                 problem = doubt_of_percent(rate).replace("was", "would be", 1)
                 raise row.error(RETURN.name, f"{problem} If not, set Units to fraction.")
-            item, doubt = f"{row.label}, {RETURN.name}", doubt_of_percent(rate)
+            item, text = f"{row.label}, {RETURN.name}", doubt_of_percent(rate)
         elif is_bare(row.cell(_VOLATILITY.name)) and volatility >= _HIGH_VOLATILITY:
-            item, doubt = f"{row.label}, {_VOLATILITY.name}", doubt_of_percent(volatility)
+            item, text = f"{row.label}, {_VOLATILITY.name}", doubt_of_percent(volatility)
         else:
             continue
-        tell(row.table.grid.name, item, doubt, is_doubt=True)
+        doubt(row.table.grid.name, item, text)
 
 
 def _returns(rows: Sequence[Row], in_percent: bool, of_fund: bool) -> tuple[Floats, Floats]:

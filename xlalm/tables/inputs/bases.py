@@ -11,6 +11,7 @@ from xlalm.tables.settings import Setting, Settings
 _NAME = Column("Basis", ("Bases", "Name", "Valuation basis"), required=True)
 _SPREAD = Column("Discount spread", ("Spread", "Margin"))
 _RATE = Column("Discount rate", ("Rate", "Fixed rate"))
+COLUMNS = (_NAME, _SPREAD, _RATE)
 _RANGES = {_SPREAD: (-0.05, 0.1), _RATE: (-0.05, 0.2)}
 _ONE_OF_THEM = "a Discount spread is added to the curve, and a Discount rate replaces the curve."
 
@@ -40,7 +41,7 @@ def read_bases(grid: Grid | None, settings: Settings) -> tuple[Basis, ...]:
     bases = [Basis("", spread or 0.0, rate)]
     if grid is None:
         return tuple(bases)
-    table = read_table(grid, (_NAME, _SPREAD, _RATE))
+    table = read_table(grid, COLUMNS)
     check_count(len(table.indices), MAX_BASES, "bases", grid.name)
     for name, row in table.named_rows(_NAME.name).items():
         if {*name} & {*"<>=≤≥"}:

@@ -34,15 +34,39 @@ def parts_of(total: Amounts, columns: Columns, extras: Sequence[Amounts] = ()) -
     return []
 
 
-def in_proportion(first: Amounts, second: Amounts) -> bool:
-    """Shares of one total, such as 50%, 30% and 20%, add up to each other by chance."""
-    scale = first.sum() / (second.sum() or 1.0)
-    return bool(_agree(first, scale * second, abs(scale) * _rounding(second)))
+def may_be_chance(total: Amounts, parts: Sequence[Amounts]) -> bool:
+    """Shares of one amount, such as 50%, 30% and 20%, add up to each other by chance."""
+    scales = (total.sum() / (each.sum() or 1.0) for each in parts)
+    scaled = zip(scales, parts, strict=True)
+    return not varies(total) or all(_agree(total, k * x, abs(k) * _rounding(x)) for k, x in scaled)
 
 
-def are_alike(first: Amounts, second: Amounts) -> bool:
-    """Whether two columns are as close as the same benefits on two bases."""
-    return bool(np.abs(first - second).sum() < 0.25 * np.abs(first + second).sum())
+def suspicion(amounts: Amounts, tranches: Sequence[Amounts]) -> str:
+    """Why the numbers make a column unlikely to be one more tranche; else nothing."""
+    paid = sum(tranches, 0 * amounts)
+    if len(amounts) > 4 and (np.diff(amounts) == 1).all():
+        return "seems to count the years"
+    if not (amounts % 1).any() and (paid % 1).any() and amounts.sum() > 2 * paid.sum():
+        return "seems to be a count, not money"
+    if len(tranches) > 1 and np.abs(amounts - paid).sum() < 0.1 * np.abs(amounts + paid).sum():
+        return "may be all the benefits again, on another basis"
+    return ""
+
+
+def derivation(
+    amounts: Amounts, benefits: Columns, flows: Sequence[Amounts], extras: Sequence[Amounts]
+) -> str:
+    """What the column is if it follows from the `benefits` or any of the `flows`; else nothing."""
+    if not varies(amounts):
+        return ""
+    # A mere copy of a tranche is not a net flow: two tranches may be equal.
+    if extras and not parts_of(amounts, benefits) and parts_of(amounts, benefits, extras):
+        return "benefits together with contributions or expenses"
+    if any(is_running_total(amounts, flow) for flow in flows):
+        return "a running total"
+    if any(is_present_value(amounts, flow) for flow in flows):
+        return "a present value"
+    return "a discount factor" if benefits and is_present_value(amounts, 0 * amounts + 1) else ""
 
 
 def is_running_total(amounts: Amounts, flow: Amounts) -> bool:

@@ -1,91 +1,51 @@
-"""What each column of the `cashflows` table holds, by its whole name or by arithmetic."""
+"""What each column of the `cashflows` table holds: as answered, by its numbers, or by its words."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import combinations
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from xlalm.errors import InputError
+from xlalm.errors import raise_together
 from xlalm.limits import MAX_TRANCHES, check_count
-from xlalm.realfund.liabilities.cashflows import Rule
 from xlalm.tables.cells import CellError, is_error, is_number, to_amount
-from xlalm.tables.grid import Grid
+from xlalm.tables.columns import role_in
+from xlalm.tables.grid import IGNORE, Grid
+from xlalm.tables.headings import HARMLESS, split_unit
 from xlalm.tables.inputs import cashflow_arithmetic as arithmetic
-from xlalm.tables.inputs.cashflow_names import FLOWS, PAYMENTS, PEOPLE, TOTAL, TRANCHE, is_no_flow
-from xlalm.tables.inputs.cashflow_years import YEAR, is_year_heading, year_column
-from xlalm.tables.kinds import Choice, Text
-from xlalm.tables.labels import key, listed, nearest, plain, quoted, with_plain_signs
-from xlalm.tables.layout import is_counter, labels_rows, name_of, split_unit
+from xlalm.tables.inputs import cashflow_names as names
+from xlalm.tables.inputs.cashflow_arithmetic import Columns
+from xlalm.tables.inputs.cashflow_names import BENEFITS, NORMAL_COST, TOTAL, Role, role_by_words
+from xlalm.tables.inputs.cashflow_rules import stated_rule
+from xlalm.tables.inputs.cashflow_years import YEAR, year_column
+from xlalm.tables.kinds import Text
+from xlalm.tables.labels import listed, nearest, quoted
+from xlalm.tables.layout import is_counter, is_note, labels_rows, name_of
 from xlalm.tables.reader import Column, Row, Table, read_table, spellings
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt
 from xlalm.tables.settings import Setting
 
-RULE: Choice[Rule] = Choice(
-    ("conditional", "none", "full", "capped"),
-    {"nominal": "none", "flat": "none", "inflation": "full", "CPI": "full", "LPI": "capped"},
-)
 TRANCHES = Setting(
     "Tranches",
     Text(),
     None,
-    "The columns that hold benefits, with semicolons between. Left out, xlalm asks if in doubt.",
+    "All the columns that hold benefits, with semicolons between. Left out, xlalm finds them.",
 )
-NORMAL_COST = "Normal cost"
-_FLOWS = (
-    Column("Benefits", ("Benefit", "Benefit payments", "Payments", "Cash flow", "Cash flows")),
-    Column("Contributions", ("Contribution", "Premiums")),
-    Column("Expenses", ("Expense", "Costs")),
-    Column("Accrual", ("Accruals", "New accrual")),
-    Column(NORMAL_COST, ("Normal costs", "Future normal cost", "Future normal costs")),
-    Column("Payroll", ("Covered payroll", "Pensionable payroll", "Pensionable pay")),
-)
+_SYNONYMS = {
+    BENEFITS: ("Benefit", "Benefit payments", "Payments", "Cash flow", "Cash flows"),
+    "Contributions": ("Contribution", "Premiums"),
+    "Expenses": ("Expense", "Costs"),
+    "Accrual": ("Accruals", "New accrual"),
+    NORMAL_COST: ("Normal costs", "Future normal cost", "Future normal costs"),
+    "Payroll": ("Covered payroll", "Pensionable payroll", "Pensionable pay"),
+}
+_FLOWS = tuple(Column(name, others, may_repeat=True) for name, others in _SYNONYMS.items())
+COLUMNS = (YEAR, *_FLOWS)
+_SPENT_AND_PAID = ("Expenses", "Contributions")
 _FLOW_NAMES = spellings(_FLOWS)
-# A word decides nothing, but it is reason to ask about a column that would pass for benefits.
-_DOUBTFUL = re.compile(
-    r"\b(time|period|term|rate|salar\w+|payroll|employer|cumulative|to be accrued"
-    r"|net|pv|present value|discount\w*|assets|earnings)\b"
-)
-_SUFFIX = re.compile(
-    r"(?P<name>.+?) ?\((?P<rule>[^\d()%]+?)(?: (?P<floor>\S+%) to (?P<cap>\S+%))?\)", re.IGNORECASE
-)
 
-
-@dataclass(frozen=True)
-class Suffix:
-    """A heading that ends in brackets, in its parts. `rule` is None if they hold no rule."""
-
-    name: str
-    rule: Rule | None
-    bounds: tuple[str, str] | None
-
-
-@dataclass(frozen=True)
-class PassedOver:
-    """Why a column is no cash flow. It is a doubt if only arithmetic says so."""
-
-    reason: str
-    is_doubt: bool = False
-
-
-_NAMED_OTHER = PassedOver("not a cash flow, by its name")
-
-Roles = dict[str, str | PassedOver | None]
-"""By heading: the proper name of what the column holds, or None while that is not known."""
-
-
-def suffix_of(heading: str) -> Suffix | None:
-    found = _SUFFIX.fullmatch(with_plain_signs(heading))
-    if found is None:
-        return None
-    is_rule = key(found["rule"]) in map(key, (*RULE.options, *RULE.synonyms))
-    return Suffix(
-        heading[: found.end("name")],
-        RULE.read(found["rule"], "") if is_rule else None,
-        (found["floor"], found["cap"]) if found["cap"] else None,
-    )
+Roles = dict[str, Role]
 
 
 def find_flows(grid: Grid) -> Table:
@@ -95,82 +55,91 @@ def find_flows(grid: Grid) -> Table:
     return replace(table, positions=positions, others=(*table.others, *table.notes))
 
 
-def roles_of(table: Table, rows: Sequence[Row], chosen: str | None, in_block: bool) -> Roles:
-    """What each column of numbers holds. `rows` are in order of time."""
-    picked = table.columns_named(chosen, TRANCHES.name, _FLOW_NAMES)
-    placed = _roles_in_block(table) if in_block else {}
-    roles: Roles = {}
-    for heading in table.positions:
-        if heading == YEAR.name or not _holds_amounts(table, heading):
-            continue
-        role = _role_by_name(table, heading)
-        if role != NORMAL_COST:
-            role = "Benefits" if heading in picked else placed.get(heading, role)
-        is_open = role == "Benefits" or (role is None and not _mentioned_flow(heading))
-        if picked and heading not in picked and is_open:
-            role = PassedOver(f"not listed in {TRANCHES.name}")
-        roles[heading] = role
-    open_or_benefits = sum(role in (None, "Benefits") for role in roles.values())
-    # The search for sums grows fast with the columns. This leaves room for subtotals.
-    if open_or_benefits > 2 * MAX_TRANCHES:
-        check_count(open_or_benefits, MAX_TRANCHES, "tranches", table.grid.name)
-    amounts = _amounts(rows, list(roles))
-    if not placed:
-        for heading, reason in _worked_out(roles, amounts):
-            roles[heading] = PassedOver(reason, is_doubt=True)
-        if not picked:
-            _refuse_overlap(table, roles, amounts)
-    _refuse_unknown(table, roles, amounts)
-    return {heading: role or "Benefits" for heading, role in roles.items()}
-
-
-def _roles_in_block(table: Table) -> dict[str, str]:
+def roles_in_block(table: Table) -> Roles:
     """ALM_FUND puts the tranches first and the accrual after the expenses, whatever their names."""
-    places = table.positions
-    if not {"Contributions", "Expenses"} <= places.keys():
-        return {}
-    tranches = {name: "Benefits" for name, at in places.items() if at < places["Contributions"]}
-    accrual = {name: "Accrual" for name, at in places.items() if at == places["Expenses"] + 1}
-    return tranches | accrual
+    places, roles = table.positions, {}
+    for heading in places.keys() - {YEAR.name}:
+        role = name_of(stated_rule(heading).name, _FLOW_NAMES) or IGNORE
+        if role != NORMAL_COST and places[heading] < places.get("Contributions", 0):
+            role = BENEFITS
+        elif places[heading] == places.get("Expenses", -2) + 1:
+            role = "Accrual"
+        roles[heading] = Role(role)
+    return dict(sorted(roles.items(), key=lambda pair: list(places).index(pair[0])))
+
+
+def roles_of(table: Table, rows: Sequence[Row], chosen: str | None) -> Roles:
+    """What each column of numbers holds, with a warning of any guess. `rows` run in time."""
+    picked = table.columns_named(chosen, TRANCHES.name, _FLOW_NAMES)
+    headings = [each for each in table.positions if _holds_amounts(table, each)]
+    stated = {each: role for each in headings if (role := _as_stated(table, each, picked))}
+    roles = _by_words([each for each in headings if each not in stated]) | stated
+    roles = {each: roles[each] for each in headings}
+    # The search for sums grows fast with the columns. This leaves room for subtotals.
+    if (n_tranches := sum(role.name == BENEFITS for role in roles.values())) > 2 * MAX_TRANCHES:
+        check_count(n_tranches, MAX_TRANCHES, "tranches", table.grid.name)
+    amounts = _amounts(rows, headings)
+    proved = _leave_out_sums(roles, amounts, stated)
+    if amounts:
+        _leave_out_derived(roles, amounts)
+    for heading in [
+        each for each in headings if roles[each].name == BENEFITS and each not in stated
+    ]:
+        if picked:
+            is_known = roles[heading].certainty == "sure" and not TOTAL.fits(heading)
+            why = f"is left out, as {TRANCHES.name} does not list it"
+            roles[heading] = Role(IGNORE, "likely" if is_known else "sure", why)
+        elif heading not in proved:
+            roles[heading] = _beside_the_others(heading, roles, amounts, bool(proved))
+    _ask_and_warn(table, roles)
+    return roles
 
 
 def _holds_amounts(table: Table, heading: str) -> bool:
     cells = [cell for cell in table.cells(heading) if cell is not None]
     if heading not in table.others:
-        return bool(cells)
+        return bool(cells) and heading != YEAR.name
     if labels_rows(heading) and is_counter(cells):
         return False
     return any(is_number(cell) or is_error(cell) for cell in cells)
 
 
-def _name_in(heading: str) -> str:
-    """Without its unit and its rule."""
-    bare = split_unit(heading)[0]
-    suffix = suffix_of(bare)
-    return suffix.name if suffix and suffix.rule else bare
+def _as_stated(table: Table, heading: str, picked: Sequence[str]) -> Role | None:
+    """By a `Column:` row, by the setting Tranches, or by being headed as a note."""
+    if answer := table.grid.answer_for(table.heading(heading)):
+        return Role(role_in(answer, table.grid.name, COLUMNS), why="as model says")
+    if heading in picked and name_of(stated_rule(heading).name, _FLOW_NAMES) != NORMAL_COST:
+        return Role(BENEFITS)
+    return Role(IGNORE, why="headed as a note") if is_note(heading) else None
 
 
-def _role_by_name(table: Table, heading: str) -> str | PassedOver | None:
-    if heading in table.notes:
-        return PassedOver("headed as a note")
-    name = _name_in(heading)
-    fitting = (role for role, known in FLOWS.items() if known.fits(name))
-    if named := name_of(name, _FLOW_NAMES) or next(fitting, None):
-        return named
-    if name != split_unit(heading)[0]:
-        return None if _mentioned_flow(heading) == NORMAL_COST else "Benefits"
-    if is_no_flow(name) or labels_rows(name) or is_year_heading(name):
-        return _NAMED_OTHER
-    return "Benefits" if TRANCHE.fits(name) and "Benefits" not in table.positions else None
+def _ends_in_rule(heading: str) -> bool:
+    return stated_rule(heading).name != split_unit(heading)[0]
 
 
-def _mentioned_flow(heading: str) -> str | None:
-    if key(NORMAL_COST) in key(heading):
-        return NORMAL_COST
-    return next((role for role, name in FLOWS.items() if name.is_mentioned(heading)), None)
+def _by_words(headings: Sequence[str]) -> Roles:
+    rules = {heading: stated_rule(heading) for heading in headings}
+    tranches = (
+        x.name for x in rules.values() if role_by_words(x.name, frozenset()).name == BENEFITS
+    )
+    said = [names.words_of(name) for name in tranches if not TOTAL.fits(name)]
+    shared = frozenset.intersection(*said) if said else frozenset()
+    roles = {}
+    for heading, rule in rules.items():
+        role = role_by_words(rule.name, shared)
+        if proper := name_of(rule.name, _FLOW_NAMES):
+            role = Role(proper)
+        elif _ends_in_rule(heading) and role.name in (BENEFITS, IGNORE):
+            role = Role(BENEFITS)
+        elif labels_rows(heading):
+            role = Role(IGNORE, why="not a cash flow, by its name")
+        elif role.certainty != "sure" and (likely := nearest(rule.name, _SYNONYMS, 0.8)):
+            role = Role(likely, "open", f"is not known. Did you mean {quoted(likely)}?")
+        roles[heading] = role
+    return roles
 
 
-def _amounts(rows: Sequence[Row], headings: Sequence[str]) -> arithmetic.Columns:
+def _amounts(rows: Sequence[Row], headings: Sequence[str]) -> Columns:
     """A column with a faulty cell is left out here, and refused if it comes to be used."""
     amounts, mark = {}, rows[0].table.grid.decimal_mark
     for heading in headings:
@@ -181,119 +150,110 @@ def _amounts(rows: Sequence[Row], headings: Sequence[str]) -> arithmetic.Columns
     return amounts
 
 
-def _with_role(
-    roles: Roles, amounts: arithmetic.Columns, *wanted: str | PassedOver | None, but: str = ""
-) -> arithmetic.Columns:
-    return {name: each for name, each in amounts.items() if roles[name] in wanted and name != but}
+def _having(roles: Roles, amounts: Columns, *wanted: str, but: str = "") -> Columns:
+    return {
+        name: each for name, each in amounts.items() if roles[name].name in wanted and name != but
+    }
 
 
-def _true_parts(heading: str, total: arithmetic.Amounts, columns: arithmetic.Columns) -> list[str]:
-    """The columns that add up to this one, unless they may do so by chance."""
-    parts = arithmetic.parts_of(total, columns)
-    if TOTAL.fits(_name_in(heading)):
-        return parts
-    differ = not all(arithmetic.in_proportion(total, columns[part]) for part in parts)
-    return parts if len(parts) > 1 and differ and arithmetic.varies(total) else []
+def _left_out(heading: str, what: str) -> Role:
+    is_named = TOTAL.is_mentioned(heading) or heading in _SYNONYMS
+    return Role(IGNORE, "sure" if is_named else "likely", f"is left out, as {what}")
 
 
-def _worked_out(roles: Roles, amounts: arithmetic.Columns) -> Iterator[tuple[str, str]]:
-    """The columns that follow from others, and how. Each is passed over before the next is tried.
+def _extras(roles: Roles, amounts: Columns) -> list[arithmetic.Amounts]:
+    """What a net cash flow may add to the benefits: the first is expenses less contributions."""
+    zero = 0 * next(iter(amounts.values()))
+    out, paid_in = (sum(_having(roles, amounts, x).values(), zero) for x in _SPENT_AND_PAID)
+    return [out - paid_in, out, -paid_in, out + paid_in]
 
-    Only sums may rest on columns of unknown name: of two such, either could be the original.
-    """
-    if not amounts:
-        return
-    zero = np.zeros_like(next(iter(amounts.values())))
-    for heading, column in amounts.items():
-        role = roles[heading]
-        if role in ("Contributions", "Expenses"):
-            peers = _with_role(roles, amounts, str(role), but=heading)
-            is_total = TOTAL.is_mentioned(heading) or heading == role
-            if is_total and (parts := _true_parts("Total", column, peers)):
-                yield heading, f"the sum of {listed(parts)}"
-    benefits, expenses, paid_in = (
-        sum(_with_role(roles, amounts, role).values(), zero)
-        for role in ("Benefits", "Expenses", "Contributions")
-    )
-    outgo = benefits + expenses - paid_in
-    balances = arithmetic.balances(_with_role(roles, amounts, None, _NAMED_OTHER), outgo)
-    yield from ((heading, reason) for heading, reason in balances if roles[heading] is None)
-    flows = [*_with_role(roles, amounts, "Benefits", *FLOWS).values(), benefits, outgo, -outgo]
-    extras = [each for each in (expenses, -paid_in, expenses - paid_in) if each.any()]
-    for heading, column in amounts.items():
-        is_total = TOTAL.fits(_name_in(heading)) and roles[heading] in (None, "Benefits")
-        if roles[heading] is not None and not is_total:
+
+def _leave_out_sums(roles: Roles, amounts: Columns, stated: Roles) -> set[str]:
+    """Leave out each column that adds up others. Returns the tranches that a total proves."""
+    free, proved = [each for each in amounts if each not in stated], set()
+    for heading, flow in product(free, _SPENT_AND_PAID):
+        is_total = roles[heading].name == flow and (TOTAL.is_mentioned(heading) or heading == flow)
+        peers = _having(roles, amounts, flow, but=heading) if is_total else {}
+        if parts := arithmetic.parts_of(amounts[heading], peers):
+            roles[heading] = _left_out(heading, f"the sum of {listed(parts)}")
+    ignored = {x: each for x, each in _having(roles, amounts, IGNORE).items() if x in stated}
+    for heading in free:
+        column, role = amounts[heading], roles[heading]
+        says_total = TOTAL.is_mentioned(heading) and not names.KINDS.fits(heading)
+        if role.name != BENEFITS and not (says_total and role.certainty != "sure"):
             continue
-        others = _with_role(roles, amounts, "Benefits", None, but=heading)
-        known = _with_role(roles, amounts, "Benefits", but=heading)
-        if parts := _true_parts(heading, column, others):
-            yield heading, f"the sum of {listed(parts)}"
-        elif not (is_total or arithmetic.varies(column)):
-            continue
-        elif extras and _is_net(column, known, [*extras, expenses + paid_in]):
-            yield heading, "benefits together with contributions or expenses"
-        elif any(arithmetic.is_running_total(column, flow) for flow in flows):
-            yield heading, "a running total"
-        elif any(arithmetic.is_present_value(column, flow) for flow in flows):
-            yield heading, "a present value"
-        elif known and arithmetic.is_present_value(column, zero + 1):
-            yield heading, "a discount factor"
+        rest = {name: each for name, each in amounts.items() if name != heading}
+        is_total = says_total or heading == BENEFITS
+        others = {**_having(roles, amounts, BENEFITS, but=heading), **(ignored if is_total else {})}
+        parts = arithmetic.parts_of(
+            column, others, _extras(roles, rest) if says_total and rest else ()
+        )
+        is_by_chance = not is_total and arithmetic.may_be_chance(column, [others[x] for x in parts])
+        if set(parts) - ignored.keys() and (says_total or (parts[1:] and not is_by_chance)):
+            roles[heading] = _left_out(heading, f"the sum of {listed(parts)}")
+            proved |= {x for x in parts if is_total and roles[x].name == BENEFITS}
+    roles |= dict.fromkeys(proved, Role(BENEFITS))
+    return proved
 
 
-def _is_net(
-    column: arithmetic.Amounts, benefits: arithmetic.Columns, extras: Sequence[arithmetic.Amounts]
-) -> bool:
-    """A mere copy of a tranche is not: two tranches may be equal."""
-    is_copy = bool(arithmetic.parts_of(column, benefits))
-    return not is_copy and bool(arithmetic.parts_of(column, benefits, extras))
+def _leave_out_derived(roles: Roles, amounts: Columns) -> None:
+    """Leave out each column of unsure name that is a balance, a value or a net flow of the rest."""
+    sure = {name: each for name, each in amounts.items() if roles[name].certainty == "sure"}
+    known, extras = _having(roles, sure, BENEFITS), _extras(roles, sure or amounts)
+    benefits = sum(known.values(), 0 * extras[0])
+    outgo = benefits + extras[0]
+    flows = [*_having(roles, sure, *_SYNONYMS).values(), benefits, outgo, -outgo]
+    unsure = {name: each for name, each in amounts.items() if name not in sure}
+    balances = dict(arithmetic.balances({**_having(roles, sure, IGNORE), **unsure}, outgo))
+    for heading, column in unsure.items():
+        if what := balances.get(heading) or arithmetic.derivation(column, known, flows, extras):
+            roles[heading] = _left_out(heading, what)
 
 
-def _refuse_overlap(table: Table, roles: Roles, amounts: arithmetic.Columns) -> None:
-    """Each column has the name of a tranche, yet one seems to take in others."""
-    tranches = _with_role(roles, amounts, "Benefits")
-    for heading, column in tranches.items():
-        others = _with_role(roles, amounts, "Benefits", but=heading)
-        if parts := _true_parts(heading, column, others):
-            raise _question(table, heading, f", or the sum of {listed(parts, 50)}")
-    # Beside Pension payments, Pensioners may well be a head count.
-    if whole := next(filter(PAYMENTS.fits, tranches), None):
-        for heading in filter(PEOPLE.fits, tranches):
-            raise _question(table, heading, f" beside {quoted(whole)}")
+def _beside_the_others(heading: str, roles: Roles, amounts: Columns, has_total: bool) -> Role:
+    """The role of a seeming tranche that no total proves, in the light of the other tranches."""
+    role, column = roles[heading], amounts.get(heading)
+    others = [each for each in roles if roles[each].name == BENEFITS and each != heading]
+    if not others:
+        return Role(BENEFITS)
+    if TOTAL.fits(heading):
+        return Role(IGNORE, "open", "is not the sum of the tranches, so one may be missing")
+    if column is None or _ends_in_rule(heading):
+        return role
+    money = [amounts[each] for each in others if each in amounts]
+    whole = next((each for each in others if names.PAYMENTS.fits(each)), "")
+    is_new = role.certainty != "sure"
+    if names.HEADS.fits(heading) and (whole or is_new) and not (column % 1).any():
+        if is_new or any((each % 1).any() for each in money):
+            return Role(IGNORE, "likely", "is left out, as a count of people")
+        return Role(BENEFITS, "open", f"may be a count, or a part of {quoted(whole)}")
+    if is_new and has_total:
+        return Role(IGNORE, "likely", "is left out, as it is not in the total")
+    if is_new and (why := arithmetic.suspicion(column, money)):
+        return Role(BENEFITS, "open", why)
+    is_first = list(roles).index(heading) < list(roles).index(whole or heading)
+    is_twin = bool(whole) and names.PAYMENTS.fits(heading) and not is_first
+    is_same = (names.words_of(heading) ^ names.words_of(whole)) <= {*HARMLESS, "accrued"}
+    if (whole == BENEFITS and not names.KINDS.fits(heading)) or (is_twin and is_same):
+        return Role(BENEFITS, "open", f"may be a part of {quoted(whole)}, or it on another basis")
+    if not is_new and (whole == BENEFITS or is_twin or (whole and names.PEOPLE.fits(heading))):
+        return Role(BENEFITS, "likely", f"is added to {quoted(whole)}, and not taken for a part")
+    return role
 
 
-def _refuse_unknown(table: Table, roles: Roles, amounts: arithmetic.Columns) -> None:
-    """Columns of unknown name are tranches only if nothing else is, and nothing speaks against."""
-    unknown = [heading for heading, role in roles.items() if role is None]
-    for heading in unknown:
-        if likely := nearest(heading, (c.name for c in _FLOWS if c.name not in roles), 0.8):
-            problem = f"there is no column {quoted(heading)}. Did you mean {quoted(likely)}?"
-            raise table.grid.error(f'{problem} If not, rename it, or start it with "Note".')
-        if flow := _mentioned_flow(heading):
-            raise table.grid.error(
-                f"is {quoted(heading)} the {flow.lower()}? Give all of that, as amounts, in one "
-                f'column headed "{flow}". Otherwise list it in the setting Tranches, or start '
-                'its heading with "Note".'
-            )
-        counts_years = len(table.indices) > 4 and is_counter(table.cells(heading))
-        if counts_years or _DOUBTFUL.search(plain(heading.replace("_", " "))):
-            raise _question(table, heading)
-    if unknown and "Benefits" in roles.values():
-        raise _question(table, unknown[0], ' beside "Benefits"' if "Benefits" in roles else "")
-    if len(unknown) < 2:
-        return
-    # A phrase describes a figure, where one word names a group.
-    for heading in reversed(unknown):
-        if not _name_in(heading).isalpha() or TOTAL.fits(heading):
-            raise _question(table, heading)
-    for (first, one), (second, other) in combinations(_with_role(roles, amounts, None).items(), 2):
-        if arithmetic.are_alike(one, other):
-            raise _question(table, second, f", or {quoted(first)} on another basis")
-    doubt = f"{listed(unknown)}. Check that each holds benefits, and list those in Tranches."
-    tell(table.grid.name, "Columns added up as tranches", doubt, is_doubt=True)
-
-
-def _question(table: Table, heading: str, otherwise: str = "") -> InputError:
-    return table.grid.error(
-        f"is {quoted(heading)} a tranche{otherwise}? List the columns of benefits in the setting "
-        'Tranches, or start its heading with "Note".'
-    )
+def _ask_and_warn(table: Table, roles: Roles) -> None:
+    grid, questions = table.grid, []
+    for heading, role in roles.items():
+        typed = table.heading(heading)
+        if role.certainty == "open":
+            problem = f"{quoted(typed)} {role.why}.".replace("?.", "?")
+            problem += f" To leave it out, {grid.remedy(typed, IGNORE)}."
+            if not TOTAL.fits(heading):
+                held = BENEFITS if role.name == IGNORE else role.name
+                problem += f" If it holds each year's {held.lower()}, {grid.remedy(typed, held)}."
+            questions.append(grid.error(problem, at=(table.header, table.positions[heading])))
+        elif role.certainty == "likely":
+            other = BENEFITS if role.name == IGNORE else IGNORE
+            remedy = f"If that is right, {grid.remedy(typed, role.name)}; if not, end it in {other}"
+            doubt(grid.name, quoted(typed), f"it {role.why}. {remedy}")
+    raise_together(questions)

@@ -2,39 +2,37 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlalm.errors import read_each
 from xlalm.limits import MAX_TRANCHES, check_count
 from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Rule, Tranche
 from xlalm.tables.cells import Cell, CellError, is_number, to_amount, to_text
 from xlalm.tables.dates import to_dates
-from xlalm.tables.grid import Grid, Kind
+from xlalm.tables.grid import IGNORE, Grid
+from xlalm.tables.headings import parsed, split_unit
 from xlalm.tables.inputs.cashflow_columns import (
-    NORMAL_COST,
-    RULE,
     TRANCHES,
-    PassedOver,
     Roles,
     find_flows,
+    roles_in_block,
     roles_of,
-    suffix_of,
 )
+from xlalm.tables.inputs.cashflow_names import BENEFITS, NORMAL_COST
+from xlalm.tables.inputs.cashflow_rules import RULE, stated_rule
 from xlalm.tables.inputs.cashflow_years import YEAR, in_order
 from xlalm.tables.kinds import Number, Rate
-from xlalm.tables.labels import key, nearest, plain, quoted, with_plain_signs
-from xlalm.tables.layout import split_unit
+from xlalm.tables.labels import key, plain, quoted
 from xlalm.tables.reader import Row, Table
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt, tell
 from xlalm.tables.settings import Setting, Settings
 
-# Such a heading must not quietly take the rule of the settings.
-_SPEAKS_OF_INDEXATION = re.compile(r"%|index|\b(capped|cpi|rpi|lpi|nominal|inflation)\b")
-_IN_TODAYS_PRICES = re.compile(r"\b[cr]pi (basis|terms|prices)\b")
 # A valuation on 1 January opens its calendar year, which is then year 1.
 _VALUED_AT = re.compile(r"\b(?:at|as of) (?!0?1(?:st)? jan)\d\d?(?:st|nd|rd|th)? [a-z]+ (\d{4})\b")
 _INCREASE = Rate(-0.2, 0.4)
+_RULES = "(none), (full), (conditional), (fixed 3%) or (capped 0% to 5%)"
 
 
 @dataclass(frozen=True)
@@ -88,56 +86,56 @@ class _Amount:
 def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> CashFlowTable:
     """`in_block` if the table is part of the result of ALM_FUND."""
     table = find_flows(grid)
-    rows = in_order(table)
-    roles = roles_of(table, rows, settings[TRANCHES.name], in_block)
-    columns = [heading for heading, role in roles.items() if isinstance(role, str)]
+    rows = in_order(table, settings.given("Timing") or "mid")
+    roles = roles_in_block(table) if in_block else roles_of(table, rows, settings[TRANCHES.name])
+    columns = [heading for heading, role in roles.items() if role.name != IGNORE]
     unit = _unit_of(table, columns)
     valuation_row = None
     if not in_block and _is_valuation_row(rows[0], columns):
         valuation_row, rows = to_text(rows[0].cell(YEAR.name)), rows[1:]
 
     def headed(role: str) -> list[str]:
-        return [heading for heading, its in roles.items() if its == role]
+        return [heading for heading, its in roles.items() if its.name == role]
 
-    def total(role: str, kind: Kind[float]) -> tuple[float, ...]:
-        amounts = [[row.read(heading, kind) for row in rows] for heading in headed(role)]
+    def total(role: str, headings: Sequence[str] = ()) -> tuple[float, ...]:
+        amounts = [_amounts(rows, each, role, sign) for each in headings or headed(role)]
         return tuple(np.sum([[0.0] * len(rows), *amounts], axis=0).tolist())
 
-    def tranche(heading: str, amounts: tuple[float, ...]) -> Tranche:
-        name, indexation = _split(heading, settings["Indexation"], settings, grid)
-        return Tranche(name, amounts, indexation)
+    def tranche(heading: str, role: str = BENEFITS) -> Tranche:
+        name, indexation = _indexation(table, heading, role, settings, in_block)
+        return Tranche(name, total(role, [heading] if heading in roles else ()), indexation)
 
+    sign = _sign_of_outgo(rows, headed(BENEFITS))
     check_count(len(headed("Benefits")), MAX_TRANCHES, "tranches", grid.name)
     for role in ("Accrual", NORMAL_COST, "Payroll"):
         if len(headed(role)) > 1:
             raise grid.error(f"several columns hold {role.lower()}. Add them up into one.")
-    tranches = tuple(
-        tranche(heading, tuple(row.read(heading, _Amount()) for row in rows))
-        for heading in headed("Benefits")
-    )
+    tranches = tuple(read_each(tranche, headed(BENEFITS)))
     if not tranches:
-        raise grid.error('the column "Benefits" is missing. Add it, or a column for each tranche.')
+        problem = 'the column "Benefits" is missing. Add it, or a column for each tranche.'
+        for heading in [each for each in roles if each not in columns][-1:]:
+            problem += f" If {quoted(heading)} is it, {grid.remedy(heading, BENEFITS)}."
+        raise grid.error(problem)
     if len({key(each.name) for each in tranches}) < len(tranches):
         raise grid.error("two tranches have the same name. Give each a name of its own.")
     if not any(any(each.benefits) for each in tranches):
         raise grid.error("every benefit is zero. Enter the benefits that have been accrued.")
-    accrual = tranche(next(iter(headed("Accrual")), "Accrual"), total("Accrual", _Amount()))
+    accrual = tranche(next(iter(headed("Accrual")), "Accrual"), "Accrual")
     normal_cost = None
-    if any(costs := total(NORMAL_COST, _Amount())):
+    if any(total(NORMAL_COST)):
         if any(accrual.benefits):
             raise grid.error(
                 "Normal cost says that the benefits include future service, so Accrual would "
                 "count it twice. Remove one of the two columns."
             )
-        indexation = _normal_cost_indexation(table, headed(NORMAL_COST)[0], settings, in_block)
-        normal_cost = Tranche(NORMAL_COST, costs, indexation)
+        normal_cost = replace(tranche(headed(NORMAL_COST)[0], NORMAL_COST), name=NORMAL_COST)
     flows = CashFlows(
         tranches,
-        total("Contributions", _Amount(may_be_negative=True)),
-        total("Expenses", _Amount()),
+        total("Contributions"),
+        total("Expenses"),
         accrual,
         normal_cost,
-        total("Payroll", _Amount()) if headed("Payroll") else None,
+        total("Payroll") if headed("Payroll") else None,
     )
     indexed = {"Benefits": tranches, "Accrual": (accrual,), NORMAL_COST: (normal_cost,)}
     rules = {
@@ -147,6 +145,9 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
         if each
     }
     _tell_columns(grid, roles, rules)
+    _doubt_titles(
+        table, settings, [each for each in headed(BENEFITS) if not _rule_text(table, each)]
+    )
     _tell_amounts(rows, columns, unit)
     return CashFlowTable(flows, tuple(each for each in roles if each not in columns), valuation_row)
 
@@ -162,7 +163,7 @@ def _in_words(rule: Indexation) -> str:
 
 
 def _unit_of(table: Table, columns: Sequence[str]) -> str:
-    typed = (text for column in columns for text in table.headings(column)[:1])
+    typed = map(table.heading, columns)
     units = {key(unit): text for text in typed if (unit := split_unit(text)[1]) not in ("", "p.a.")}
     if len(units) > 1:
         first, second, *_ = map(quoted, units.values())
@@ -172,7 +173,7 @@ def _unit_of(table: Table, columns: Sequence[str]) -> str:
 
 def _is_valuation_row(first: Row, columns: Sequence[str]) -> bool:
     """Whether the row holds nothing, and its year is that of a valuation date in a heading."""
-    headings = (text for column in columns for text in first.table.headings(column)[:1])
+    headings = map(first.table.heading, columns)
     valued_in = {int(year) for text in headings for year in _VALUED_AT.findall(plain(text))}
     dates = to_dates([first.cell(YEAR.name)])
     if not dates or dates[0].year not in valued_in:
@@ -181,61 +182,97 @@ def _is_valuation_row(first: Row, columns: Sequence[str]) -> bool:
     return not any(first.optional(column, amount) for column in columns)
 
 
-def _normal_cost_indexation(
-    table: Table, heading: str, settings: Settings, in_block: bool
-) -> Indexation:
-    typed = " ".join(table.headings(heading)[:1])
-    if split_unit(typed)[1] == "%":
-        raise table.grid.error("give the normal cost as amounts, not as a rate.", quoted(typed))
-    indexation = _split(heading, "none", settings, table.grid)[1]
-    if indexation.rule != "conditional":
-        return indexation
-    if in_block:  # Format 1 took the column for a tranche, under the default rule.
-        return Indexation("none")
-    problem = "a normal cost cannot be conditional. End its heading in (none), (full) or (capped)."
-    raise table.grid.error(problem, quoted(heading))
+def _sign_of_outgo(rows: Sequence[Row], tranches: Sequence[str]) -> int:
+    """-1 if all benefits are shown as negative amounts, as in a statement of cash flows."""
+    amount = _Amount(may_be_negative=True)
+    if any(row.read(each, amount) > 0 for each in tranches for row in rows):
+        return 1
+    tell(rows[0].table.grid.name, "Signs", "payments are shown as negative amounts")
+    return -1
 
 
-def _split(heading: str, rule: Rule, settings: Settings, grid: Grid) -> tuple[str, Indexation]:
-    """The tranche's name, and the rule in brackets after it or else `rule`."""
-    heading = split_unit(heading)[0] or heading
-    name = heading
-    floor, cap = settings["Indexation floor"], settings["Indexation cap"]
-    suffix, text = suffix_of(heading), with_plain_signs(heading)
-    inside = text.rpartition("(")[2].rstrip(")") if "(" in text else ""
-    words = _IN_TODAYS_PRICES.sub("", plain(text)) if rule == "full" else plain(text)
-    if suffix and suffix.rule:
-        name, rule = suffix.name, suffix.rule
-        if suffix.bounds:
-            try:
-                floor, cap = (_INCREASE.read(bound, "") for bound in suffix.bounds)
-            except CellError as fault:
-                raise grid.error(str(fault), quoted(heading)) from None
-            rule = "capped"
-    elif nearest(inside, RULE.options, 0.7) or _SPEAKS_OF_INDEXATION.search(words):
-        rules = "(none), (full), (conditional) or (capped 0% to 5%)"
-        problem = f"write the rule as one of {rules}, at the end of the heading."
-        raise grid.error(problem, quoted(heading))
-    if rule != "capped":
-        return name, Indexation(rule)
-    if floor > cap:
-        problem = f"the indexation floor {floor:.2%} is above the cap {cap:.2%}. Swap them."
-        raise grid.error(problem, quoted(heading))
-    return name, Indexation(rule, floor, cap)
+def _amounts(rows: Sequence[Row], heading: str, role: str, sign: int) -> list[float]:
+    """A column's amounts, with payments positive whatever the table's `sign` for them."""
+    typed = [row.read(heading, _Amount(may_be_negative=True)) for row in rows]
+    if sign < 0 and role != "Contributions" and max(typed) <= 0:
+        return [abs(each) for each in typed]
+    if role != "Contributions":
+        return [row.read(heading, _Amount()) for row in rows]
+    if min(typed) < 0 and max(typed) <= 0:
+        problem = "negative, so taken as paid to the sponsor. If it is paid in, make it positive"
+        doubt(rows[0].table.grid.name, quoted(heading), problem)
+    return typed
+
+
+def _rule_text(table: Table, heading: str) -> str:
+    """The text that states the column's rule, if any does: its answer's role, or its heading."""
+    answer = table.grid.answer_for(table.heading(heading)) if heading in table.positions else None
+    texts = (answer.role if answer else "", heading)
+    return next((x for x in texts if stated_rule(x).rule or not stated_rule(x).is_sure), "")
+
+
+def _indexation(
+    table: Table, heading: str, role: str, settings: Settings, in_block: bool
+) -> tuple[str, Indexation]:
+    """The column's name, and the rule that it states or else the usual one."""
+    grid, stated = table.grid, stated_rule(_rule_text(table, heading) or heading)
+    usual: Rule = "none" if role == NORMAL_COST else settings["Indexation"]
+    typed = table.heading(heading) if heading in table.positions else heading
+    is_real = "real" in parsed(heading).qualifiers and not stated.rule and not in_block
+    if is_real and usual in ("conditional", "none") and not settings.given("Indexation"):
+        stated = replace(stated, rule="full", is_sure=False)
+    if role == NORMAL_COST and split_unit(typed)[1] == "%":
+        raise grid.error("give the normal cost as amounts, not as a rate.", quoted(typed))
+    if not stated.is_sure and not stated.rule:
+        remedy = grid.remedy(typed, f"{role} (RULE)")
+        raise grid.error(f"its rule is unclear. Take one of {_RULES}, and {remedy}.", quoted(typed))
+    rule = stated.rule or usual
+    if role == NORMAL_COST and rule == "conditional":
+        if not in_block:  # Format 1 took the column for a tranche, under the default rule.
+            problem = "a normal cost cannot be conditional. Use (none), (full) or (capped)."
+            raise grid.error(problem, quoted(typed))
+        rule = "none"
+    indexation = Indexation(rule)
+    if rule == "capped":
+        floor = settings["Indexation floor"] if stated.floor is None else stated.floor
+        cap = settings["Indexation cap"] if stated.cap is None else stated.cap
+        if not _INCREASE.lowest <= floor <= cap <= _INCREASE.highest:
+            problem = f"the indexation floor {floor:.2%} is above the cap {cap:.2%}. Swap them."
+            raise grid.error(problem if floor > cap else "keep it from -20% to 40%.", quoted(typed))
+        indexation = Indexation(rule, floor, cap)
+    if not stated.is_sure or (is_real and rule == "none"):
+        remedy = grid.remedy(typed, f"{role} ({_in_words(indexation)})")
+        problem = f"its indexation is taken as {_in_words(indexation)}. If that is right, {remedy}"
+        doubt(grid.name, quoted(typed), f"{problem}; if not, put its own rule in the brackets")
+    return stated_rule(heading).name, indexation
+
+
+def _doubt_titles(table: Table, settings: Settings, unruled: Sequence[str]) -> None:
+    """Warn if a title contradicts the setting Indexation, which the columns `unruled` follow."""
+    rule = settings.given("Indexation")
+    for text in (*table.titles(), *table.titles(below=True)) if unruled else ():
+        said, problem = parsed(text).qualifiers, ""
+        if said & {"nominal", "including increases"} and rule not in (None, "none"):
+            problem = f"Indexation = {rule} would add the increases twice. Set it to none"
+        elif "real" in said and rule in (None, "none"):
+            problem = "no increases are guaranteed. Set Indexation to the scheme's rule"
+        elif "not yearly" in said:
+            problem = "each row is taken as a whole year's amount. Check that it is"
+        if problem:
+            doubt(table.grid.name, "Indexation", f"the table says {quoted(text)}, but {problem}")
 
 
 def _tell_columns(grid: Grid, roles: Roles, rules: Mapping[str, Indexation]) -> None:
     used, passed = [], []
     for heading, role in roles.items():
-        if isinstance(role, PassedOver):
-            passed.append((f"{heading}: {role.reason}", role.is_doubt))
+        if role.name == IGNORE:
+            passed.append(f"{heading}: {role.why.removeprefix('is left out, as ')}")
         else:
             rule = f", indexation {_in_words(rules[heading])}" if heading in rules else ""
-            used.append(f"{heading}: {str(role).lower()}{rule}")
+            used.append(f"{heading}: {role.name.lower()}{rule}")
     tell(grid.name, "Columns used", "; ".join(used))
-    for is_doubt in (False, True):
-        if texts := [text for text, doubted in passed if doubted == is_doubt]:
-            tell(grid.name, "Columns passed over", "; ".join(texts), is_doubt)
+    if passed:
+        tell(grid.name, "Columns passed over", "; ".join(passed))
 
 
 def _tell_amounts(rows: Sequence[Row], columns: Sequence[str], unit: str) -> None:

@@ -4,7 +4,7 @@ Each is found, its kind is settled, its cells are converted, and the whole is ch
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import expm1
 from typing import cast
@@ -14,13 +14,13 @@ import numpy as np
 from xlalm.realfund.economy.curve import Compounding, Curve
 from xlalm.tables.files.published_files import DNB_RATE
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.curve_columns import CurveCells, Wanted, find_curve, names_rate
+from xlalm.tables.headings import parsed, split_unit
+from xlalm.tables.inputs.curve_columns import CurveCells, Wanted, find_curve, names_rate, says_real
 from xlalm.tables.inputs.curve_kind import COMPOUNDINGS, KINDS, options_in, said_of, settled
 from xlalm.tables.inputs.curve_quotes import read_quotes
 from xlalm.tables.kinds import Choice, Text
 from xlalm.tables.labels import quoted, words
-from xlalm.tables.layout import split_unit
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt, tell
 from xlalm.tables.settings import Setting, Settings
 
 _TYPE_SYNONYMS = {
@@ -29,6 +29,7 @@ _TYPE_SYNONYMS = {
     "forwards": "forward",
     "forward rates": "forward",
 }
+_COMPOUNDING = Choice(("annual", "semiannual", "continuous"), {"yearly": "annual"})
 CURVE_NAME = Setting(
     "Curve name",
     Text(),
@@ -45,7 +46,7 @@ CURVE = (
     ),
     Setting(
         "Compounding",
-        Choice(("annual", "semiannual", "continuous"), {"yearly": "annual"}),
+        _COMPOUNDING,
         "annual",
         "Of zero or forward rates; for par yields, how often the coupon is paid.",
         ("Curve compounding",),
@@ -68,9 +69,22 @@ INFLATION_CURVE = (
         added=True,
     ),
 )
+INFLATION_COMPOUNDING = Setting(
+    "Inflation compounding",
+    _COMPOUNDING,
+    None,
+    "Of the breakeven rates. Left out, as their table says, and else annual.",
+    added=True,
+)
 
 _INFLATION = re.compile(r"\b(break[- ]?evens?|inflation|cpih?|rpi|hicpx?)\b")
+_BREAKEVEN = re.compile(r"\b(?:break[- ]?evens?|implied (?:inflation|[cr]pi))\b")
 _SWAP = re.compile(r"\bswaps?\b")
+_ANNUAL: Mapping[str, Callable[[float], float]] = {
+    "annual": float,
+    "semiannual": lambda rate: (1 + rate / 2) ** 2 - 1,
+    "continuous": expm1,
+}
 _BUILDERS = {
     "zero": Curve.of_zero_rates,
     "par": Curve.of_par_yields,
@@ -94,14 +108,18 @@ class CurveTable:
 
 
 def read_curve(grid: Grid, settings: Settings) -> CurveTable:
-    given = _given(settings, "Curve type")
+    given = settings.given("Curve type")
 
     def says_kind(texts: Sequence[str]) -> bool:
-        return any(given in options_in(text, KINDS) for text in texts[-1:])
+        return any((given or "zero") in options_in(text, KINDS) for text in texts[-1:])
 
-    signs = (names_rate, says_kind) if given == "zero" else (says_kind, names_rate)
-    cells = find_curve(grid, Wanted(CURVE_NAME.name, settings[CURVE_NAME.name], signs))
+    signs = (says_kind, names_rate) if given in ("par", "forward") else (names_rate, says_kind)
+    others = (lambda texts: not _says_inflation(texts),)
+    cells = find_curve(grid, Wanted(CURVE_NAME.name, settings[CURVE_NAME.name], signs + others))
     _check_dnb(cells, settings)
+    _refuse_real(grid, cells, "nominal rates")
+    if _BREAKEVEN.search(words(cells.heading)) and not grid.answer_for(cells.heading):
+        doubt(grid.name, quoted(cells.heading), "taken for interest rates. Give those here")
     said = said_of(cells, KINDS)
     # Published yields by date, and swap rates, are seldom zero rates.
     is_swap = any(_SWAP.search(words(text)) for text in (*cells.headings, *cells.titles))
@@ -110,7 +128,7 @@ def read_curve(grid: Grid, settings: Settings) -> CurveTable:
         problem = "these may be par yields. Set Curve type to par, or to zero if they are not."
         raise grid.error(problem, quoted(cells.heading))
     kind = settled(cells, said, "Kind of curve", "Curve type", given, "zero")
-    compounding = _compounding(cells, _given(settings, "Compounding"))
+    compounding = _compounding(cells, "Compounding", settings)
     quotes = read_quotes(cells, settings, kind == "forward")
     return _checked(cells, quotes, kind, compounding)
 
@@ -119,24 +137,32 @@ def read_inflation_curve(grid: Grid, settings: Settings) -> CurveTable:
     """Breakeven rates, as a curve whose −log_discount(t) is the log of the price index at t.
 
     They compound annually, as `Inflation` does, whatever `Compounding` says of the interest rates.
-    Those that the table says compound otherwise are converted.
+    Those that compound otherwise, by `Inflation compounding` or the table's words, are converted.
     """
     setting = "Inflation curve name"
     cells = find_curve(grid, Wanted(setting, settings[setting], (_says_inflation, names_rate)))
     if cells.heading == DNB_RATE or any("par" in options_in(t, KINDS) for t in cells.headings):
         problem = "give breakeven inflation as zero or forward rates, compounded annually."
         raise grid.error(problem, quoted(cells.heading))
+    _refuse_real(grid, cells, "breakeven inflation, which is (1 + nominal) / (1 + real) - 1")
     said = said_of(cells, {name: each for name, each in KINDS.items() if name != "par"})
     setting = "Inflation curve type"
     kind = settled(cells, said, "Kind of curve", setting, settings[setting], _like_curve(settings))
-    compounding = _compounding(cells, None)
-    quotes = read_quotes(cells, settings, kind == "forward")
+    compounding = _compounding(cells, "Inflation compounding", settings)
+
+    def annual(at: int) -> dict[float, float]:
+        quotes = read_quotes(replace(cells, at=at), settings, kind == "forward")
+        return {years: _ANNUAL[compounding](rate) for years, rate in quotes.items()}
+
+    quotes = annual(cells.at)
     if compounding != "annual":
         tell(grid.name, "Compounding", f"Converted from {compounding}")
+    if cells.real_beside is not None and not _says_inflation([cells.heading]):
+        real = annual(cells.real_beside)
         quotes = {
-            years: expm1(rate) if compounding == "continuous" else (1 + rate / 2) ** 2 - 1
-            for years, rate in quotes.items()
+            years: (1 + quotes[years]) / (1 + real[years]) - 1 for years in quotes if years in real
         }
+        cells = replace(cells, heading=f"{cells.heading} over the real yield")
     return _checked(cells, quotes, kind, "annual")
 
 
@@ -145,30 +171,27 @@ def settings_as_read(
 ) -> Settings:
     """With what the tables' words settled, so that their bare quotes mean the same again."""
     was_set = settings.was_given("Inflation curve type")
-    settings = _with_given(settings, "Curve type", curve.kind)
-    settings = _with_given(settings, "Compounding", curve.compounding)
+    settings = settings.with_given("Curve type", curve.kind)
+    settings = settings.with_given("Compounding", curve.compounding)
     if inflation and inflation.kind != _like_curve(settings):
-        settings = _with_given(settings, "Inflation curve type", inflation.kind)
+        settings = settings.with_given("Inflation curve type", inflation.kind)
         is_unsaid = not options_in(inflation.heading, KINDS) and not was_set
         if is_unsaid and inflation.kind == "zero":
-            doubt = "Read as zero rates, beside a forward curve. Set Inflation curve type"
-            tell("inflation curve", "Kind of curve", doubt, True)
+            worry = "Read as zero rates, beside a forward curve. Set Inflation curve type"
+            doubt("inflation curve", "Kind of curve", worry)
     return settings
 
 
-def _with_given(settings: Settings, name: str, value: str) -> Settings:
-    return Settings(
-        tuple(
-            replace(each, value=value, defaulted=False)
-            if each.name == name and each.value != value
-            else each
-            for each in settings.used
-        )
-    )
-
-
-def _given(settings: Settings, name: str) -> str | None:
-    return settings[name] if settings.was_given(name) else None
+def _refuse_real(grid: Grid, cells: CurveCells, wanted: str) -> None:
+    """Real yields look like any other rates, so only an answer lets them pass."""
+    is_plain = "nominal" in parsed(cells.heading).qualifiers or grid.answer_for(cells.heading)
+    titles = (text for text in cells.titles if re.search("rate|curve|yield|spot", words(text)))
+    for text in () if is_plain else (cells.heading, *titles):
+        if says_real([text]) and not _BREAKEVEN.search(words(f"{cells.heading} {text}")):
+            raise grid.error(
+                f"{quoted(text)} speaks of real yields, but this table holds {wanted}. Give those "
+                f"instead. Only if these are what you mean, {grid.remedy(cells.heading, 'Rate')}."
+            )
 
 
 def _like_curve(settings: Settings) -> str:
@@ -179,9 +202,9 @@ def _says_inflation(texts: Sequence[str]) -> bool:
     return any(_INFLATION.search(words(text)) for text in texts[-1:])
 
 
-def _compounding(cells: CurveCells, given: str | None) -> str:
+def _compounding(cells: CurveCells, setting: str, settings: Settings) -> str:
     said = said_of(cells, COMPOUNDINGS)
-    return settled(cells, said, "Compounding", "Compounding", given, "annual")
+    return settled(cells, said, "Compounding", setting, settings.given(setting), "annual")
 
 
 def _check_dnb(cells: CurveCells, settings: Settings) -> None:

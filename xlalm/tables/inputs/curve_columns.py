@@ -8,8 +8,10 @@ from datetime import date
 from xlalm.errors import InputError
 from xlalm.limits import MAX_POINTS, check_count
 from xlalm.tables.cells import Cell, is_error, is_number, to_text
+from xlalm.tables.columns import Column, reheaded, role_in
 from xlalm.tables.dates import is_date, to_dates
 from xlalm.tables.grid import Grid
+from xlalm.tables.headings import parsed, vocabulary
 from xlalm.tables.inputs.curve_maturities import (
     coded_series,
     could_be_maturities,
@@ -20,10 +22,11 @@ from xlalm.tables.inputs.curve_maturities import (
 )
 from xlalm.tables.labels import key, listed, plain, quoted, suggestion, words
 from xlalm.tables.layout import SEARCHED, data_rows, is_note, is_words, with_units_in_header
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt, tell
 
-_RATE = re.compile(r"(?:(?:zero|spot|discount) ?)?rates?|spot|yield")
-_BRACKETS = re.compile(r"[(\[].*|\b(?:in )?(?:percent|bps?)\b|(?:\bin )?%|p\.a\.|[*†]")
+RATE = Column("Rate", ("Spot", "Yield"), extras="zero spot discount rate")
+COLUMNS = (Column("Maturity"), RATE)
+_REAL = re.compile(r"\b(?:(?:index|inflation)[ -]linked|linkers?|tips)\b")
 _PRICES = re.compile(r"\b(?:discount factors?|df|prices?)\W*$")
 _SHORT_END = re.compile(r"\d|^(?:o/?n|overnight|spot|cash|today)?$")
 _DAY_OR_MONTH = re.compile(r"(?:0?\d|1[0-2])[-/. ](?:0?\d|1[0-2])[-/. ]\d\d.*")
@@ -59,6 +62,8 @@ class CurveCells:
     side_headings: Sequence[str] = ()
     titles: Sequence[str] = ()
     is_series: bool = False
+    real_beside: int | None = None
+    """The place of the only other column of rates, if it holds real yields."""
 
     def label(self, row: int, column: str) -> str:
         """How an error names a cell."""
@@ -71,7 +76,17 @@ class CurveCells:
 
 
 def names_rate(texts: Sequence[str]) -> bool:
-    return any(_RATE.fullmatch(_BRACKETS.sub("", words(text)).strip(" :")) for text in texts)
+    """Whether any of the texts is a plain name for rates, apart from what it has in brackets."""
+    bare = (parsed(re.sub(r"[(\[].*", "", text)) for text in texts)
+    harmless = vocabulary(RATE.extras)
+    return any(each.says(parsed(x), harmless) for each in bare for x in ("Rate", *RATE.synonyms))
+
+
+def says_real(texts: Sequence[str]) -> bool:
+    """Whether any of the texts speaks of real yields, and not of nominal ones too."""
+    said = [(parsed(text).qualifiers, words(text)) for text in texts]
+    real = (("real" in each or _REAL.search(text)) and "nominal" not in each for each, text in said)
+    return any(real)
 
 
 def find_curve(grid: Grid, wanted: Wanted) -> CurveCells:
@@ -86,7 +101,10 @@ def find_curve(grid: Grid, wanted: Wanted) -> CurveCells:
         (row, at), texts = numbers[0], list(filter(is_words, grid.texts))
         return CurveCells(grid, (row,), at, headings=texts[-1:], titles=texts[:-1])
 
-    grid, side = find_maturities(grid)
+    named = [x.heading for x in grid.answers or () if role_in(x, grid.name, COLUMNS) == RATE.name]
+    wanted = replace(wanted, name=wanted.name or next(iter(named), None))
+    others = tuple(each for each in grid.answers or () if each.heading not in named)
+    grid, side = find_maturities(_with_months(reheaded(replace(grid, answers=others), COLUMNS)))
     grid, stem, wanted = _decoded(with_units_in_header(grid), side, wanted)
     start, is_headed = _first_row(grid, side)
     if not is_headed and not stem:
@@ -106,11 +124,11 @@ def find_curve(grid: Grid, wanted: Wanted) -> CurveCells:
     side_headings = _above(grid, side, start)
     used = [*side_headings[-1:], heading]
     tell(grid.name, "Columns used", listed(used, 240))
-    others = [texts[-1] for place, texts in columns.items() if place != at and texts]
+    unused = [texts[-1] for place, texts in columns.items() if place != at and texts]
     if is_date(heading):
         tell(grid.name, "Date", heading)
-    elif others:
-        tell(grid.name, "Columns passed over", listed(others, 240))
+    elif unused:
+        tell(grid.name, "Columns passed over", listed(unused, 240))
     if max(map(heads_maturities, side_headings), default=0) in (1, 2):
         _doubt_maturities(grid, start, side_headings[-1], columns, at)
     own = [
@@ -121,7 +139,20 @@ def find_curve(grid: Grid, wanted: Wanted) -> CurveCells:
     titles = [*_titles(grid, side, start, columns), *side_headings[-1:]]
     is_series = is_date(heading) or bool(stem)
     own += [stem] if stem else []
-    return CurveCells(grid, rows, at, side, heading, own, side_headings, titles, is_series)
+    real = [place for place, texts in columns.items() if place != at and says_real(texts[-1:])]
+    beside = real[0] if real and len(columns) == 2 else None
+    return CurveCells(grid, rows, at, side, heading, own, side_headings, titles, is_series, beside)
+
+
+def _with_months(grid: Grid) -> Grid:
+    """The grid with any columns Year and Month, side by side at its left, joined into dates."""
+    for at, row in enumerate(grid.rows[:SEARCHED]):
+        if [key(to_text(cell)) for cell in row[:2]] == ["year", "month"]:
+            dated = (
+                (f"{to_text(y)}-{to_text(m)}", None, *rest) for y, m, *rest in grid.rows[at + 1 :]
+            )
+            return replace(grid, rows=(*grid.rows[:at], ("Date", None, *row[2:]), *dated))
+    return grid
 
 
 def _doubt_maturities(grid: Grid, start: int, heading: str, columns: _Columns, at: int) -> None:
@@ -129,8 +160,8 @@ def _doubt_maturities(grid: Grid, start: int, heading: str, columns: _Columns, a
     for place, texts in columns.items():
         other, cells = "".join(texts[-1:]), [row[place] for row in grid.rows[start:]]
         if place != at and could_be_maturities(cells) and not numbers_rows(other, cells):
-            doubt = f"Taken from {quoted(heading)}, and not from {quoted(other)}"
-            tell(grid.name, "Maturities", f'{doubt}. Head the right column "Maturity"', True)
+            worry = f"Taken from {quoted(heading)}, and not from {quoted(other)}"
+            doubt(grid.name, "Maturities", f'{worry}. Head the right column "Maturity"')
 
 
 def _may_be_maturity(cell: Cell, is_coded: bool) -> bool:
@@ -163,7 +194,7 @@ def _decoded(grid: Grid, side: int, wanted: Wanted) -> tuple[Grid, str, Wanted]:
     last = max(years, key=years.__getitem__)
     example = f"Taken from codes: {quoted(to_text(cells[last]))} is {years[last]:g} years"
     is_plain = f"{years[last]:g}y" in key(to_text(cells[last]))
-    tell(grid.name, "Maturities", example, not is_plain)
+    (tell if is_plain else doubt)(grid.name, "Maturities", example)
     left = replace(wanted, name=None) if named else wanted
     return replace(grid, rows=tuple(map(tuple, rows))), stem, left
 
@@ -204,7 +235,7 @@ def _beside_row_numbers(grid: Grid, side: int, start: int, wanted: Wanted) -> in
     if len(uncounted) != 1:
         raise grid.error('several columns could be the maturities. Head the right one "Maturity".')
     taken = quoted(headings[uncounted[0]]) if headings[uncounted[0]] else "the other column"
-    tell(grid.name, "Maturities", f"Taken from {taken}, and not from the row numbers", True)
+    doubt(grid.name, "Maturities", f"Taken from {taken}, and not from the row numbers")
     return uncounted[0]
 
 
@@ -251,10 +282,18 @@ def _rate_column(
         heading = "".join(columns[at][-1:])
         is_count = numbers_rows(heading, [row[at] for row in grid.rows[start:]])
         is_price = _PRICES.search(words(heading)) is not None
-        return is_note(heading) or is_price or (is_count and (at < side or bool(heading)))
+        return (
+            is_note(heading)
+            or is_error(heading)
+            or is_price
+            or (is_count and (at < side or bool(heading)))
+        )
 
     if wanted.name is None:
         columns = {at: texts for at, texts in columns.items() if not is_aside(at)} or columns
+        columns = {
+            at: texts for at, texts in columns.items() if not says_real(texts[-1:])
+        } or columns
     days = _dated(grid, start, columns)
     headings = days or {at: texts[0] if texts else "Rate" for at, texts in columns.items()}
     marked = ([at for at, texts in columns.items() if sign(texts)] for sign in wanted.signs)
@@ -354,7 +393,7 @@ def _on_date(grid: Grid, days: Mapping[int, str], setting: str, day: str | None 
             f"the dates may have the day or the month first. Set {setting} to the text of one "
             f"of: {choices}."
         )
-    tell(grid.name, "Date", "Day and month were told apart by the order of the rows", True)
+    doubt(grid.name, "Date", "Day and month were told apart by the order of the rows")
     return ordered.pop()
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from xlalm.tables.inputs.curve_columns import CurveCells
 from xlalm.tables.labels import quoted, words
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt
 
 INSTANTANEOUS = "instantaneous"
 KINDS = {
@@ -65,8 +65,8 @@ def said_of(cells: CurveCells, patterns: Mapping[str, str]) -> Said | None:
             if meant and (is_alone or _ON_RATES.search(words(text))):
                 return Said(meant, text, place)
             if options[0] not in ("zero", "annual"):  # Such as "Forward plan".
-                doubt = f"{quoted(text)} was not taken to mean {options[0]} rates"
-                tell(cells.grid.name, "Kind of curve", doubt, True)
+                worry = f"{quoted(text)} was not taken to mean {options[0]} rates"
+                doubt(cells.grid.name, "Kind of curve", worry)
     return None
 
 
@@ -79,7 +79,7 @@ def settled(
         return given or usual
     found, text = " or ".join(said.options), quoted(said.text)
     if given and said.place == "name" and (found, given) != (INSTANTANEOUS, "forward"):
-        tell(grid.name, item, f"{setting} is {given}, though the name {text} says {found}", True)
+        doubt(grid.name, item, f"{setting} is {given}, though the name {text} says {found}")
         return given
     if found == INSTANTANEOUS:
         problem = "these are instantaneous rates. Give zero rates, or a forward rate per period."
@@ -94,6 +94,6 @@ def settled(
         problem = f"the {said.place} leaves it open what these are. Set {setting} to {found}."
     else:
         if said.place != "heading" and found != usual:
-            tell(grid.name, item, f"Taken as {found}, going by the {said.place} {text}", True)
+            doubt(grid.name, item, f"Taken as {found}, going by the {said.place} {text}")
         return found
     raise grid.error(problem, text)

@@ -19,11 +19,11 @@ _SPELLINGS = {
 }
 PER_YEAR = {"years": 1, "months": 12, "weeks": 52, "days": 365, "business days": 252}
 _UNIT = "|".join(_SPELLINGS.values())
-_PART = re.compile(rf"(\d[\d.,]*|\.\d+)[ -]?({_UNIT})(?![^\W\d_])\.? ?")
+_PART = re.compile(rf"(\d[\d.,]*|\.\d+)[ _-]?({_UNIT})(?![^\W\d_])\.? ?")
 _TENOR = re.compile(rf"(?:{_PART.pattern}){{1,3}}")
 _CODE = re.compile(r"(.*[^\d.])(\d+(?:\.\d+)?)")
 _MATURITY = re.compile(r"maturit\w+|terms?|tenors?|ttm|looptijd|(?:rest)?laufzeit|échéance|plazo")
-_FILLERS = {"in", "to", "of", "time", "remaining", "residual", "business", "calendar"}
+_FILLERS = {"in", "to", "of", "time", "remaining", "residual", "business", "calendar", "projection"}
 _LONGEST = 200
 
 

@@ -10,9 +10,9 @@ from xlalm.tables.inputs.curve_columns import CurveCells
 from xlalm.tables.inputs.curve_maturities import Maturity, is_tenor, unit_in
 from xlalm.tables.kinds import Number, Rate
 from xlalm.tables.labels import listed, plain, quoted, words
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt, tell
 from xlalm.tables.settings import Settings
-from xlalm.tables.stated_units import is_bare, question_of_percent, unit_said
+from xlalm.tables.units import AsFractions, is_bare, judged_unit, question_of_percent, unit_said
 
 _LOWEST, _HIGHEST = -0.1, 0.4
 LOWEST_BARE_RATE, HIGHEST_BARE_RATE = -0.05, 0.2
@@ -48,7 +48,8 @@ def _quoted(cells: CurveCells) -> CurveCells:
     left = [row for row, mark in marks.items() if _UNQUOTED.fullmatch(mark or "-" * is_dated)]
     if left and cells.side is not None:
         names = listed(to_text(grid.rows[row][cells.side]) for row in left)
-        tell(grid.name, "Maturities", f"Left out for want of a rate: {names}", not is_dated)
+        say = tell if is_dated else doubt
+        say(grid.name, "Maturities", f"Left out for want of a rate: {names}")
     return replace(cells, rows=tuple(row for row in cells.rows if row not in left))
 
 
@@ -81,7 +82,8 @@ def _maturities(cells: CurveCells, is_forward: bool) -> dict[int, float]:
         found = f"{len(years)}, from {shortest:.4g} to {longest:.4g} years"
         if not unit and longest >= 36 and not any(size % 3 for size in seen if size > 12):
             found += '. If they are months, head them "Term (months)"'
-            tell(grid.name, "Maturities", found, len(years) > 1 and longest % 12 == 0)
+            say = doubt if len(years) > 1 and longest % 12 == 0 else tell
+            say(grid.name, "Maturities", found)
         else:
             given = "" if unit in (None, "years") else f", given in {unit}"
             tell(grid.name, "Maturities", found + given)
@@ -95,7 +97,7 @@ def _unit_of_time(cells: CurveCells) -> str | None:
     for text in (*cells.titles, cells.grid.source):
         for unit in filter(None, map(unit_in, _TERMS_IN.findall(words(text)))):
             if unit != "years":
-                tell(cells.grid.name, "Maturities", f"In {unit}, going by {quoted(text)}", True)
+                doubt(cells.grid.name, "Maturities", f"In {unit}, going by {quoted(text)}")
             return unit
     return None
 
@@ -128,34 +130,30 @@ def _unit_of_rates(cells: CurveCells, settings: Settings) -> str:
         return grid.error(problem, cells.label(row, "Rate"), (row, cells.at))
 
     said, text = unit_said((*reversed(cells.headings), *cells.titles, grid.source))
-    if said == "basis points":
-        if max(highest, -lowest) <= _HIGHEST:
-            raise error(f"{number:g} is tiny for basis points. Correct it, or {quoted(text)}.")
-        if text not in cells.headings:
-            tell(grid.name, "Units", f"Basis points, going by {quoted(text)}", True)
-        return said
     # Excel stores a cell that shows 4% as 0.04, but a text file keeps the sign.
     is_typed = all(isinstance(grid.rows[each][cells.at], str) for each in bare)
-    if settings.in_percent:
-        has_small = any(0 < abs(numbers[each]) < 0.0025 for each in numbers if each not in bare)
-        if not (is_odd or has_small or (said and (is_typed or highest > 0.1))):
-            # Refused like a lone rate that is too small to be in percent.
-            grid.read(Rate(in_percent=True), row, cells.at, cells.label(row, "Rate"))
-        return "percent"
-    if said and not settings.was_given("Units"):
-        if highest > _HIGHEST or lowest < LOWEST_BARE_RATE:
-            if text not in cells.headings:
-                tell(grid.name, "Units", f"Percent, going by {quoted(text)}", True)
-            return said
-        if not is_odd and (is_typed or highest > 0.1):
-            raise error(
-                f"{quoted(text)} says percent, but {number:g} may be a fraction. For {number:g}%, "
-                f"set Units to percent. For {100 * number:g}%, set it to fraction."
-            )
+    look: AsFractions = "unlikely" if is_typed or highest > 0.1 else "likely"
+    look = "impossible" if highest > _HIGHEST or lowest < LOWEST_BARE_RATE else look
+    unit = judged_unit(said, settings.given("Units"), look)
+    if unit is None:
+        raise error(
+            f"{quoted(text)} says percent, but {number:g} may be a fraction. For {number:g}%, "
+            f"set Units to percent. For {100 * number:g}%, set it to fraction."
+        )
+    if unit == "basis points" and max(highest, -lowest) <= _HIGHEST:
+        raise error(f"{number:g} is tiny for basis points. Correct it, or {quoted(text)}.")
+    has_small = any(0 < abs(numbers[each]) < 0.0025 for each in numbers if each not in bare)
+    if unit == "percent" and not (is_odd or has_small or (said and look != "likely")):
+        # Refused like a lone rate that is too small to be in percent.
+        grid.read(Rate(in_percent=True), row, cells.at, cells.label(row, "Rate"))
+    if unit == "basis points" and text not in cells.headings:
+        doubt(grid.name, "Units", f"Basis points, going by {quoted(text)}")
+    if unit != "fraction":
+        return unit
     is_possible = lowest >= _LOWEST and highest <= _HIGHEST
     if is_odd and is_possible and (cells.side is not None or number > 0):
         raise error(question_of_percent(number))
     if not settings.was_given("Units") and (said or lowest < -0.02 or highest - lowest > 0.05):
-        doubt = f"{number:g} is read as {100 * number:g}%. For {number:g}%, enter '{number:g}%"
-        tell(grid.name, "Units", f"{doubt} and set Units to percent", True)
+        worry = f"{number:g} is read as {100 * number:g}%. For {number:g}%, enter '{number:g}%"
+        doubt(grid.name, "Units", f"{worry} and set Units to percent")
     return "fraction"

@@ -1,5 +1,7 @@
 """The frontier's own tables: limits on groups, a mix, and the surplus returns asked for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xlalm.arrays import Floats
@@ -8,14 +10,14 @@ from xlalm.limits import MAX_ASSETS, check_count
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import ASSET, WEIGHT, Market
 from xlalm.tables.inputs.policy import MAX, MIN, read_limits
-from xlalm.tables.inputs.rates import read_rates
 from xlalm.tables.kinds import SMALLEST_LIKELY_PERCENT, Number, Rate, read_series
 from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.reader import Column, Row, read_table
 from xlalm.tables.settings import Settings
+from xlalm.tables.units import read_rates
 
 GROUP = Column("Group", ("Groups", "Category", "Name"), required=True)
-_WEIGHT = Column(WEIGHT.name, (*WEIGHT.synonyms, "Value"), required=True)
+_WEIGHT = replace(WEIGHT, synonyms=(*WEIGHT.synonyms, "Value"), required=True)
 _OPTIMAL = Column(WEIGHT.name, (*WEIGHT.synonyms, "Surplus"), required=True)
 _CASH_ROWS = ("Cash", "Cash at the interest rate")
 # Weights printed to two decimals of a percent may miss 100% by this much.

@@ -1,9 +1,7 @@
 """The `model` argument of a simulation: the stylised fund's settings, or a real fund."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.imported import ImportedEconomy
@@ -20,6 +18,7 @@ from xlalm.tables.inputs.assets import REPAIR_MATRIX, Market, read_market
 from xlalm.tables.inputs.cashflows import INDEXATION, CashFlowTable, read_cashflows
 from xlalm.tables.inputs.curve import (
     CURVE,
+    INFLATION_COMPOUNDING,
     INFLATION_CURVE,
     CurveTable,
     read_curve,
@@ -27,19 +26,19 @@ from xlalm.tables.inputs.curve import (
     settings_as_read,
 )
 from xlalm.tables.inputs.frontier_settings import FUND_FRONTIER
-from xlalm.tables.inputs.fund_block import is_fund_block, tables_of_block
+from xlalm.tables.inputs.fund_block import is_fund_block, repeat_doubts, tables_of_block
 from xlalm.tables.inputs.fund_settings import SIMULATION, STYLISED_FUND, sampling_of
 from xlalm.tables.inputs.real_fund import (
     GENERATED_ECONOMY,
     REAL_FUND,
     asset_classes,
     conventions_of,
-    economy_notes,
     generated_economy,
     generated_inflation,
     mix_of,
 )
 from xlalm.tables.inputs.rules import RULES, rules_of
+from xlalm.tables.readings import gathering
 from xlalm.tables.scenarios.settings import SCENARIO_FILE
 from xlalm.tables.settings import Settings, read_settings, with_setting
 
@@ -54,6 +53,7 @@ REAL_SETTINGS = (
     *INFLATION_CURVE,
     FUND_FRONTIER,
     *RULES,
+    INFLATION_COMPOUNDING,
 )
 
 
@@ -86,16 +86,16 @@ class FundModel:
     sampling: Sampling
     settings: Settings
     inputs: RealInputs | None = None
-    notes: tuple[str, ...] = ()
-    """Where the model departs from what the inputs seem to say."""
 
 
 def read_fund_model(grid: Grid | None) -> FundModel:
     if grid is not None and is_fund_block(grid):
         tables, defaulted = tables_of_block(grid)
-        settings = read_settings(tables["model"], REAL_SETTINGS)
-        settings = settings.with_defaults(defaulted, REAL_SETTINGS)
-        return read_real_fund(tables, settings, in_block=True)
+        repeat_doubts(tables.get("notes", Grid("notes", ())))
+        with gathering(alone=True):  # The block's own tables leave nothing in doubt.
+            settings = read_settings(replace(tables["model"], answers=grid.answers), REAL_SETTINGS)
+            settings = settings.with_defaults(defaulted, REAL_SETTINGS)
+            return read_real_fund(tables, settings, in_block=True)
     settings = read_settings(grid, STYLISED_SETTINGS)
     fund = StylisedFund(
         risky_return=settings["Risky return"],
@@ -150,13 +150,9 @@ def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
     mix, rules = mix_of(market, settings), rules_of(settings)
     fund = RealFund(flows, curve, assets, mix, economy, given.conventions, rules)
     _ = fund.liability.present_value  # Refuses a fund that owes nothing.
-    notes = economy_notes(fund)
-    if market.repair:
-        notes.append(market.repair.description)
     if isinstance(economy, ImportedEconomy):
         settings = settings.with_value("Scenarios", sampling.n_scenarios)
-        notes += _curve_note(economy, given.curve, flows.n_years)
-    return FundModel(fund, sampling, settings_in_use(given, settings), inputs, tuple(notes))
+    return FundModel(fund, sampling, settings_in_use(given, settings), inputs)
 
 
 def valuation_of(inputs: LiabilityInputs, settings: Settings) -> Valuation:
@@ -181,15 +177,5 @@ def settings_in_use(inputs: LiabilityInputs, settings: Settings) -> Settings:
     else:
         unused = [each.name for each in SCENARIO_FILE]
     unused += ["Inflation"] if inputs.inflation else [each.name for each in INFLATION_CURVE]
+    unused += [] if settings.was_given(INFLATION_COMPOUNDING.name) else [INFLATION_COMPOUNDING.name]
     return settings_as_read(settings, inputs.curve, inputs.inflation).without(*unused)
-
-
-def _curve_note(economy: ImportedEconomy, given: CurveTable, n_years: int) -> list[str]:
-    terms = np.arange(1.0, n_years + 1)
-    gap = np.abs(economy.starting_curve(n_years).zero_rates(terms) - given.curve.zero_rates(terms))
-    if gap.max() < 1e-5:
-        return []
-    return [
-        "The simulation starts from the scenario file's own curve, which is up to "
-        f"{gap.max():.2%} away from the curve table. The present value uses the table."
-    ]

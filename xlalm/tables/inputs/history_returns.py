@@ -16,7 +16,7 @@ from xlalm.tables.labels import key, plain, quoted
 from xlalm.tables.reader import Row
 from xlalm.tables.readings import tell
 from xlalm.tables.settings import Settings
-from xlalm.tables.stated_units import PER_ONE, unit_said
+from xlalm.tables.units import PER_ONE, judged_unit, unit_said
 
 HOLDS = "History holds"
 
@@ -58,7 +58,7 @@ def read_numbers(found: HistoryTable, rows: Sequence[Row], name: str) -> Series:
     is_code = np.array([bool(_NINES.fullmatch(f"{number:.10g}")) for number in typed])
     others = typed[~is_code & ~np.isnan(numbers)]
     is_far = np.abs(typed) > 1.5 * np.abs(others).max(initial=0)
-    is_code &= is_far | ((numbers < 0) & (others > 0).all())
+    is_code &= is_far | (typed <= -99) | ((numbers < 0) & (others > 0).all())
     if is_code.any():
         found.doubt("Rows", f"{typed[is_code][0]:g} in {quoted(name)} is taken for a gap.")
         numbers[is_code] = np.nan
@@ -79,7 +79,7 @@ def to_returns(
         if not holds:
             _refuse_levels(found, series, table, unit, frequency)
         if unit == "percent":
-            _check_small(found, series, table)
+            _check_small(found, series, table, frequency)
         values = series.numbers / np.where(series.is_bare, PER_ONE[unit], 1)
         is_log = _is_log(found, series, holds)
         tell(name, "Units", unit)
@@ -132,14 +132,12 @@ def _unit(
     said, setting = _unit_said(found, series), str(settings["Units"])
     if not said or said == setting or not series.bare.any():
         return setting
-    unit = said
-    if said == "percent" and settings.was_given("Units"):
-        unit = setting
-    elif setting == "fraction":
-        # Excel holds 4% as 0.04 whatever the heading says, so the numbers must bear it out.
-        alike = [each.bare for each in table if _unit_said(found, each) == said and each.bare.size]
-        if not any(_is_impossible(b, frequency) or _volatility(b, frequency) > 1 for b in alike):
-            unit = setting
+    alike = [each.bare for each in table if _unit_said(found, each) == said and each.bare.size]
+    is_absurd = any(_is_impossible(b, frequency) or _volatility(b, frequency) > 1 for b in alike)
+    declared = settings.given("Units")
+    # A history can hold anything, so its size never overrules Units.
+    unit = judged_unit(said, declared, "impossible" if is_absurd and not declared else "likely")
+    unit = unit if unit and (is_absurd or declared == "percent") else setting
     remedy = " If that is wrong, set Units to percent." if unit != said == "percent" else ""
     reading = f"1 is read as {100 / PER_ONE[unit]:g}%"
     found.doubt("Units", f"Where the table says {said}, {reading}.{remedy}")
@@ -182,7 +180,9 @@ def _refuse_levels(
         found.doubt("Read as", doubt)
 
 
-def _check_small(found: HistoryTable, series: Series, table: Sequence[Series]) -> None:
+def _check_small(
+    found: HistoryTable, series: Series, table: Sequence[Series], frequency: float
+) -> None:
     """Tiny numbers of percent are cash, or else cells that Excel shows as percentages."""
     bare = series.bare
     if not bare.any() or np.abs(bare).max() >= SMALLEST_LIKELY_PERCENT:
@@ -191,6 +191,9 @@ def _check_small(found: HistoryTable, series: Series, table: Sequence[Series]) -
     is_declared = _unit_said(found, series) or any(
         (np.abs(each.bare) >= SMALLEST_LIKELY_PERCENT).any() for each in table
     )
+    # Over a day or a week, bonds move this little too.
+    if frequency > 12 and (is_declared or _is_impossible(bare, frequency)):
+        return
     # Cash seldom changes sign.
     if not is_declared or (bare[1:] * bare[:-1] < 0).sum() > max(1, len(bare) / 5):
         series.rows[at].read(series.name, Rate(in_percent=True))

@@ -6,21 +6,18 @@ from dataclasses import dataclass, replace
 
 from xlalm.limits import MAX_ASSETS, check_count
 from xlalm.tables.cells import Cell, is_error, is_number, to_text
+from xlalm.tables.columns import Column, reheaded
 from xlalm.tables.dates import is_date
 from xlalm.tables.grid import Grid
+from xlalm.tables.headings import split_unit
 from xlalm.tables.kinds import Text
 from xlalm.tables.labels import key, plain, quoted
-from xlalm.tables.layout import (
-    data_rows,
-    is_counter,
-    is_words,
-    labels_rows,
-    split_unit,
-    with_units_in_header,
-)
+from xlalm.tables.layout import data_rows, is_counter, is_words, labels_rows, with_units_in_header
 from xlalm.tables.reader import Table
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt, tell
 
+COLUMNS = (Column("Date", ("Year", "Period")),)
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _PERIOD_HEADINGS = {"year", "date", "dates", "month", "monthend", "quarter", "period", "time"}
 _SUMMARY = re.compile(r"average|mean|median|std|dev|vol|annual|total|min|max|\d{4} ?- ?\d{4}")
 
@@ -35,12 +32,12 @@ class HistoryTable:
     title: str
 
     def doubt(self, item: str, text: str) -> None:
-        tell(self.table.grid.name, item, text, is_doubt=True)
+        doubt(self.table.grid.name, item, text)
 
 
 def find_history(grid: Grid, wanted: str | None) -> HistoryTable:
     """`wanted` is the setting Columns."""
-    grid = with_units_in_header(_running_down(grid))
+    grid = with_units_in_header(_running_down(_as_one_series(reheaded(grid, COLUMNS))))
     header = _header_row(grid)
     second = _second_header(grid, header)
     table, period = _name_columns(replace(grid, rows=grid.rows[:second]), header, wanted)
@@ -55,6 +52,25 @@ def find_history(grid: Grid, wanted: str | None) -> HistoryTable:
         place = f"{'column' if grid.turned else 'row'} {second + 1}"
         found.doubt("Rows", f"Only the first table is read. A second starts at {place}.")
     return found
+
+
+def _as_one_series(grid: Grid) -> Grid:
+    """A table of years down and months across, as a column of dates and one of returns."""
+    for at, row in enumerate(grid.rows[:100]):
+        if [plain(to_text(cell))[:3] for cell in row[1:13]] == _MONTHS:
+            years = (each for each in grid.rows[at + 1 :] if is_number(each[0]))
+            cells = [
+                [f"{to_text(x[0])}-{m:02}", x[m]]
+                for x in years
+                for m in range(1, 13)
+                if x[m] is not None
+            ]
+            tell(grid.name, "Layout", "years down and months across, read as one series")
+            titles = ([next(filter(None, each), None)] for each in grid.rows[:at])
+            return Grid.of(
+                grid.name, [*titles, ["Date", "Return"], *cells], "", (0, 0), grid.decimal_mark
+            )
+    return grid
 
 
 def _running_down(grid: Grid) -> Grid:
@@ -109,6 +125,7 @@ def _name_columns(grid: Grid, header: int, wanted: str | None) -> tuple[Table, s
         at
         for at, cells in columns.items()
         if at not in labelling and any(is_number(cell) or is_error(cell) for cell in cells)
+        if not to_text(grid.rows[header][at]).startswith("Note: ")
     ]
     places = {*list(columns)[:1], *labelling[:1], *numeric}
     indices = data_rows(grid, header + 1, places)

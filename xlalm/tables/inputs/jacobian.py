@@ -19,7 +19,7 @@ from xlalm.tables.readings import gathering
 
 FIT_COLUMNS = ("R squared", "Residual error", "Spare runs")
 """How well a regressed Jacobian fits. They stand beside its slopes, and are no parameters."""
-_COLUMNS = (replace(HORIZON, required=False), RISK_MEASURE, *map(Column, FIT_COLUMNS))
+_COLUMNS = (HORIZON, RISK_MEASURE, *map(Column, FIT_COLUMNS))
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def can_head_slopes(name: str) -> bool:
     """Whether a column of this name would be read as a parameter, not as a label or a note."""
     try:
         grid = Grid.of("jacobian", [[RISK_MEASURE.name, name], ["A measure", 1.0]])
-        with gathering():  # This table is not the user's.
+        with gathering(alone=True):  # This table is not the user's.
             return bool(read_table(grid, _COLUMNS, keep_others=True).others)
     except InputError:
         return False

@@ -11,16 +11,17 @@ from xlalm.limits import MAX_YEARS
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import ASSET, Beside, Market, read_market
 from xlalm.tables.inputs.ldi_settings import ALLOCATOR, FUNDING_RATIO
-from xlalm.tables.inputs.rates import read_rates
 from xlalm.tables.kinds import Number, read_series
 from xlalm.tables.labels import key
 from xlalm.tables.reader import Column, read_table
 from xlalm.tables.settings import Settings, Value, read_settings
+from xlalm.tables.units import read_rates
 
 BOND = "Inflation-linked bond"
 
 _YEAR = Column("Year", ("Years", "To year"), required=True)
 _GROWTH = Column("Liability growth", ("Growth", "Growth rate", "Rate"), required=True)
+PATH_COLUMNS = (_YEAR, _GROWTH)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +116,7 @@ def names_bond(grid: Grid) -> bool:
 
 
 def _read_path(grid: Grid, horizon: float, in_percent: bool) -> LiabilityGrowth:
-    rows = read_table(grid, (_YEAR, _GROWTH)).rows(_YEAR.name)
+    rows = read_table(grid, PATH_COLUMNS).rows(_YEAR.name)
     years = [0.0]
     for row in rows:
         year = row.read(_YEAR.name, Number())

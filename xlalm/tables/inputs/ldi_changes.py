@@ -15,6 +15,7 @@ from xlalm.tables.reader import Column, Row, read_table, spellings
 
 _PARAMETER = Column("Parameter", ("Setting", "Name"), required=True)
 _MULTIPLIER = Column("Multiplier", ("Factor", "Multiple", "Coefficient"), required=True)
+COLUMNS = (_PARAMETER, _MULTIPLIER)
 _KINDS = {each.name: each.kind for each in PARAMETERS}
 _NAMES = spellings(Column(each.name, each.synonyms) for each in PARAMETERS)
 _TABLE_1 = {
@@ -82,7 +83,7 @@ def variant(model: AllocatorModel, setting: str, value: float) -> AllocatorModel
 
 
 def _rows(grid: Grid) -> list[Row]:
-    table = read_table(grid, (_PARAMETER, _MULTIPLIER), pairs=True)
+    table = read_table(grid, COLUMNS, pairs=True)
     check_count(len(table.indices), MAX_PARAMETERS, "changes", grid.name)
     return table.with_rows_named(_PARAMETER.name, _NAMES).rows(_PARAMETER.name)
 

@@ -11,14 +11,17 @@ from xlalm.arrays import Floats
 from xlalm.errors import InputError
 from xlalm.market.correlation import correlations_of
 from xlalm.tables.cells import Cell, is_number, to_text
+from xlalm.tables.columns import Column, likeliest
 from xlalm.tables.grid import Grid
 from xlalm.tables.header import most_named
+from xlalm.tables.inputs.asset_returns import EXCESS, RETURN
 from xlalm.tables.kinds import Number, Text
 from xlalm.tables.labels import key, nearest, quoted
 from xlalm.tables.layout import data_rows
 from xlalm.tables.readings import tell
 
 HIGHEST_VOLATILITY = 3.0
+_BESIDE = (RETURN, EXCESS, Column("Volatility", ("Weight", "Allocation", "Duration", "Risk")))
 _SEARCHED = 60
 # In correlation. Two triangles printed to different digits differ by less.
 _ASYMMETRY = 1e-4
@@ -140,10 +143,14 @@ def _locate(grid: Grid, names: Sequence[str], optional: str | None) -> _Block:
         )
     # Some programs leave out the corner cell, so that the names start above the labels.
     shift = int(grid.rows[header][-1] is None and bool(_name(grid.rows[header][side], known)))
+    # The assets' own figures may stand between their names and the matrix.
+    first = next(at for at, cell in enumerate(grid.rows[header]) if _name(cell, known))
+    own = {at for at in range(first) if likeliest(to_text(grid.rows[header][at]), _BESIDE)}
     across = [
         (header, at - shift)
         for at in range(side + 1, grid.width)
-        if grid.rows[header][at - shift] is not None
+        if at not in own
+        and grid.rows[header][at - shift] is not None
         and (_name(grid.rows[header][at - shift], known) or any(is_number(r[at]) for r in below))
     ]
     labels = data_rows(grid, header + 1, [side, *(at + shift for _, at in across[:2])])

@@ -46,7 +46,7 @@ def has_parameters(grid: Grid) -> bool:
 
 
 def read_policies(grid: Grid, model: FundModel) -> tuple[NamedPolicy, ...]:
-    with gathering():  # Only to see which way it runs.
+    with gathering(alone=True):  # Only to see which way it runs.
         trial = read_table(grid, [_PARAMETER], keep_others=True)
     is_across = key(INITIAL_ASSETS) in map(key, trial.others)
     table = read_table(trial.grid.transposed() if is_across else grid, [_PARAMETER], True)

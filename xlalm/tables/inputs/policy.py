@@ -14,10 +14,15 @@ from xlalm.tables.kinds import Number, Rate
 from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.reader import Column, Row, Table, read_table
 
-MIN = Column("Min", ("Minimum", "Lower", "Lower limit", "Lower bound", "Floor", "Low"))
-MAX = Column("Max", ("Maximum", "Upper", "Upper limit", "Upper bound", "Cap", "High"))
+_OF_LIMITS = "weight allocation limit range value allowed"
+MIN = Column(
+    "Min", ("Minimum", "Lower", "Lower limit", "Lower bound", "Floor", "Low"), extras=_OF_LIMITS
+)
+MAX = Column(
+    "Max", ("Maximum", "Upper", "Upper limit", "Upper bound", "Cap", "High"), extras=_OF_LIMITS
+)
 COST = Column("Cost", ("Costs", "Penalty"))
-_COLUMNS = (
+COLUMNS = (
     Column("Parameter", ("Policy parameter", "Name", "Lever"), required=True),
     Column("Value", ("Initial", "Initial policy", "Current", "Today"), required=True),
     MIN,
@@ -81,7 +86,7 @@ def read_policy(
 
 def parameter_names(grid: Grid) -> list[str]:
     """As they were typed, for a model that has no names of its own."""
-    return list(read_table(grid, _COLUMNS, pairs=True).named_rows("Parameter"))
+    return list(read_table(grid, COLUMNS, pairs=True).named_rows("Parameter"))
 
 
 def read_any_policy(grid: Grid, names: Sequence[str]) -> tuple[Parameter, ...]:
@@ -129,7 +134,7 @@ def rows_by_parameter(table: Table, proper: Mapping[str, str]) -> dict[str, Row]
 
 
 def _rows_by_name(grid: Grid, names: Sequence[str], required: Sequence[str]) -> dict[str, Row]:
-    table = read_table(grid, _COLUMNS, pairs=True)
+    table = read_table(grid, COLUMNS, pairs=True)
     check_count(len(table.indices), MAX_PARAMETERS, "parameters", grid.name)
     rows = rows_by_parameter(table, {key(name): name for name in names})
     for name in required:

@@ -11,18 +11,17 @@ from xlalm.realfund.economy.generated import GeneratedEconomy
 from xlalm.realfund.economy.inflation import Inflation
 from xlalm.realfund.economy.rates import HullWhite
 from xlalm.realfund.economy.scenarios import AssetClass
-from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.bases import Conventions
 from xlalm.realfund.rules.levers import LEVERS
 from xlalm.realfund.rules.mix import Holding, Mix
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import ASSET, COLLATERAL, END_WEIGHT, WEIGHT, Market, is_linked
 from xlalm.tables.inputs.bases import BASIS, read_bases
-from xlalm.tables.inputs.rates import read_rates
 from xlalm.tables.kinds import Choice, Flag, Rate, Text
 from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.reader import Column, Row
 from xlalm.tables.settings import Setting, Settings
+from xlalm.tables.units import read_rates
 
 # Weights typed to a hundredth of a percent, such as three of 33.33%, may miss 100% by this much.
 _WEIGHT_ROUNDING = 2.0001e-4
@@ -191,32 +190,6 @@ def mix_of(market: Market, settings: Settings) -> Mix:
         )
     balancing = _balancing_asset(market, settings["Balancing asset"])
     return Mix(holdings, balancing, end_weights, collateral)
-
-
-def economy_notes(fund: RealFund) -> list[str]:
-    """Where the bonds' durations overrule a stated volatility or correlation."""
-    if not isinstance(fund.economy, GeneratedEconomy):
-        return []
-    covariance, assets = fund.economy.first_year_covariance, fund.assets
-    volatilities = np.sqrt(covariance.diagonal())
-    notes = [
-        f"{quoted(asset.name)} has a volatility of {found:.2%}, not the {asset.volatility:.2%} "
-        "stated: its Duration and the curves' volatility give that much alone."
-        for asset, found in zip(assets, volatilities, strict=True)
-        if found > asset.volatility + 5e-5
-    ]
-    stated, products = np.array(fund.economy.correlation), np.outer(volatilities, volatilities)
-    moves = np.array([asset.volatility > 0 for asset in assets])
-    found = np.divide(covariance, products, out=stated.copy(), where=np.outer(moves, moves))
-    gaps = np.triu(np.abs(found - stated))
-    if gaps.max() > 0.005:
-        a, b = np.unravel_index(gaps.argmax(), gaps.shape)
-        notes.append(
-            f"{quoted(assets[a].name)} and {quoted(assets[b].name)} have a correlation of "
-            f"{found[a, b]:.2f}, not the {stated[a, b]:.2f} stated, which lognormal returns with "
-            "these durations and volatilities cannot have. No other correlation differs by more."
-        )
-    return notes
 
 
 def _holdings(market: Market) -> tuple[Holding, ...]:

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
+from xlalm.errors import raise_together
 from xlalm.limits import MAX_STRESSES, check_count
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.stress import Stress, no_stress, standard_stresses
 from xlalm.tables.cells import is_number
-from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.rates import read_rates
+from xlalm.tables.grid import IGNORE, Grid
 from xlalm.tables.kinds import Rate
 from xlalm.tables.labels import key, nearest, quoted, suggestion
 from xlalm.tables.layout import labels_rows
 from xlalm.tables.reader import Column, Row, Table, read_table
-from xlalm.tables.stated_units import is_bare
+from xlalm.tables.units import is_bare, read_rates
 
 _NAME = Column("Stress", ("Stresses", "Stress test", "Name", "Scenario", "Shock"), required=True)
 _LARGEST = {
@@ -20,6 +20,7 @@ _LARGEST = {
     Column("Inflation", ("Breakeven inflation", "Breakevens")): 0.1,
     Column("Longevity"): 0.5,
 }
+COLUMNS = (_NAME, *_LARGEST)
 
 
 def read_stresses(grid: Grid | None, fund: RealFund, in_percent: bool) -> tuple[Stress, ...]:
@@ -58,11 +59,16 @@ def _table(grid: Grid, assets: Sequence[str]) -> Table:
                 "Rename the asset."
             )
     known = [column.name for column in (*_LARGEST, *own)]
-    for heading in table.others:
-        has_numbers = any(map(is_number, table.cells(heading))) and not labels_rows(heading)
-        if has_numbers or nearest(heading, known, cutoff=0.8):
-            problem = f"the fund has no asset {quoted(heading)}. {suggestion(heading, known)}"
-            raise table.grid.error(problem, at=(table.indices[0], places[heading]))
+    raise_together(
+        table.grid.error(
+            f"the fund has no asset {quoted(heading)}. {suggestion(heading, known)} To leave "
+            f"it out, {grid.remedy(heading, IGNORE)}; or put the right name in place of ignore.",
+            at=(table.indices[0], places[heading]),
+        )
+        for heading in table.others
+        if (any(map(is_number, table.cells(heading))) and not labels_rows(heading))
+        or nearest(heading, known, cutoff=0.8)
+    )
     return table
 
 

@@ -4,44 +4,65 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from xlalm.inverse.problem import Direction, Target, weighted_for
+from xlalm.errors import read_each
+from xlalm.inverse.problem import Direction, Method, Target, weighted_for
 from xlalm.limits import MAX_MEASURES, check_count
 from xlalm.realfund.fund import RealFund
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.measures import CHANCES, Measure
-from xlalm.tables.cells import is_number, to_text
-from xlalm.tables.grid import Grid, Kind
+from xlalm.tables.cells import Cell, is_number, numbers_in, to_text
+from xlalm.tables.columns import by_name
+from xlalm.tables.grid import Answer, Grid, Kind
 from xlalm.tables.inputs.jacobian import LabelledJacobian
 from xlalm.tables.inputs.measures import (
     HORIZON,
     RISK_MEASURE,
+    STATISTIC,
+    is_own_name,
     less_is_better,
     names_a_measure,
     read_measure,
 )
 from xlalm.tables.kinds import Choice, Number, Rate, Text
-from xlalm.tables.labels import key, quoted
+from xlalm.tables.labels import key, listed, plain, quoted
 from xlalm.tables.reader import Column, Row, read_table
+from xlalm.tables.readings import doubt
+from xlalm.tables.units import is_bare, judged_unit, unit_said
 
 _CHANGE = Column("Target change", ("Target Δ", "Target delta", "Change", "Desired change"))
-_LEVEL = Column("Target", ("Target level", "Target value", "Level", "Goal"))
-_COLUMNS = (
+_LEVEL = Column(
+    "Target",
+    ("Target level", "Target value", "Level", "Goal"),
+    hints=("Wanted", "Limit", "Required", "Aim", "Threshold", "Desired"),
+    extras="level value amount board trustee",
+    is_rate=True,
+)
+COLUMNS = (
     RISK_MEASURE,
     _CHANGE,
     _LEVEL,
-    Column("Weight", ("Weights", "Weighting", "Importance")),
-    Column("Direction", ("Sense",)),
+    Column(
+        "Weight", ("Weights", "Weighting", "Importance"), extras="priority relative", fits=by_name
+    ),
+    Column("Direction", ("Sense", "Operator", "Comparison")),
     Column("Stakeholder", ("Stakeholders",)),
-    Column("Tolerance", ("Tolerances",), rare=True),
+    Column("Tolerance", ("Tolerances",), rare=True, hints=("+/-",), extras="+ band"),
     Column("Priority", rare=True),
+    STATISTIC,
 )
 MUST = "must"
 _RANKS = ("high", "medium", "low")
 _SMALLEST_TOLERANCE = 1e-12
 _LEADING_HORIZON = re.compile(r"^\d+(?: ?(?:years?|yrs?|y))?[ _]+(?!%)", re.IGNORECASE)
-DIRECTION: Choice[Direction] = Choice(
-    ("at least", "at most", "exact"),
-    {">=": "at least", "≥": "at least", "<=": "at most", "≤": "at most", "=": "exact"},
+_SIDES: dict[str, Direction] = {
+    **dict.fromkeys((">=", "≥", ">", "min", "minimum", "above", "no less than"), "at least"),
+    **dict.fromkeys(("<=", "≤", "<", "max", "maximum", "below", "no more than"), "at most"),
+    **{"or more": "at least", "or less": "at most", "less than": "at most", "=": "exact"},
+}
+DIRECTION: Choice[Direction] = Choice(("at least", "at most", "exact"), _SIDES)
+_SIDE = "|".join(sorted((*DIRECTION.options, *_SIDES), key=len, reverse=True))
+_BOUNDED = re.compile(
+    rf"(?:({_SIDE})|±|\+/-)? ?(.*?\d[ %]*?)(k|m|mn|bn|million| ?pp|)(?: ?({_SIDE}))?"
 )
 
 
@@ -64,12 +85,13 @@ class JacobianTargets:
 
 
 def read_targets(grid: Grid, fund: Fund, in_percent: bool) -> FundTargets:
-    rows = _rows(grid, (HORIZON, *_COLUMNS), lambda row: names_a_measure(row, fund))
-    measures = [read_measure(row, fund) for row in rows]
-    targets = [
-        _target(row, measure.less_is_better, *_kinds(measure, in_percent))
-        for row, measure in zip(rows, measures, strict=True)
-    ]
+    rows = _rows(grid, (HORIZON, *COLUMNS), lambda row: names_a_measure(row, fund))
+    measures = read_each(lambda row: read_measure(row, fund), rows)
+    in_percent = in_percent or _is_headed_percent(rows, measures)
+    targets = read_each(
+        lambda pair: _target(pair[0], pair[1].less_is_better, *_kinds(pair[1], in_percent)),
+        zip(rows, measures, strict=True),
+    )
     _check_weights(rows, targets)
     if not _weighing_columns(rows[0]) and isinstance(fund, RealFund):
         # As a share of today's liabilities, money counts alike in any unit of currency.
@@ -84,12 +106,14 @@ def read_targets(grid: Grid, fund: Fund, in_percent: bool) -> FundTargets:
     return FundTargets(tuple(measures), weighted_for("WLS", targets), tuple(stakeholders))
 
 
-def read_jacobian_targets(grid: Grid, jacobian: LabelledJacobian) -> JacobianTargets:
+def read_jacobian_targets(
+    grid: Grid, jacobian: LabelledJacobian, method: Method
+) -> JacobianTargets:
     """Targets on somebody else's model. A level needs a `Today` column to be measured from."""
-    columns = (replace(HORIZON, required=False), *_COLUMNS, Column("Today"))
+    columns = (HORIZON, *COLUMNS, Column("Today"))
     rows = _rows(grid, columns, lambda row: jacobian.has(to_text(row.cell(RISK_MEASURE.name))))
     found = [jacobian.row_for(row) for row in rows]
-    targets = any_targets(rows, [jacobian.measures[index] for index in found])
+    targets = any_targets(rows, [jacobian.measures[index] for index in found], method)
     today = []
     for row, target in zip(rows, targets, strict=True):
         if target.is_level and row.cell("Today") is None:
@@ -104,28 +128,83 @@ def read_jacobian_targets(grid: Grid, jacobian: LabelledJacobian) -> JacobianTar
 
 def any_target_rows(grid: Grid, *naming: Column) -> list[Row]:
     """The rows of targets whose measures are given in the columns `naming`."""
-    columns = (*naming, *(column for column in _COLUMNS if column != RISK_MEASURE))
+    columns = (*naming, *(column for column in COLUMNS if column != RISK_MEASURE))
     return _rows(
         grid, columns, lambda row: any(is_number(row.cell(c.name)) for c in (_CHANGE, _LEVEL))
     )
 
 
-def any_targets(rows: Sequence[Row], measures: Sequence[str]) -> tuple[Target, ...]:
+def any_targets(rows: Sequence[Row], measures: Sequence[str], method: Method) -> tuple[Target, ...]:
     """A target for each row, on a measure of which only the name is known."""
-    targets = tuple(
-        _target(row, less_is_better(_LEADING_HORIZON.sub("", measure)), Number(), Number())
-        for row, measure in zip(rows, measures, strict=True)
-    )
+    names = [_LEADING_HORIZON.sub("", measure) for measure in measures]
+    targets = [
+        _target(row, less_is_better(name), Number(), Number())
+        for row, name in zip(rows, names, strict=True)
+    ]
     _check_weights(rows, targets)
+    for side, less in (("at most", True), ("at least", False)):
+        guessed = [
+            quoted(name)
+            for name, each in zip(names, targets, strict=True)
+            if each.direction is None and each.less_is_better == less and not is_own_name(name)
+            if each.must or (method != "WLS" and each.weight)
+        ]
+        if guessed:
+            problem = f'"{side}" is a guess for {listed(dict.fromkeys(guessed))}.'
+            doubt(rows[0].table.grid.name, "Direction", f'{problem} Say so in a column "Direction"')
     return weighted_for("WLS", targets)
 
 
 def _rows(grid: Grid, columns: Sequence[Column], is_target: Callable[[Row], bool]) -> list[Row]:
+    if not any(map(RISK_MEASURE.likeness, grid.texts)):
+        columns = [each for each in columns if each is not STATISTIC]
+        columns = [replace(x, hints=("Statistic",)) if x is RISK_MEASURE else x for x in columns]
+    if {"Target", "Wanted"} <= set(grid.texts) and grid.answers is not None:  # The board's table.
+        own = Answer("Target", RISK_MEASURE.name), Answer("Wanted", _LEVEL.name)
+        grid = replace(grid, answers=(*grid.answers, *own))
+    if not any(map(_CHANGE.likeness, grid.texts)):  # Then the numbers left are the levels.
+        columns = [replace(x, fits=lambda *_: True) if x is _LEVEL else x for x in columns]
     table = read_table(grid, columns).with_last_rows(is_target)
     if _CHANGE.name not in table.positions and _LEVEL.name not in table.positions:
         raise grid.error('the column "Target change" is missing. Add it, or "Target" for levels.')
     check_count(len(table.indices), MAX_MEASURES, "targets", grid.name)
     return table.rows(HORIZON.name, RISK_MEASURE.name)
+
+
+def _is_headed_percent(rows: Sequence[Row], measures: Sequence[Measure]) -> bool:
+    """Whether the targets stand under %, and one of them is too large for a fraction."""
+    table = rows[0].table
+    if _LEVEL.name not in table.positions:
+        return False
+    cells = (
+        row.cell(_LEVEL.name) for row, m in zip(rows, measures, strict=True) if m.unit == "ratio"
+    )
+    is_large = max(numbers_in(filter(is_bare, cells)), default=0) > 3
+    said = unit_said([table.heading(_LEVEL.name)])[0]
+    return judged_unit(said, None, "impossible" if is_large else "likely") == "percent"
+
+
+@dataclass(frozen=True)
+class _Bounded:
+    """A number that may have a side, as in "<= 5%" or "100% or more", or a scale, as in "£50m"."""
+
+    kind: Kind[float]
+
+    def read(self, cell: Cell, decimal_mark: str) -> tuple[float, Direction | None, str]:
+        found = None if is_number(cell) else _BOUNDED.fullmatch(plain(to_text(cell)))
+        if found is None:
+            return self.kind.read(cell, decimal_mark), None, ""
+        side, is_points = found[1] or found[4], "pp" in found[3]
+        number = self.kind.read(found[2] + "%" * is_points, decimal_mark)
+        return number, DIRECTION.read(side, "") if side else None, "" if is_points else found[3]
+
+
+def _amount(row: Row, column: str, kind: Kind[float]) -> tuple[float, Direction | None]:
+    amount, side, scale = row.read(column, _Bounded(kind))
+    if scale:
+        problem = f"read as {amount:g} in the unit of the cash flows. If so meant, drop the {scale}"
+        doubt(row.table.grid.name, f"{row.label}, {column}", problem)
+    return amount, side
 
 
 def _kinds(measure: Measure, in_percent: bool) -> tuple[Kind[float], Kind[float]]:
@@ -142,11 +221,15 @@ def _target(row: Row, prefers_less: bool, change: Kind[float], level: Kind[float
         raise row.error(_LEVEL.name, 'a "Target change" is given as well. Clear one of the two.')
     must = _is_must(row)
     weight, tolerance = _weight_and_tolerance(row, must, change)
+    amount, side = _amount(row, *((_LEVEL.name, level) if is_level else (_CHANGE.name, change)))
+    direction = row.optional("Direction", DIRECTION) or side
+    if side not in (None, direction):
+        raise row.error("Direction", f"the target itself says {side}. Correct one of the two.")
     return Target(
-        amount=row.read(_LEVEL.name, level) if is_level else row.read(_CHANGE.name, change),
+        amount=amount,
         is_level=is_level,
         weight=weight,
-        direction=row.optional("Direction", DIRECTION),
+        direction=direction,
         less_is_better=prefers_less,
         must=must,
         tolerance=tolerance,
@@ -188,7 +271,7 @@ def _weight_and_tolerance(row: Row, must: bool, change: Kind[float]) -> tuple[fl
         raise row.error(
             "Tolerance", "this is blank. Enter the miss that would matter, in the measure's unit."
         )
-    tolerance = row.read("Tolerance", change)
+    tolerance = _amount(row, "Tolerance", change)[0]
     if tolerance < _SMALLEST_TOLERANCE:
         raise row.error(
             "Tolerance",

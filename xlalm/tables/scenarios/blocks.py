@@ -20,7 +20,7 @@ from xlalm.arrays import Bools, Floats, Ints
 from xlalm.errors import InputError, LimitError
 from xlalm.progress import report
 from xlalm.tables.cells import Cell, CellError, as_cell, to_number, to_text
-from xlalm.tables.files.csv_files import encoding_of
+from xlalm.tables.files.csv_files import delimiter_of, encoding_of
 from xlalm.tables.files.file_limits import (
     MAX_SCENARIO_BYTES,
     MAX_SCENARIO_CELLS,
@@ -86,12 +86,10 @@ class CsvSource:
         if "\0" in text:
             raise file_error(_NOT_CSV)
         lines = list(islice(io.StringIO(text, newline=None), 4 * _HEAD_ROWS))
-        declared = re.fullmatch(r"sep=([;,\t])\n", lines[0].lower()) if lines else None
-        usual = (each for each in "\t;" if 2 * sum(each in line for line in lines) > len(lines))
-        self._delimiter = declared[1] if declared else next(usual, ",")
+        self._delimiter, rest = delimiter_of("".join(lines))
         rows = [self._split(line) for line in lines]
         self.head: Head = [[as_cell(cell) for cell in row] for row in rows[:_HEAD_ROWS]]
-        if declared:
+        if rest != "".join(lines):
             self.head[0] = []
         commas = any(re.fullmatch(r"[-+]?\d*,\d+\S*", cell) for row in rows for cell in row)
         self._mark = "," if commas and self._delimiter != "," else "."

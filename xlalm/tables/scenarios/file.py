@@ -5,20 +5,18 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
 from xlalm.errors import InputError
 from xlalm.progress import stage
 from xlalm.realfund.economy.curve import Curve
-from xlalm.realfund.economy.imported import ImportedEconomy, ScenarioSet, SeriesUsed
+from xlalm.realfund.economy.imported import ImportedEconomy, ScenarioSet
 from xlalm.realfund.economy.scenarios import AssetClass
 from xlalm.simulation.sampling import MIN_SCENARIOS, Sampling
 from xlalm.tables.cells import is_number
 from xlalm.tables.files.table_files import as_spelled_on_disk, pasted_path
 from xlalm.tables.files.workbook_files import WORKBOOKS
 from xlalm.tables.labels import key, listed, quoted
-from xlalm.tables.result import ResultTable
 from xlalm.tables.scenarios.blocks import CsvSource, SheetSource, file_error
 from xlalm.tables.scenarios.cache import cached, fingerprint
 from xlalm.tables.scenarios.data import ScenarioData
@@ -28,7 +26,6 @@ from xlalm.tables.scenarios.series import dnb_economy, table_economy
 from xlalm.tables.scenarios.table import find_header, read_scenario_table
 from xlalm.tables.settings import Settings
 
-_MATURITIES_SHOWN = (1, 2, 5, 10, 20, 30, 50)
 _NO_HEADER = "no header with Scenario and Year was found, nor the layout of a DNB set. Add one."
 
 
@@ -79,42 +76,15 @@ def imported_economy(
                 f'model: "Scenario equities" and "Scenario inflation" are for a DNB set, and '
                 f"{name} is a plain table. Remove them; its headings say what each column is."
             )
-        economy = table_economy(data, scenarios, assets, curve, in_percent, breakevens)
+        economy = table_economy(
+            data, scenarios, assets, curve, in_percent, breakevens, settings.answers
+        )
     elif in_percent:
         raise InputError('model, "Scenario units": a DNB set is in fractions. Remove the setting.')
     else:
         prices, equities = settings["Scenario inflation"], settings["Scenario equities"]
         economy = dnb_economy(data, scenarios, assets, prices, equities, breakevens)
     return economy, _sampling_of(scenarios, sampling, settings.was_given("Scenarios"))
-
-
-def describe_scenarios(
-    economy: ImportedEconomy, sampling: Sampling, assets: Sequence[AssetClass], curve: Curve
-) -> ResultTable:
-    """What was taken from the file, with the curve of year 0 beside the `curve` table."""
-    rates = listed(series.name for series in economy.curves.series)
-    rows: list[tuple[object, ...]] = [
-        ("Scenarios in the file", sampling.n_available, ""),
-        ("Scenarios used", sampling.n_scenarios, ""),
-        ("Last year", economy.max_years, ""),
-        ("Inflation", economy.inflation.name, ""),
-        ("Curves", rates or "the forward rates of the curve table", ""),
-    ]
-    for asset, source in zip(assets, economy.returns, strict=True):
-        if isinstance(source, SeriesUsed):
-            origin = source.name
-        else:
-            bond = (
-                f"a {source.duration:g}-year {'index-linked' if source.linked else 'zero-coupon'}"
-            )
-            origin = f"{bond} bond" if source.duration > 1 or source.linked else "the one-year rate"
-            origin += f", plus {source.excess_return:.2%}" if source.excess_return else ""
-        rows.append((f"Return of {asset.name}", origin, ""))
-    terms = np.array(_MATURITIES_SHOWN, float)
-    used = economy.starting_curve(_MATURITIES_SHOWN[-1]).zero_rates(terms)
-    labels = (f"Zero rate today, {term}-year" for term in _MATURITIES_SHOWN)
-    rows += zip(labels, used, curve.zero_rates(terms), strict=True)
-    return ResultTable.of_rows(("Name", "Used", "Curve table"), rows)
 
 
 def _sampling_of(scenarios: ScenarioSet, sampling: Sampling, was_given: bool) -> Sampling:

@@ -1,8 +1,9 @@
 """Which series of a scenario file gives the curves, the inflation and each asset's return."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from math import isnan
 
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
@@ -14,21 +15,23 @@ from xlalm.realfund.economy.imported import (
     ZeroRates,
 )
 from xlalm.realfund.economy.scenarios import AssetClass
+from xlalm.tables.grid import IGNORE, Answer, Grid
 from xlalm.tables.kinds import SMALLEST_LIKELY_PERCENT
 from xlalm.tables.labels import key, listed, nearest, plain, quoted, split_names, suggestion
-from xlalm.tables.readings import tell
+from xlalm.tables.readings import doubt, tell
 from xlalm.tables.scenarios import dnb
 from xlalm.tables.scenarios.data import ScenarioData, Series
 
 _PERCENT = re.compile(r"\s*[(\[]?\s*(?:in )?%\s*[)\]]?$")
 _RATE = re.compile(
-    r"(?:(?:zero|spot|interest)[ _]?)?rate[ _]?"
-    r"(?:(\d+(?:[.,]\d+)?) ?(?:y|yr|years?|(m|mo|months?))?)?"
+    r"(?:(?:zero|spot|interest)[ _]?)?(?P<named>rate)?[ _]?"
+    r"(?:(?P<term>\d+(?:[.,]\d+)?)[ _-]?(?P<unit>y|yr|years?|m|mo|months?)?)?(?:[ _]rate)?"
 )
-_LIKE_A_RATE = re.compile(r"rate|rente|yield|zero|spot|swap|curve|\d ?y")
+_LIKE_A_RATE = re.compile(r"rate|rente|yield|zero|spot|swap|curve|\d[ _-]?y")
 _INFLATION = {"inflation", "priceinflation", "inflationrate", "inflatie"}
 _EQUITY = {"equity", "equities", "stocks", "shares", "aandelen"}
 _CASH = 1.0
+_ANY = Grid("scenario file", ())
 
 
 @dataclass(frozen=True)
@@ -95,8 +98,8 @@ class _Picker:
             return
         # Cash or inflation at 1% is believed where another series is plainly in percent.
         if divisor != 1 and any(each.lowest < -1 or each.typical > 2 for each in self.data.series):
-            doubt = f"{quoted(series.name)} is read as about 1% a year, not as growth factors."
-            tell(self.name, "Units", doubt, is_doubt=True)
+            text = f"{quoted(series.name)} is read as about 1% a year, not as growth factors."
+            doubt(self.name, "Units", text)
         else:
             raise InputError(
                 f"{self.name}, {quoted(series.name)}: these look like growth factors, such as 1.06 "
@@ -151,9 +154,10 @@ def table_economy(
     curve: Curve,
     in_percent: bool,
     breakevens: Curve,
+    answers: Sequence[Answer] = (),
 ) -> ImportedEconomy:
     picker = _Picker(data, scenarios.name, in_percent)
-    headings = {at: _PERCENT.sub("", series.name) for at, series in enumerate(data.series)}
+    headings = _headings(data, assets, answers)
     found = f"The columns are {listed(headings.values(), 80)}."
 
     def column(names: set[str]) -> int | None:
@@ -172,6 +176,7 @@ def table_economy(
     curves = _zero_rates(picker, spare, curve)
     for series in curves.series:
         del spare[series.index]
+    tell(scenarios.name, "Columns passed over", listed(spare.values(), 240) or "none")
 
     returns: list[SeriesUsed | AssetClass] = []
     for asset, at in zip(assets, own, strict=True):
@@ -180,8 +185,8 @@ def table_economy(
             returns.append(picker.pick(at, _RETURNS))
         elif likely := nearest(asset.name, spare.values(), cutoff=0.75):
             raise picker.error(
-                f"{missing}. If {quoted(likely)} is meant, give both the same name; if not, start "
-                'that heading with "Note".'
+                f"{missing}. If {quoted(likely)} is meant, {_ANY.remedy(likely, asset.name)}. If "
+                f"not, {_ANY.remedy(likely, IGNORE)}."
             )
         elif not duration:
             raise picker.error(f"{missing}. Add it, or give the asset a Duration. {found}")
@@ -192,38 +197,60 @@ def table_economy(
             )
         else:
             returns.append(replace(asset, duration=duration))
-            _doubt_columns_of(asset.name, spare.values(), scenarios.name)
+    for heading in spare.values():
+        remedy = f"If that is right, {_ANY.remedy(heading, IGNORE)}; if not, end it in its name"
+        doubt(
+            scenarios.name, quoted(heading), f"it is no asset or rate, so it is not used. {remedy}"
+        )
     picker.refuse_fractions_as_percent()
     return ImportedEconomy(scenarios, curves, inflation, tuple(returns), breakevens)
 
 
-def _doubt_columns_of(asset: str, unused: Iterable[str], file: str) -> None:
-    """The asset is priced from the rates, though a column such as "Bond returns" may be its own."""
-    for heading in unused:
-        if key(asset).removesuffix("s") in key(heading):
-            doubt = (
-                f"{quoted(heading)} is not used, and {quoted(asset)} follows the rates. Give both "
-                'the same name, or start that heading with "Note".'
+def _headings(
+    data: ScenarioData, assets: Sequence[AssetClass], answers: Sequence[Answer]
+) -> dict[int, str]:
+    """Each series' heading without its unit, or the role that an answer gives it."""
+    grid, headings, used = replace(_ANY, answers=tuple(answers)), {}, set()
+    roles = {IGNORE, *_INFLATION, *(key(asset.name) for asset in assets)}
+    for at, series in enumerate(data.series):
+        answer = grid.answer_for(series.name)
+        if answer and key(answer.role) not in roles and _maturity(answer.role) is None:
+            raise answer.error(
+                'give an asset\'s name, Inflation, a rate such as "Rate 10", or ignore.'
             )
-            tell(file, "Columns", doubt, is_doubt=True)
+        used.add(answer)
+        if not answer or key(answer.role) != IGNORE:
+            headings[at] = answer.role if answer else _PERCENT.sub("", series.name)
+    for answer in answers:
+        if answer.is_due and answer not in used:
+            raise answer.error("no table has this heading. Correct the row, or remove it.")
+    return headings
+
+
+def _maturity(heading: str) -> float | None:
+    """In years, of a heading such as Rate 10 or 3_month. It is NaN for a bare Rate."""
+    found = _RATE.fullmatch(plain(heading))
+    if found is None or not (found["named"] or found["unit"]):
+        return None
+    years = float((found["term"] or "nan").replace(",", "."))
+    return years / 12 if (found["unit"] or "").startswith("m") else years
 
 
 def _zero_rates(picker: _Picker, headings: dict[int, str], today: Curve) -> ZeroRates:
     found: dict[float, int] = {}
-    matches = {at: _RATE.fullmatch(plain(heading)) for at, heading in headings.items()}
-    n_rates = sum(match is not None for match in matches.values())
-    for at, match in matches.items():
-        name = quoted(headings[at])
-        if match is None:
-            heading = plain(headings[at])
+    terms = {at: _maturity(heading) for at, heading in headings.items()}
+    n_rates = sum(term is not None for term in terms.values())
+    for at, term in terms.items():
+        name, heading = quoted(headings[at]), plain(headings[at])
+        if term is None:
             if heading.startswith("rate") or (not n_rates and _LIKE_A_RATE.search(heading)):
                 raise picker.error(
-                    f'the column {name} may be an interest rate. Head it like "Rate 10" to use '
-                    'it as a zero rate, or start its heading with "Note" to ignore it.'
+                    f"the column {name} may be an interest rate. For a 10-year zero rate, "
+                    f"{_ANY.remedy(headings[at], 'Rate 10')}; or end that row in ignore."
                 )
             continue
-        maturity = float((match[1] or "1").replace(",", ".")) / (12 if match[2] else 1)
-        if not maturity or maturity in found or (n_rates > 1 and not match[1]):
+        maturity = 1.0 if isnan(term) else term
+        if not maturity or maturity in found or (n_rates > 1 and isnan(term)):
             raise picker.error(
                 f'the column {name} needs a maturity of its own, above 0. Head it like "Rate 10".'
             )
