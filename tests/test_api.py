@@ -76,7 +76,7 @@ def test_a_list_in_a_setting():
     model = {"Timing": "end", "Tranches": ["Pensioners", "Deferreds"]}
     assert xlalm.liability(cashflows, 0.0, model)["Value"][0] == pytest.approx(345)
     split = xlalm.liability(cashflows, 0.0, [["Tranches", "Pensioners", "Deferreds"]])
-    assert '"Deferreds" in the next cell' in split["Value"].iloc[-1]
+    assert '"Deferreds" in the next cell' in " ".join(map(str, split["Value"]))
     noted = xlalm.liability(cashflows, 0.0, [["Tranches", "Pensioners", "Note: as agreed"]])
     assert len(noted) == len(split) - 1
 

@@ -77,9 +77,10 @@ def said(result):
 @pytest.mark.parametrize("solve", [by_jacobian, by_function])
 @pytest.mark.parametrize("method", ["WLS", "LP"])
 def test_a_must_is_warned_of_only_if_it_is_missed(solve, method):
-    held = said(solve(opposed(("Priority", [None, "must"])), method))
+    held = said(solve(opposed(("Priority", [None, "must"]), ("Direction", [">", ">"])), method))
     assert (held["Targets met"], "Warning 1" in held) == ("1 of 2", False)
     too_far = {"Risk measure": ["a"], "Target change": [7], "Priority": ["must"]}
+    too_far["Direction"] = ["at least"]
     missed = said(solve(too_far, method))
     assert missed["Targets met"] == "0 of 1"
     assert 'misses "a" by 2.' in missed["Warning 1"]

@@ -309,3 +309,13 @@ def test_check_set_up_shows_the_report(book, monkeypatch):
     macros.check_set_up()
     assert "xlwings" in book.app.alerts[0]
     assert "could not finish" not in book.app.alerts[0]
+
+
+def test_check_inputs_lists_questions_on_a_sheet_and_simulates_nothing(book, monkeypatch):
+    fill(book, "inverse_alm")
+    book.live.write("policy", (0, 8), ["Score"])
+    book.live.write("policy", (1, 8), [3.0])
+    monkeypatch.setattr("xlalm.simulation.simulator.Simulator.__init__", None)
+    macros.check_inputs()
+    assert book.app.alerts == []
+    assert "Column: Score | ignore" in str(book.live.values("Input check"))

@@ -27,7 +27,7 @@ def corrections(**changes):
     study = load_study(RECORD)
     tables = {**study.tables, **{n: rows and Grid.of(n, rows) for n, rows in changes.items()}}
     kept = {name: grid for name, grid in tables.items() if grid is not None}
-    return named(analyse(replace(study, tables=kept)).corrections)
+    return named(analyse(replace(study, tables=kept)).caveats)
 
 
 def test_the_record_opens_whole():
@@ -52,7 +52,7 @@ def test_the_summary_and_the_terminal_name_them_and_the_new_record_needs_none(tm
     book = openpyxl.load_workbook(again)
     assert named(list(book["Summary"].values)) == expected
     assert load_study(again).record_format == 2
-    assert analyse(load_study(again)).corrections == []
+    assert analyse(load_study(again)).caveats == []
 
     next(row for row in book["Run record"] if row[0].value == "Record format")[1].value = 3
     book.save(again)
@@ -83,7 +83,7 @@ def test_those_of_a_recommendation(heading, is_scaled):
     study = load_study(RECORD)
     rows = [["Horizon", "Risk measure", "Target", heading], [5, "Exp-Assets", 500, 1]]
     tables = {**study.tables, "targets": Grid.of("targets", rows)}
-    said = " ".join(analyse(replace(study, tables=tables)).corrections)
+    said = " ".join(each.text for each in analyse(replace(study, tables=tables)).caveats)
     assert "The search now looks" in said
     assert ("unit of currency" in said) == is_scaled
 
@@ -97,4 +97,4 @@ def test_on_a_scenario_file(tmp_path):
 
 def test_the_stylised_fund_has_none():
     study = load_study(RECORD.with_name("format-1.xlsx"))
-    assert (study.record_format, analyse(study, invert=False).corrections) == (1, [])
+    assert (study.record_format, analyse(study, invert=False).caveats) == (1, [])

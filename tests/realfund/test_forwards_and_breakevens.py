@@ -113,10 +113,10 @@ def test_faults(reader, rows, model, expected):
 
 def test_the_uss_accrued_benefits_on_gilts(outside):
     files = outside / "uss_2020_cashflows.csv", outside / "uss_2020_forward_rates.csv"
-    with pytest.raises(InputError, match="setting Tranches"):
+    with pytest.raises(InputError, match="Column: Expected cash flows"):
         xlalm.liability(*files, GILTS)
-    with pytest.raises(InputError, match=r"one of: CPI rates, Gilt yield\."):
-        xlalm.liability(*files, {"Tranches": ACCRUED})
+    unnamed = xlalm.liability(*files, {"Tranches": ACCRUED}).set_index("Name")["Value"]
+    assert "Gilt yield" in unnamed["Curve used"]
     result = xlalm.liability(*files, {**GILTS, "Tranches": ACCRUED})
     assert result["Value"].iloc[0] == pytest.approx(114.641, abs=5e-4)
 

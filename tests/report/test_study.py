@@ -5,6 +5,7 @@ import pytest
 
 from tests.report.reading import cells, column, saved, text
 from xlalm.analyses.catalogue import analyse
+from xlalm.analyses.fund.concerns import concerns
 from xlalm.report.formats import formats_of
 from xlalm.report.fund.summary import warnings
 from xlalm.report.results_workbook import study_sheets
@@ -140,6 +141,7 @@ def test_each_concern_is_raised_once_and_only_when_due(results, of_inversion, of
     step = replace(sound.inversion.step, **{"rank": 5, "no_effect": ()} | of_step)
     changes = {"step": step, "converged": True, "policy_std_error": np.zeros(5)} | of_inversion
     each = replace(sound, inversion=replace(sound.inversion, **changes))
+    each = replace(each, caveats=tuple(concerns(each)))
     notes = [note.text for note in warnings({"A": each, "B": each})]
     assert len(notes) == (expected is not None)
     assert all(note.startswith("A; B: ") and expected in note for note in notes)

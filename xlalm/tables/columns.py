@@ -248,6 +248,7 @@ class Header:
         """An absent column goes to the only one left that holds what it should, with a warning."""
         for column in self.columns:
             at = self.known.get(column.name)
+            may_guess = column.required or not self.keep_others
             if at is not None and not (column.names_rows and parsed(self.texts[at]).unit):
                 continue
             if column.names_rows and len(found := self._columns_of_names()) == 1:
@@ -255,7 +256,7 @@ class Header:
                 others = {name: x for name, x in self.known.items() if x not in (at, found[0])}
                 self.known = {column.name: found[0], **others}
                 self._open.pop(found[0], "")
-            elif column.fits and len(found := self._fitting(column)) == 1:
+            elif may_guess and column.fits and len(found := self._fitting(column)) == 1:
                 self.known[column.name], text = found[0], self._open.pop(found[0])
                 remedy = f"If that is right, {self.grid.remedy(text, column.name)}"
                 doubt(self.grid.name, quoted(text), f"it is taken for {column.name}. {remedy}")

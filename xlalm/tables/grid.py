@@ -26,6 +26,10 @@ class Kind(Protocol[T_co]):
     def read(self, cell: Cell, decimal_mark: str) -> T_co: ...
 
 
+_LONGEST_ANSWERED = 150
+"""A longer heading would not fit in one cell of a message, so it is renamed instead."""
+
+
 @dataclass(frozen=True)
 class Answer:
     """A row `Column: heading` of the table `model`, with the `role` that it gives the heading.
@@ -149,7 +153,7 @@ class Grid:
 
     def remedy(self, heading: str, role: str) -> str:
         """What to do so that the column `heading` is read as `role`, as a clause."""
-        if self.answers is not None:
+        if self.answers is not None and len(heading) <= _LONGEST_ANSWERED:
             return f'add the row "Column: {heading} | {role}" to model'
         return 'start its heading with "Note"' if role == IGNORE else f'head it "{role}"'
 

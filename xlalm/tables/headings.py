@@ -43,51 +43,19 @@ _SPELLINGS = {
     "allocation": r"alloc",
     "annual": r"ann|annuali[sz]ed|yearly|pa|annum",
 }
-HARMLESS = frozenset(
-    [
-        "a",
-        "the",
-        "of",
-        "for",
-        "in",
-        "at",
-        "as",
-        "to",
-        "on",
-        "per",
-        "and",
-        "annual",
-        "target",
-        "current",
-        "actual",
-        "today",
-        "long",
-        "term",
-        "lt",
-        "strategic",
-        "policy",
-        "expected",
-        "projected",
-        "assumed",
-        "assumption",
-        "estimated",
-        "estimate",
-        "est",
-        "forecast",
-        "best",
-        "average",
-        "avg",
-        "mean",
-        "total",
-        "gross",
-        "plan",
-        "scheme",
-        "fund",
-        "portfolio",
-        "asset",
-        "class",
-        "name",
-    ]
+
+
+def vocabulary(text: str) -> frozenset[str]:
+    """The words of `text` as a `Heading` holds them."""
+    return frozenset(
+        re.sub(r"(?<=\w[^s])s$", "", key(w).replace("ies", "ys")) for w in text.split()
+    )
+
+
+HARMLESS = vocabulary(
+    "a the of for in at as to on per and annual target current actual today long term lt strategic "
+    "policy expected projected assumed assumption estimated estimate est forecast best average avg "
+    "mean total gross plan scheme fund portfolio asset class name"
 )
 
 
@@ -120,13 +88,6 @@ def parsed(text: str) -> Heading:
     for word, pattern in _SPELLINGS.items():
         name = re.sub(rf"\b(?:{pattern})\b", word, name)
     return Heading(vocabulary(name), frozenset(qualifiers), unit)
-
-
-def vocabulary(text: str) -> frozenset[str]:
-    """The words of `text` as a `Heading` holds them."""
-    return frozenset(
-        re.sub(r"(?<=\w[^s])s$", "", key(w).replace("ies", "ys")) for w in text.split()
-    )
 
 
 def split_unit(heading: str, of_rate: bool = False) -> tuple[str, str]:

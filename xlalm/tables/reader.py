@@ -70,6 +70,11 @@ def _located(
     texts = (to_text(c) for row in grid.rows[:SEARCHED] for c in row[:SEARCHED] if is_words(c))
     loose = {key(text): each.name for text in texts if (each := likeliest(text, columns))} | names
     found = find_header(grid, loose, required)
+    if found[1] is not None and any(map(is_number, found[0].rows[found[1]])):
+        return exact  # A row of data, whose label happens to read like a heading.
+    header = () if exact[1] is None else exact[0].rows[exact[1]]
+    if found[0].rows != exact[0].rows and sum(bool(name_of(x, names)) for x in header) > 2:
+        return exact  # Three exact names settle which way the table runs.
     return found if _is_whole(*found, loose, required) or exact[1] is None else exact
 
 

@@ -48,7 +48,7 @@ def suspicion(amounts: Amounts, tranches: Sequence[Amounts]) -> str:
         return "seems to count the years"
     if not (amounts % 1).any() and (paid % 1).any() and amounts.sum() > 2 * paid.sum():
         return "seems to be a count, not money"
-    if len(tranches) > 1 and np.abs(amounts - paid).sum() < 0.1 * np.abs(amounts + paid).sum():
+    if len(tranches) > 1 and (amounts >= paid).all() and amounts.sum() < 1.25 * paid.sum():
         return "may be all the benefits again, on another basis"
     return ""
 

@@ -191,7 +191,11 @@ def _leave_out_sums(roles: Roles, amounts: Columns, stated: Roles) -> set[str]:
         is_by_chance = not is_total and arithmetic.may_be_chance(column, [others[x] for x in parts])
         if set(parts) - ignored.keys() and (says_total or (parts[1:] and not is_by_chance)):
             roles[heading] = _left_out(heading, f"the sum of {listed(parts)}")
-            proved |= {x for x in parts if is_total and roles[x].name == BENEFITS}
+            # All outgo may take in expenses, so it does not prove that its parts are benefits.
+            says_outgo = not names.words_of(heading).isdisjoint(("outgo", "outflow", "cost"))
+            proved |= {
+                x for x in parts if is_total and not says_outgo and roles[x].name == BENEFITS
+            }
     roles |= dict.fromkeys(proved, Role(BENEFITS))
     return proved
 

@@ -27,7 +27,7 @@ _PHRASES = {
     "payroll": r"(?:pensionable |covered )?salary (?:roll|sum)|pension(?:able)? base"
     r"|pensionable (?:pay|salary|salaries|earnings)",
     "transfer": r"(?:commuted|transfer) values?",
-    "expense": r"pbgc premiums?|admin(?:istration)?(?=\.? ?(?:$|[(£$]))|exp(?=\.?$)",
+    "expense": r"pbgc premiums?|admin(?:istration)?(?=\.? ?(?:$|[(£$]))|exps?(?=\.?$)",
     "pension": r"pension(?:er)?s? payroll",
     "unearned": r"(?:to be|not yet) accrued|future service",
     "pv": r"present values?|npv|discount(?:ed|ing)?",
@@ -101,7 +101,8 @@ _FLOWS = {
     ),
     "Expenses": Name(
         "expense cost levy fee",
-        "admin administration administrative investment management running operating other future general paid payment "
+        "admin administration administrative investment management running operating "
+        "other future general paid payment "
         "allowance loading ppf",
     ),
     "Accrual": Name("accrual", "new future service benefit one year"),

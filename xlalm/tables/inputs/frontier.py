@@ -7,8 +7,8 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.frontier.limits import Group, Limits
 from xlalm.limits import MAX_ASSETS, check_count
-from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.assets import ASSET, WEIGHT, Market
+from xlalm.tables.grid import IGNORE, Grid
+from xlalm.tables.inputs.assets import ASSET, COLUMNS, WEIGHT, Market
 from xlalm.tables.inputs.policy import MAX, MIN, read_limits
 from xlalm.tables.kinds import SMALLEST_LIKELY_PERCENT, Number, Rate, read_series
 from xlalm.tables.labels import key, quoted, suggestion
@@ -19,6 +19,8 @@ from xlalm.tables.units import read_rates
 GROUP = Column("Group", ("Groups", "Category", "Name"), required=True)
 _WEIGHT = replace(WEIGHT, synonyms=(*WEIGHT.synonyms, "Value"), required=True)
 _OPTIMAL = Column(WEIGHT.name, (*WEIGHT.synonyms, "Surplus"), required=True)
+# The table of assets may stand in for a mix.
+_OF_ASSETS = Column(IGNORE, hints=tuple(x.name for x in COLUMNS if x not in (ASSET, WEIGHT)))
 _CASH_ROWS = ("Cash", "Cash at the interest rate")
 # Weights printed to two decimals of a percent may miss 100% by this much.
 _ROUNDED_TOTAL = 5e-4
@@ -38,7 +40,7 @@ def read_mix(grid: Grid, market: Market, in_percent: bool) -> Floats:
     """
     places = {key(name): at for at, name in enumerate(market.names)}
     is_optimal = any("Asset only" in row and "Surplus" in row for row in grid.rows)
-    table = read_table(grid, (ASSET, _OPTIMAL if is_optimal else _WEIGHT), pairs=True)
+    table = read_table(grid, (ASSET, _OPTIMAL if is_optimal else _WEIGHT, _OF_ASSETS), pairs=True)
     check_count(len(table.indices), MAX_ASSETS, "assets", grid.name)
     rows = table.with_rows_named(ASSET.name, market.names).named_rows(ASSET.name)
     for name in _CASH_ROWS if is_optimal else ():

@@ -9,7 +9,7 @@ from xlalm.limits import MAX_MEASURES, MAX_YEARS, check_count
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.measures import LOW_CHANCES, Measure, Quantity, Statistic
 from xlalm.tables.cells import Cell, CellError, is_number, to_number, to_text
-from xlalm.tables.grid import Grid
+from xlalm.tables.grid import IGNORE, Grid
 from xlalm.tables.inputs.measure_words import Said, measure_in
 from xlalm.tables.kinds import Rate, Text, Whole
 from xlalm.tables.labels import key, listed, plain, quoted, suggestion
@@ -41,6 +41,8 @@ RISK_MEASURE = Column(
     names_rows=True,
 )
 STATISTIC = Column("Statistic", rare=True)
+# A table of targets may stand in for one of measures.
+_OF_TARGETS = Column(IGNORE, hints=("Target", "Target change", "Weight", "Tolerance", "Priority"))
 
 _YEARS = re.compile(r"(?:(?:in |end )?(?:year|yr|y) ?)?(\d+)(?:[ -]?(?:years?|yrs?|y))?")
 _LEVEL = r"(?P<level>[\d.,]+ ?%)"
@@ -73,10 +75,11 @@ class QuantityOf:
         for quantity in self.quantities:
             if key(quantity.name) == key(typed):
                 return quantity
-        if (said := measure_in(typed, self.quantities)) and said.statistic is Statistic.MEAN:
+        said, on_basis = measure_in(typed, self.quantities), _ON_BASIS.fullmatch(typed)
+        if said and said.statistic is Statistic.MEAN and not (on_basis and said.guess):
             return said.quantity
         names = [quantity.name for quantity in self.quantities]
-        if on_basis := _ON_BASIS.fullmatch(typed):
+        if on_basis:
             raise CellError(_basis_fault(on_basis["quantity"], on_basis["basis"], names))
         raise CellError(f"this fund has no quantity {quoted(typed)}. {suggestion(typed, names)}")
 
@@ -126,7 +129,7 @@ def read_measures(grid: Grid | None, fund: Fund) -> tuple[Measure, ...]:
     """The `measures` table, or the fund's own list without one."""
     if grid is None:
         return tuple(fund.default_measures)
-    table = read_table(grid, (HORIZON, RISK_MEASURE, STATISTIC))
+    table = read_table(grid, (HORIZON, RISK_MEASURE, STATISTIC, _OF_TARGETS))
     check_count(len(table.indices), MAX_MEASURES, "risk measures", grid.name)
     table = table.with_last_rows(lambda row: names_a_measure(row, fund))
     rows = table.rows(HORIZON.name, RISK_MEASURE.name)
