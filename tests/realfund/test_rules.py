@@ -11,7 +11,8 @@ from tests.realfund import funds, plain
 from tests.realfund.funds import CAPPED, CONDITIONAL, FULL, NONE, POLICY
 from tests.realfund.test_markets import model, one_payment, policy, simulated, warnings
 from tests.samples import column, edited, message
-from xlalm.analyses.fund.moves import Move, moved
+from xlalm.analyses.fund.moves import moved
+from xlalm.realfund.economy.scenarios import Move
 from xlalm.realfund.stress import standard_stresses
 from xlalm.simulation.sampling import Sampling
 from xlalm.udfs import ALM_FUND, ALM_SIMULATE, ALM_STRESS, INVERSE_ALM

@@ -1,51 +1,37 @@
 """A fund with its own cash flows, curve and assets, as the simulator sees it."""
 
-import threading
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
-from xlalm import limits
 from xlalm.arrays import Floats, Ints
-from xlalm.cache import PRICING
 from xlalm.compiled import room_for, run_pieces
 from xlalm.realfund import kernel
 from xlalm.realfund.blocks import BLOCK
-from xlalm.realfund.economy.bonds import maturities_needed
-from xlalm.realfund.economy.curve import Curve
-from xlalm.realfund.economy.generated import GeneratedEconomy
-from xlalm.realfund.economy.scenarios import AssetClass, Economy, Paths, TermStructure
+from xlalm.realfund.description import FundDescription
+from xlalm.realfund.economy.scenarios import Move, Paths
 from xlalm.realfund.ledger import Ledger, make_ledger
-from xlalm.realfund.liabilities.bases import Conventions
-from xlalm.realfund.liabilities.cashflows import CashFlows
+from xlalm.realfund.lever_conditions import lever_for
+from xlalm.realfund.liabilities.layout import Drawn, Revalued, Views
 from xlalm.realfund.liabilities.longevity import longevity_paths
-from xlalm.realfund.liabilities.pricing import Pricing, Views, make_pricing, views_of
+from xlalm.realfund.liabilities.pricing import views_of
 from xlalm.realfund.liabilities.revaluation import (
-    Drawn,
-    Revalued,
     revalue,
     revalued_bytes,
     space_for,
 )
-from xlalm.realfund.liabilities.valuation import Valuation
-from xlalm.realfund.plan import Rules, make_holdings, make_plan
+from xlalm.realfund.planning import make_holdings, make_plan
 from xlalm.realfund.rules.books import FIELDS, LINES
-from xlalm.realfund.rules.collateral import RISES
 from xlalm.realfund.rules.levers import (
     COLLATERAL_BUFFER,
-    DE_RISKING_START,
-    DE_RISKING_YEARS,
     FUNDING_FLOOR,
-    HEDGE_RATIO,
-    INFLATION_HEDGE_RATIO,
     INITIAL_ASSETS,
     LEVERS,
     POLICY,
     SHORTFALL_PROBABILITY,
 )
-from xlalm.realfund.rules.mix import Mix
 from xlalm.realfund.rules.value_at_risk import var_rule
 from xlalm.realfund.series import draw_series, drawn_bytes, fixed_annuities
 from xlalm.simulation.fund import cache_room
@@ -64,16 +50,12 @@ _USUAL_MEASURES = (
     (Statistic.MEAN, "Purchasing power", 0.0),
     (Statistic.CHANCE_ABOVE, "Cumulative cuts", 0.0),
 )
-_CASH_RISK = 0.02
-"""The yearly volatility up to which an asset without a duration is cash."""
-# A piece can take seconds. Shorter spells share the threads evenly, and let Ctrl-C through.
-_BLOCKS_A_SPELL = 4
-_NO_RULES = Rules()
-_pricing_lock = threading.Lock()
+# A piece can take seconds. Shorter chunks share the threads evenly, and let Ctrl-C through.
+_BLOCKS_A_CHUNK = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Spell:
+class Chunk:
     """A few blocks of scenarios, with their benefits valued if there is room to keep that."""
 
     drawn: Drawn
@@ -82,14 +64,14 @@ class Spell:
     size: int
 
 
-def _spells(drawn: Drawn, n: int, space: Revalued | None = None) -> list[Spell]:
-    spells = []
-    for first in range(0, n, _BLOCKS_A_SPELL * BLOCK):
-        blocks = slice(first // BLOCK, first // BLOCK + _BLOCKS_A_SPELL)
+def _chunks(drawn: Drawn, n: int, space: Revalued | None = None) -> list[Chunk]:
+    chunks = []
+    for first in range(0, n, _BLOCKS_A_CHUNK * BLOCK):
+        blocks = slice(first // BLOCK, first // BLOCK + _BLOCKS_A_CHUNK)
         some = Drawn(*(series[blocks] for series in drawn))
         its_space = space and Revalued(*(part[blocks] for part in space))
-        spells.append(Spell(some, its_space, first, min(_BLOCKS_A_SPELL * BLOCK, n - first)))
-    return spells
+        chunks.append(Chunk(some, its_space, first, min(_BLOCKS_A_CHUNK * BLOCK, n - first)))
+    return chunks
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,78 +85,36 @@ class Position:
 
 
 @dataclass(frozen=True)
-class RealFund:
-    """A `Fund`. `assets`, `mix` and the returns of `economy` are in the same order.
-
-    `chosen` names the levers that are on.
-    """
-
-    cashflows: CashFlows
-    curve: Curve
-    assets: tuple[AssetClass, ...]
-    mix: Mix
-    economy: Economy
-    conventions: Conventions
-    rules: Rules = _NO_RULES
-    chosen: frozenset[str] = frozenset({INITIAL_ASSETS})
+class RealFund(FundDescription):
+    """A `Fund`: it draws the scenarios of its description, and runs policies through them."""
 
     def __hash__(self) -> int:
         return self._hash
 
-    @cached_property
-    def liability(self) -> Valuation:
-        return Valuation(self.cashflows, self.curve, self.economy.breakevens, self.conventions)
-
     @property
     def available_levers(self) -> tuple[Lever, ...]:
-        rules = (each.lever(self) for each in LEVERS)
+        rules = (lever_for(each, self) for each in LEVERS)
         return *rules, *(holding.lever() for holding in self.mix.holdings)
 
     @cached_property
     def levers(self) -> tuple[Lever, ...]:
-        rules = (each.lever(self) for each in LEVERS if each.name in self.chosen)
+        rules = (lever_for(each, self) for each in LEVERS if each.name in self.chosen)
         return *rules, *self.mix.levers(self.chosen)
 
     def with_levers(self, names: Collection[str]) -> "RealFund":
         return replace(self, chosen=frozenset({INITIAL_ASSETS, *names}))
 
-    @property
-    def features(self) -> frozenset[str]:
-        """The levers that are on, and whatever else brings a line into the books."""
-        has = {
-            "Normal cost": self.cashflows.normal_cost,
-            "Longevity volatility": self.conventions.longevity_volatility,
-            "Payroll": self.cashflows.payroll,
-            "Smoothing years": self.rules.smoothing_years > 1,
-            "Collateral": self.mix.collateral,
-        }
-        return self.chosen | {name for name, is_there in has.items() if is_there}
-
-    @property
-    def de_risks(self) -> bool:
-        return not self.chosen.isdisjoint((DE_RISKING_START, DE_RISKING_YEARS))
-
-    @property
-    def n_swaps(self) -> int:
-        """The inflation swaps are valued on top of the rate swaps, so they count as two."""
-        return 2 if INFLATION_HEDGE_RATIO in self.chosen else int(HEDGE_RATIO in self.chosen)
-
-    @property
-    def posts_collateral(self) -> bool:
-        return HEDGE_RATIO in self.chosen and self.mix.collateral is not None
-
-    @cached_property
-    def portfolios(self) -> Floats:
-        """`(n_portfolios, n_assets)`. While the mix is fixed a few will do, and take less room."""
-        return np.eye(len(self.assets)) if self._by_asset else self._moves
+    def moved(self, move: Move) -> "RealFund | None":
+        """This fund under other assumptions, or None if a scenario file settles them."""
+        economy = self.economy.moved(move, self.is_growth)
+        if economy is None:
+            return None
+        assets = tuple(map(move.of_asset, self.assets, self.is_growth))
+        return replace(self, curve=self.curve.shifted(move.rates), assets=assets, economy=economy)
 
     @property
     def quantities(self) -> tuple[Quantity, ...]:
         return tuple(self._lines)
-
-    @property
-    def max_horizon(self) -> int:
-        return min(self.cashflows.n_years, self.economy.max_years, limits.MAX_YEARS)
 
     @property
     def default_measures(self) -> tuple[Measure, ...]:
@@ -198,26 +138,26 @@ class RealFund:
         longevity = longevity_paths(volatility, sampling, piece, n_years)
         return self.economy.paths(sampling, piece, n_years), longevity
 
-    def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> list[Spell]:
+    def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> list[Chunk]:
         n = piece.stop - piece.start
         with room_for(n * (32 * (len(self.assets) + 3) * n_years + 3 * drawn_bytes(self, n_years))):
             drawn = draw_series(self, *self.paths(sampling, piece, n_years))
         if not self._keeps_values(sampling, n_years):
-            return _spells(drawn, n)
+            return _chunks(drawn, n)
         # Space for the whole piece at once gets large pages of memory, which are faster to read.
-        spells = _spells(drawn, n, space_for(self._views(n_years), drawn))
-        run_pieces(lambda spell: self._revalued(spell.drawn, spell.revalued), spells)
-        return spells
+        chunks = _chunks(drawn, n, space_for(self._views(n_years), drawn))
+        run_pieces(lambda chunk: self._revalued(chunk.drawn, chunk.revalued), chunks)
+        return chunks
 
     def project(
-        self, scenarios: list[Spell], policies: Floats, wanted: Ints, outcomes: Floats, start: int
+        self, scenarios: list[Chunk], policies: Floats, wanted: Ints, outcomes: Floats, start: int
     ) -> None:
         lines = np.column_stack([wanted[:, 0], np.array(list(self._lines.values()))[wanted[:, 1]]])
         in_full = self._in_full(policies)
 
-        def run(spell: Spell) -> None:
-            market = self._setup, spell.drawn, spell.revalued or self._revalued(spell.drawn)
-            kernel.project(*market, in_full, lines, outcomes, start + spell.first, spell.size)
+        def run(chunk: Chunk) -> None:
+            market = self._setup, chunk.drawn, chunk.revalued or self._revalued(chunk.drawn)
+            kernel.project(*market, in_full, lines, outcomes, start + chunk.first, chunk.size)
 
         run_pieces(run, scenarios)
 
@@ -228,7 +168,7 @@ class RealFund:
         n, lines = paths.inflation.shape[1], [self.quantities.index(each) for each in quantities]
         wanted = np.array([(year, line) for year in (0, 1) for line in lines], np.int64)
         found = np.empty((len(policies), len(wanted), n))
-        self.project(_spells(draw_series(self, paths, longevity), n), policies, wanted, found, 0)
+        self.project(_chunks(draw_series(self, paths, longevity), n), policies, wanted, found, 0)
         return found.swapaxes(0, 1).reshape(2, len(lines), len(policies), n)
 
     def ledger(
@@ -260,36 +200,10 @@ class RealFund:
         aim = levers[FUNDING_FLOOR], levers[SHORTFALL_PROBABILITY], self.rules.horizon
         return var_rule(self.liability, self.economy, growth, ratio, *aim)
 
-    @cached_property
-    def is_growth(self) -> tuple[bool, ...]:
-        """What the VaR rule scales, the standard stresses strike and `Growth assets` weighs.
-
-        Cash is often given no duration, so a growth asset must also have some risk.
-        """
-        variances = self.economy.first_year_moments[1].diagonal()
-        pairs = zip(self.assets, variances.tolist(), strict=True)
-        return tuple(not asset.duration and variance > _CASH_RISK**2 for asset, variance in pairs)
-
     def weights(self, policy: Sequence[float] | Floats) -> Floats:
         """Of every asset under `policy`, the balancing one included, before any rule moves it."""
         moved = np.array(policy, float)[len(self.levers) - len(self._moves) + 1 :]
         return np.asarray(self._moves[0] + moved @ self._moves[1:])
-
-    def term_structure(self, n_years: int) -> TermStructure:
-        longest = max(self.cashflows.n_years, *(maturities_needed(a.duration) for a in self.assets))
-        return self.economy.term_structure(n_years, longest)
-
-    def pricing(self, n_years: int) -> Pricing:
-        """It can take megabytes, so a cache holds it, and not the fund."""
-
-        def build() -> Pricing:
-            fits_curve = isinstance(self.economy, GeneratedEconomy)
-            return make_pricing(
-                self.liability, self.term_structure(n_years), fits_curve, self._rises
-            )
-
-        with _pricing_lock:  # Or every thread would build it.
-            return PRICING.get((self.liability, self.economy, self._rises, n_years), build)
 
     @cached_property
     def _hash(self) -> int:
@@ -325,22 +239,6 @@ class RealFund:
             why = 'no collateral is described. Add a column "Collateral" to the assets.'
             return replace(quantity, last_year=-1, why_not=why)
         return quantity
-
-    @cached_property
-    def _moves(self) -> Floats:
-        return self.mix.portfolios(self.chosen)
-
-    @property
-    def _mix_moves(self) -> bool:
-        return (self.de_risks and self.mix.end_weights is not None) or FUNDING_FLOOR in self.chosen
-
-    @property
-    def _by_asset(self) -> bool:
-        return self._mix_moves or self.posts_collateral
-
-    @property
-    def _rises(self) -> tuple[float, ...]:
-        return RISES[1:] if self.posts_collateral else ()
 
     @cached_property
     def _setup(self) -> kernel.Setup:

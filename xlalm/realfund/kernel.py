@@ -5,9 +5,7 @@ from typing import NamedTuple
 from xlalm.arrays import Floats, Ints
 from xlalm.compiled import lean, lean_kernel
 from xlalm.realfund.blocks import AT_ONCE, BLOCK, Record, aligned, clear, fetch_ahead
-from xlalm.realfund.liabilities.pricing import Views
-from xlalm.realfund.liabilities.revaluation import Drawn, Revalued
-from xlalm.realfund.plan import LAYERED, Holdings, Plan
+from xlalm.realfund.liabilities.layout import Drawn, Revalued, Views
 from xlalm.realfund.rules import (
     accrual,
     amortisation,
@@ -20,6 +18,7 @@ from xlalm.realfund.rules import (
 )
 from xlalm.realfund.rules.books import BOOKS, FIELDS
 from xlalm.realfund.rules.levers import NEVER
+from xlalm.realfund.rules.plan import LAYERED, Holdings, Plan
 from xlalm.simulation.measures import TIE
 
 YEAR, BASIS, LINE, DEFLATE = range(4)
@@ -254,7 +253,7 @@ def _post(
     if not (measures or policy.collateral_buffer):
         return
     for k in range(1, views.n_rises + 1):
-        view, total = views.n_bases - views.n_rises + k - 1, calls[collateral.CALLED, k]
+        view, total = views.first_rise + k - 1, calls[collateral.CALLED, k]
         _value_in_view(setup.plan, views, year, view, levels, books, total)
     collateral.weigh(setup.holdings, held, year.series[investment.DISCOUNTS], calls, books)
     if policy.collateral_buffer:
@@ -315,7 +314,7 @@ def _fetch_next_year(
     fetch_ahead(drawn.portfolios[block, year + 1], policy, n_policies)
     n, fetched = views.n_cohorts[year + 1] * BLOCK, -1
     for view, which in enumerate(views.accrual_sets):
-        if not n_bases <= view < views.n_bases - views.n_rises:
+        if not n_bases <= view < views.n_bases:  # Such a basis is not measured.
             fetch_ahead(revalued.worth[block, year + 1, view : view + 1], policy, n_policies)
             if which > fetched:
                 first, fetched = views.first_cohort[year + 1] * BLOCK + which * n, which

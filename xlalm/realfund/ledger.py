@@ -2,11 +2,11 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from xlalm.arrays import Floats
+from xlalm.realfund.description import FundDescription
 from xlalm.realfund.economy.bonds import cash_returns
 from xlalm.realfund.economy.outlook import Outlook
 from xlalm.realfund.economy.scenarios import Paths
@@ -15,9 +15,6 @@ from xlalm.realfund.liabilities.pricing import Pricing
 from xlalm.realfund.rules.benefits import HIGHEST_FUNDING_RATIO
 from xlalm.realfund.rules.books import LINES, Section
 from xlalm.simulation.measures import Unit
-
-if TYPE_CHECKING:
-    from xlalm.realfund.fund import RealFund
 
 Books = Mapping[str, Floats]
 """One scenario's lines by their field, each by year from 0."""
@@ -50,7 +47,7 @@ class Ledger:
 
 
 def make_ledger(
-    fund: "RealFund",
+    fund: FundDescription,
     policy: Mapping[str, float],
     paths: Paths,
     longevity: Floats,
@@ -80,7 +77,7 @@ def make_ledger(
     return Ledger(tuple(entries))
 
 
-def _declared(books: Books, fund: "RealFund") -> list[Entry]:
+def _declared(books: Books, fund: FundDescription) -> list[Entry]:
     features: Collection[str] = fund.features
     growth = _GROWTH_OF_FLOWS[fund.conventions.timing]
     stop = ", if the year opens below Contribution stop" * ("Contribution stop" in features)
@@ -109,7 +106,7 @@ def _openings(policy: Mapping[str, float], books: Books) -> dict[str, Floats]:
 
 
 def _movements(
-    fund: "RealFund", paths: Paths, longevity: Floats, books: Books
+    fund: FundDescription, paths: Paths, longevity: Floats, books: Books
 ) -> dict[str, Floats]:
     """The liabilities' movements, payment by payment.
 
@@ -157,7 +154,7 @@ def _worth(pricing: Pricing, basis: Basis, paths: Paths, year: int) -> Floats:
     return np.asarray(np.exp(increases) * basis.discounts(logs, pricing.times))
 
 
-def _economy(fund: "RealFund", weights: Floats, paths: Paths, books: Books) -> list[Entry]:
+def _economy(fund: FundDescription, weights: Floats, paths: Paths, books: Books) -> list[Entry]:
     structure = fund.term_structure(len(paths.inflation))
     maturity = min(10, len(structure.psi) - 1)
     logs = structure.phi[:, maturity] + paths.states[..., 0] @ structure.psi[maturity]

@@ -1,11 +1,10 @@
 """From an economy's paths to the series that the rules read."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.realfund.blocks import BLOCK, in_blocks
+from xlalm.realfund.description import FundDescription
 from xlalm.realfund.economy.bonds import (
     bond_returns,
     cash_returns,
@@ -13,24 +12,21 @@ from xlalm.realfund.economy.bonds import (
     log_discount_terms,
 )
 from xlalm.realfund.economy.scenarios import Paths
-from xlalm.realfund.liabilities.revaluation import Drawn
+from xlalm.realfund.liabilities.layout import Drawn
 from xlalm.realfund.rules.investment import BONDS_GAIN, DISCOUNTS, LINKERS_GAIN, RETURNS
 from xlalm.realfund.rules.levers import AMORTISATION_PERIOD, LONGEST_AMORTISATION
-
-if TYPE_CHECKING:
-    from xlalm.realfund.fund import RealFund
 
 _N_ANNUITIES = LONGEST_AMORTISATION + 2
 
 
-def drawn_bytes(fund: "RealFund", n_years: int) -> int:
+def drawn_bytes(fund: FundDescription, n_years: int) -> int:
     """For one scenario."""
     n_market = fund.economy.n_series + (fund.conventions.longevity_volatility > 0)
     n_annuities = _N_ANNUITIES * _annuities_vary(fund)
     return 8 * (n_years + 1) * (n_market + n_annuities + len(fund.portfolios) * _n_kinds(fund))
 
 
-def draw_series(fund: "RealFund", paths: Paths, longevity: Floats) -> Drawn:
+def draw_series(fund: FundDescription, paths: Paths, longevity: Floats) -> Drawn:
     n_years, _, n = paths.returns.shape
     series = np.zeros((n_years + 1, _n_kinds(fund), len(fund.portfolios), n))
     np.einsum("pa,tan->tpn", fund.portfolios, paths.returns, out=series[1:, RETURNS])
@@ -42,20 +38,20 @@ def draw_series(fund: "RealFund", paths: Paths, longevity: Floats) -> Drawn:
     return Drawn(*map(in_blocks, arrays))
 
 
-def fixed_annuities(fund: "RealFund") -> Floats:
+def fixed_annuities(fund: FundDescription) -> Floats:
     """`(n_annuities, BLOCK)` at a fixed discount rate, which no scenario moves."""
     return _running_sums(fund, np.zeros((_N_ANNUITIES - 1, BLOCK)))
 
 
-def _n_kinds(fund: "RealFund") -> int:
+def _n_kinds(fund: FundDescription) -> int:
     return 1 + fund.n_swaps + fund.posts_collateral
 
 
-def _annuities_vary(fund: "RealFund") -> bool:
+def _annuities_vary(fund: FundDescription) -> bool:
     return AMORTISATION_PERIOD in fund.chosen and fund.conventions.bases[0].rate is None
 
 
-def _add_bonds(fund: "RealFund", paths: Paths, series: Floats) -> None:
+def _add_bonds(fund: FundDescription, paths: Paths, series: Floats) -> None:
     """What the bonds gain over cash from rates, and the linkers from inflation on top."""
     structure = fund.term_structure(len(paths.inflation))
     cash = cash_returns(structure, paths.states)
@@ -75,7 +71,7 @@ def _add_bonds(fund: "RealFund", paths: Paths, series: Floats) -> None:
             series[:, DISCOUNTS, at] = np.exp(logs / asset.duration)
 
 
-def _annuities(fund: "RealFund", paths: Paths) -> Floats:
+def _annuities(fund: FundDescription, paths: Paths) -> Floats:
     """On each year's closing curve, `(n_years + 1, n_annuities, n)`."""
     structure = fund.economy.term_structure(len(paths.inflation), _N_ANNUITIES - 1)
     phi, psi = (fund.conventions.at_payments(each) for each in (structure.phi, structure.psi.T))
@@ -85,7 +81,7 @@ def _annuities(fund: "RealFund", paths: Paths) -> Floats:
     )
 
 
-def _running_sums(fund: "RealFund", log_discounts: Floats) -> Floats:
+def _running_sums(fund: FundDescription, log_discounts: Floats) -> Floats:
     """Σ (1 + g)^k·v^(k + τ) for k below 0, 1, 2 and so on, with v on the basis."""
     times = fund.conventions.payment_times(len(log_discounts))[:, None]
     growth = (1 + fund.rules.payroll_growth) ** np.floor(times - fund.conventions.elapsed)

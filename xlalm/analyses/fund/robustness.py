@@ -3,10 +3,11 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from xlalm.analyses.fund.moves import MOVES, Move, under
+from xlalm.analyses.fund.moves import MOVES, under
 from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.inverse.alternatives import Yardstick
 from xlalm.inverse.inversion import find_policy
+from xlalm.realfund.economy.scenarios import Move
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.levers import Lever
 from xlalm.tables.result import ResultTable

@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from xlalm.analyses.fund.moves import Move, under
+from xlalm.analyses.fund.moves import under
 from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.arrays import Floats
 from xlalm.inverse.verdicts import Scorecard
+from xlalm.realfund.economy.scenarios import Move
 from xlalm.simulation.fund import Fund
 
 _N_SCENARIOS = 2_048

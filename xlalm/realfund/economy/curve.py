@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from xlalm import limits
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
 
@@ -75,6 +76,13 @@ class Curve:
     def zero_rates(self, times: Floats) -> Floats:
         """Annually compounded, at times above 0."""
         return np.expm1(-self.log_discount(times) / times)
+
+    def shifted(self, shift: float) -> "Curve":
+        """With `shift` added to every annual zero rate."""
+        if not shift:
+            return self
+        years = np.union1d(self.maturities, np.arange(1.0, 2 * limits.MAX_YEARS))
+        return Curve.of_zero_rates(years.tolist(), (self.zero_rates(years) + shift).tolist())
 
     def _extended(self, maturity: float, coupon: float, times_a_year: int) -> "Curve":
         # Coupon dates count back from maturity, so the first period may be short.

@@ -1,7 +1,9 @@
 """Scenarios of interest rates, inflation and asset returns, fitted to today's curves."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +19,25 @@ from xlalm.realfund.economy.bonds import (
 )
 from xlalm.realfund.economy.inflation import Inflation
 from xlalm.realfund.economy.rates import HullWhite
-from xlalm.realfund.economy.scenarios import AssetClass, Paths, TermStructure
+from xlalm.realfund.economy.scenarios import AssetClass, Move, Paths, TermStructure
 from xlalm.simulation.sampling import MIN_SCENARIOS, Piece, Sampling
 
 _SOBOL_DIMENSIONS = 21_201
 _PRODUCTS_AT_ONCE = 10**8
+
+
+class _Shocks(NamedTuple):
+    """Where each shock lies among a year's standard normals.
+
+    A seed's scenarios depend on this order and count. So that none changes, a further risk takes a
+    stream of its own, as longevity does.
+    """
+
+    rates: int
+    inflation: list[int]
+    """The gap's and, if breakevens move, theirs."""
+    assets: slice
+    total: int
 
 
 @dataclass(frozen=True)
@@ -41,6 +57,23 @@ class GeneratedEconomy:
     @property
     def rates(self) -> HullWhite:
         return self.breakevens.rates
+
+    @property
+    def fits_curve(self) -> bool:
+        return True
+
+    def moved(self, move: Move, is_growth: Sequence[bool]) -> "GeneratedEconomy":
+        old, factor = self.breakevens, move.volatilities
+        curve = old.rates.curve.shifted(move.rates)
+        inflation = replace(
+            old,
+            curve=old.curve.shifted(move.inflation),
+            volatility=old.volatility * factor,
+            breakeven_volatility=old.breakeven_volatility * factor,
+            rates=replace(old.rates, curve=curve, volatility=old.rates.volatility * factor),
+        )
+        assets = tuple(map(move.of_asset, self.assets, is_growth))
+        return replace(self, breakevens=inflation, assets=assets)
 
     @property
     def max_years(self) -> int:
@@ -80,10 +113,8 @@ class GeneratedEconomy:
         return self.rates.term_structure(n_years, n_maturities)
 
     def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> Paths:
-        # A year's shocks are the rate's, inflation's, the assets' and perhaps the breakevens'.
         n_assets, n = len(self.assets), piece.stop - piece.start
-        of_inflation = [1, n_assets + 2][: max(self.breakevens.n_states, 1)]
-        n_shocks = 1 + len(of_inflation) + n_assets
+        places, n_shocks = self._shocks, self._shocks.total
         limits.check_memory(64 * n_years * n_shocks * n, "Use a shorter horizon or fewer assets.")
         if sampling.method == "sobol" and n_years * n_shocks > _SOBOL_DIMENSIONS:
             raise LimitError(
@@ -91,9 +122,9 @@ class GeneratedEconomy:
                 "for sobol. Set Sampling to random."
             )
         shocks = sampling.shocks(piece, n_years * n_shocks).reshape(n_years, n_shocks, n)
-        states = self.rates.states(shocks[:, 0])[:, None]
-        own_shocks = shocks[:, of_inflation].swapaxes(0, 1)
-        inflation, outlook = self.breakevens.paths(shocks[:, 0], own_shocks)
+        states = self.rates.states(shocks[:, places.rates])[:, None]
+        own_shocks = shocks[:, places.inflation].swapaxes(0, 1)
+        inflation, outlook = self.breakevens.paths(shocks[:, places.rates], own_shocks)
 
         growth = self._noise(shocks)
         longest = maturities_needed(max(asset.duration for asset in self.assets))
@@ -110,11 +141,19 @@ class GeneratedEconomy:
         growth -= 1
         return Paths(states, inflation, growth, outlook)
 
+    @property
+    def _shocks(self) -> _Shocks:
+        n_assets = len(self.assets)
+        inflation = [1, n_assets + 2][: max(self.breakevens.n_states, 1)]
+        return _Shocks(0, inflation, slice(2, 2 + n_assets), 1 + len(inflation) + n_assets)
+
     def _noise(self, shocks: Floats) -> Floats:
         """N `(n_years, n_assets, n)`. A bond's is independent of the curves."""
         on_curves, own = self._loadings
         on_curves = on_curves * [[not asset.duration] for asset in self.assets]
-        loadings = np.hstack([on_curves[:, :2], own, on_curves[:, 2:]])[:, : shocks.shape[1]]
+        places, loadings = self._shocks, np.zeros((len(own), shocks.shape[1]))
+        loadings[:, places.assets] = own
+        loadings[:, [places.rates, *places.inflation]] = on_curves[:, : 1 + len(places.inflation)]
         n_years, _, n = shocks.shape
         # Not matmul: the threads of BLAS would compete with those that draw other pieces.
         # Many assets take seconds, so a few years at a time let Ctrl-C through.

@@ -5,7 +5,8 @@ of the shuffle, the check on fresh scenarios takes the back, and replications ar
 samples of the whole set.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -17,7 +18,7 @@ from xlalm.errors import InputError
 from xlalm.realfund.economy.bonds import bond_returns, linker_uplift, maturities_needed
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.outlook import StillBreakevens
-from xlalm.realfund.economy.scenarios import AssetClass, Paths, TermStructure
+from xlalm.realfund.economy.scenarios import AssetClass, Move, Paths, TermStructure
 from xlalm.simulation.sampling import FRESH, Piece, Sampling
 
 
@@ -138,6 +139,22 @@ class ImportedEconomy:
             None if isinstance(each, SeriesUsed) else each.excess_return or 0.0
             for each in self.returns
         )
+
+    @property
+    def fits_curve(self) -> bool:
+        return False
+
+    def moved(self, move: Move, is_growth: Sequence[bool]) -> "ImportedEconomy | None":
+        """Only returns can be moved: a file's rates, inflation and risk hang together."""
+        if not move.growth:
+            return None
+        returns = tuple(
+            replace(source, added=move.growth)
+            if grows and isinstance(source, SeriesUsed)
+            else source
+            for grows, source in zip(is_growth, self.returns, strict=True)
+        )
+        return replace(self, returns=returns)
 
     @property
     def max_years(self) -> int:

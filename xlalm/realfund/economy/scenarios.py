@@ -1,6 +1,7 @@
 """What the fund asks of its scenarios, whether they are generated or read from a file."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -62,10 +63,37 @@ class Paths:
         return Paths(**{name: each[..., [scenario]] for name, each in vars(self).items()})
 
 
+@dataclass(frozen=True)
+class Move:
+    """A change of assumptions. `volatilities` is a factor, and the others add to yearly rates."""
+
+    name: str
+    growth: float = 0.0
+    volatilities: float = 1.0
+    inflation: float = 0.0
+    rates: float = 0.0
+
+    def of_asset(self, asset: AssetClass, is_growth: bool) -> AssetClass:
+        """The asset after the move. One with a duration keeps its margin over the curve."""
+        asset = replace(asset, volatility=asset.volatility * self.volatilities)
+        growth = self.growth if is_growth else 0.0
+        if asset.expected_return is not None:
+            added = self.rates if asset.duration else growth
+            return replace(asset, expected_return=asset.expected_return + added)
+        return replace(asset, excess_return=(asset.excess_return or 0.0) + growth)
+
+
 class Economy(Protocol):
     """Immutable and hashable. Early years never depend on how many are asked for."""
 
     def __hash__(self) -> int: ...
+
+    @property
+    def fits_curve(self) -> bool:
+        """Whether year 0 is the fund's own curve, also between whole maturities."""
+
+    def moved(self, move: Move, is_growth: Sequence[bool]) -> "Economy | None":
+        """This economy under other assumptions, or None if they are not its to change."""
 
     @property
     def max_years(self) -> int: ...

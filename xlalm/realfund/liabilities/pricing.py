@@ -8,36 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from xlalm import limits
-from xlalm.arrays import Floats, Ints
+from xlalm.arrays import Floats
 from xlalm.realfund.blocks import AT_ONCE
 from xlalm.realfund.economy.outlook import UNINDEXED
 from xlalm.realfund.economy.scenarios import TermStructure
 from xlalm.realfund.liabilities.bases import Basis
 from xlalm.realfund.liabilities.cashflows import Tranche
+from xlalm.realfund.liabilities.layout import NO_VIEW, Views
 from xlalm.realfund.liabilities.valuation import Valuation, guaranteed_bounds
-
-NO_VIEW = -1
-
-
-class Views(NamedTuple):
-    """The ways in which benefits are valued at each year's end: on each basis, then for swaps.
-
-    The last `n_rises` of the bases are the main one after each rise in rates, for collateral.
-    Swaps are struck on the opening basis and marked to the closing market: `rate_swaps` with the
-    opening outlook for inflation, and `both_swaps` with the year's inflation and the closing one.
-
-    Valuing each year's accrual is most of the work, so views that agree on it share a set of rows.
-    `accrual_sets` has each view's set. Set s of year t has `n_cohorts[t]` rows, from row
-    `first_cohort[t] + s·n_cohorts[t]`.
-    """
-
-    n_bases: int
-    n_rises: int
-    rate_swaps: int
-    both_swaps: int
-    accrual_sets: Ints
-    n_cohorts: Ints
-    first_cohort: Ints
 
 
 def with_rises(valuation: Valuation, rises: Sequence[float]) -> tuple[Basis, ...]:
@@ -58,7 +36,8 @@ def views_of(valuation: Valuation, n_years: int, n_swaps: int, rises: Sequence[f
     n_earlier = np.maximum(np.arange(n_years + 1) - 1, 0) * any(accrual.benefits)
     n_cohorts = -(-n_earlier // AT_ONCE) * AT_ONCE
     return Views(
-        n_bases=len(bases),
+        n_bases=len(bases) - len(rises),
+        first_rise=len(bases) - len(rises),
         n_rises=len(rises),
         rate_swaps=len(bases) if n_swaps else NO_VIEW,
         both_swaps=len(bases) + 1 if n_swaps == 2 else NO_VIEW,
@@ -86,6 +65,8 @@ class Pricing(NamedTuple):
     spreads: Floats
     fixed_rates: Floats
     """By basis, like `spreads`; NaN for a basis that follows the curve."""
+    on_market: bool
+    """Whether the main basis is the market's curve itself."""
     bounds: Floats
     outlooks: Floats
     grids: Floats
@@ -169,6 +150,7 @@ def make_pricing(
         cash_psi=structure.psi[1].copy(),
         spreads=np.array([basis.spread for basis in bases], float),
         fixed_rates=np.array([nan if b.rate is None else b.rate for b in bases], float),
+        on_market=bases[0] == Basis(bases[0].name),
         bounds=np.array(streams.bounds, float),
         outlooks=outlooks,
         grids=grids,

@@ -6,63 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.compiled import kernel, lean
-from xlalm.realfund.blocks import BLOCK, Record, aligned, exp, lines_of, log1p, part
+from xlalm.compiled import inlined, kernel, lean
+from xlalm.realfund.blocks import BLOCK, Record, aligned, exp, log1p, part
 from xlalm.realfund.economy.outlook import look_up
-from xlalm.realfund.liabilities.pricing import Pricing, Views
+from xlalm.realfund.liabilities.layout import MARKET, WORTH, Drawn, Revalued, Views
+from xlalm.realfund.liabilities.pricing import Pricing
 
-MARKET = lines_of(
-    (
-        "inflation",
-        "prices",
-        "deflator",  # 1 ÷ prices.
-        "prices_when_paid",
-        "cash",  # 1 + the one-year rate at the start of the year.
-        "opening_longevity",
-        "longevity",
-        "due_discount",  # The opening basis's discount factor for this year's payments.
-        "guaranteed_paid",
-        "guaranteed_surprise",  # What was paid, less what the opening outlook expected.
-        "guaranteed_due",  # The opening value of this year's payments, less normal cost.
-        "guaranteed_level",  # The increases so far, weighted by today's values.
-        "accrual_rise",  # 1 + the year's guaranteed increase on earlier accrual.
-        "accrual_rise_expected",  # To the time of payment, by the opening outlook.
-    )
-)
-WORTH = lines_of(
-    (
-        "guaranteed",
-        "conditional",  # At today's level.
-        "accrual",  # Of one year's service, at today's wages.
-        "full_accrual",  # Of all earlier service, fully indexed, over the price index.
-    )
-)
 # Larger products would start the threads of BLAS, which compete with ours.
 _COHORTS_A_PRODUCT = 24
-
-
-class Drawn(NamedTuple):
-    """Scenarios as `(n_blocks, n_years + 1, ..., BLOCK)`. A risk that is off has no rows."""
-
-    inflation: Floats
-    states: Floats
-    inflation_states: Floats
-    longevity: Floats
-    portfolios: Floats
-    """By return, bonds' gain from rates and linkers' from inflation; then by portfolio."""
-    annuities: Floats
-    """For amortisation, by whole period from 0."""
-
-
-class Revalued(NamedTuple):
-    """`market` is `(n_blocks, n_years + 1)`, and `worth` has a further axis for the views.
-
-    `cohorts` `(n_blocks, n_rows · BLOCK)` values a unit of each earlier year's accrual.
-    """
-
-    market: Record
-    worth: Record
-    cohorts: Floats
 
 
 def revalued_bytes(views: Views) -> int:
@@ -80,71 +31,108 @@ def space_for(views: Views, drawn: Drawn) -> Revalued:
     )
 
 
+class _YearEnd(NamedTuple):
+    """One block's market at the end of a year. The last axis is the scenario's."""
+
+    logs: Floats
+    """The market's log discount factors, by maturity."""
+    on_basis: Floats
+    """The same on the main basis."""
+    growth: Floats
+    """What future increases make 1 worth, by kind and maturity."""
+    levels: Floats
+    """The increases so far, by kind."""
+
+
+class _Workspace(NamedTuple):
+    """Swaps compare a year's two ends. Each closing serves as the next opening, uncopied."""
+
+    opening: _YearEnd
+    closing: _YearEnd
+    discounts: Floats
+    scratch: Floats
+    accrual_rise: Floats
+    no_rise: Floats
+
+
 def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Revalued:
-    """`space`, which must hold zeros, filled in."""
+    """Value the benefits in every view, scenario and year. `space` must hold zeros."""
     found = space._replace(cohorts=space.cohorts.reshape(len(space.cohorts), -1, BLOCK))
     n, n_kinds = len(pricing.times), len(pricing.bounds)
-    growth = aligned((2, n_kinds, n + 1, BLOCK))
-    growth += 1
-    logs, rows = aligned((2, 2, n + 1, BLOCK)), aligned((2, n, BLOCK))
-    _revalue(pricing, views, drawn, found, logs[0], logs[1], growth, rows[0], rows[1])
+
+    def filled(value: float, *shape: int) -> Floats:
+        array: Floats = aligned((*shape, BLOCK))
+        array += value
+        return array
+
+    def year_end() -> _YearEnd:
+        growth, levels = filled(1, n_kinds, n + 1), filled(1, n_kinds)
+        return _YearEnd(filled(0, n + 1), filled(0, n + 1), growth, levels)
+
+    work = _Workspace(year_end(), year_end(), filled(0, n), filled(0, n), filled(1), filled(1))
+    _revalue(pricing, views, drawn, found, work)
     return space
 
 
 @kernel
 def _revalue(
-    pricing: Pricing, views: Views, drawn: Drawn, found: Revalued,
-    logs: Floats, on_basis: Floats, growth: Floats, discounts: Floats, scratch: Floats,
-) -> None:  # fmt: skip
-    """The last five are workspace, by maturity and scenario. Three keep last year's as well."""
-    n, n_kinds = len(pricing.times), len(pricing.bounds)
+    pricing: Pricing, views: Views, drawn: Drawn, found: Revalued, work: _Workspace
+) -> None:
+    n, scratch = len(pricing.times), work.scratch
     is_open = pricing.accrual[-1].any()
+    n_discounted = views.n_bases + views.n_rises
     # Swaps struck on the market's own curve are discounted as the benefits just were.
-    swaps_agree = views.n_bases == 1 and not pricing.spreads[0] and np.isnan(pricing.fixed_rates[0])
+    swaps_agree = n_discounted == 1 and pricing.on_market
     main = 0 * n  # For a constant, numba would compile `_log_basis` once more.
-    levels, rises = np.ones((2, n_kinds, BLOCK)), np.ones((2, BLOCK))
     for block in range(len(drawn.inflation)):
+        opening, closing = work.closing, work.opening
         for year in range(drawn.inflation.shape[1]):
-            now, before = year % 2, 1 - year % 2
+            opening, closing = closing, opening
             market = found.market[block, year]
-            # A closed fund's last payment draws nearer.
-            n_due = n if is_open else max(n - year, 0)
-            _log_discounts(pricing, year, drawn.states[block, year], logs[now, :n_due])
-            _log_basis(pricing, main, logs[now, :n_due], on_basis[now])
-            for kind in range(1, n_kinds):
-                rows = growth[now, kind, : n if kind == pricing.accrual_kind else max(n - year, 0)]
-                states = drawn.inflation_states[block, year]
-                look_up(
-                    pricing.outlooks[kind, year], pricing.grids[kind], states, scratch[: len(rows)]
-                )
-                _exponentiate(scratch, rows)
-            _move_prices(pricing, drawn, block, year, found.market[block], on_basis[before, 0])
-            _raise_benefits(pricing, year, growth[before], levels[before], levels[now], market)
+            n_due = n if is_open else max(n - year, 0)  # A closed fund's last payment draws nearer.
+            logs, discounts = closing.logs[:n_due], work.discounts[:n_due]
+            _log_discounts(pricing, year, drawn.states[block, year], logs)
+            _log_basis(pricing, main, logs, closing.on_basis)
+            _price_increases(pricing, year, drawn.inflation_states[block, year], scratch, closing)
+            _move_prices(pricing, drawn, block, year, found.market[block], opening.on_basis[0])
+            _raise_benefits(pricing, year, opening.growth, opening.levels, closing.levels, market)
             for i in range(BLOCK):
-                rises[1, i] = market.accrual_rise[i]
+                work.accrual_rise[i] = market.accrual_rise[i]
 
             n_sets = 0
-            for view in range(len(views.accrual_sets) if year else views.n_bases):
-                rows = discounts[:n_due]
+            for view in range(len(views.accrual_sets) if year else n_discounted):
                 if view == 0:
-                    _exponentiate(on_basis[now], rows)
-                elif view < views.n_bases:
-                    _log_basis(pricing, view, logs[now, :n_due], scratch)
-                    _exponentiate(scratch, rows)
+                    _exponentiate(closing.on_basis, discounts)
+                elif view < n_discounted:
+                    _log_basis(pricing, view, logs, scratch)
+                    _exponentiate(scratch, discounts)
                 elif view == views.rate_swaps and not swaps_agree:
-                    _swap_discounts(on_basis[before], logs[before], logs[now], rows)
+                    _swap_discounts(opening.on_basis, opening.logs, closing.logs, discounts)
                 # The rate swaps keep the opening outlook, whose maturities are a year longer.
                 lag = int(view == views.rate_swaps)
-                when, worth = before if lag else now, found.worth[block, year, view]
-                _value_benefits(pricing, year, rows, growth[when], lag, levels[when], worth)
+                outlook, worth = opening if lag else closing, found.worth[block, year, view]
+                _value_benefits(pricing, year, discounts, outlook, lag, worth)
                 if is_open and views.accrual_sets[view] == n_sets:
                     first = views.first_cohort[year] + n_sets * views.n_cohorts[year]
                     cohorts = found.cohorts[block, first : first + views.n_cohorts[year]]
-                    increases = growth[when, pricing.accrual_kind, lag:]
+                    increases = outlook.growth[pricing.accrual_kind, lag:]
+                    rise = work.no_rise if lag else work.accrual_rise
                     _value_accrual(
-                        pricing, year, rows, increases, rises[1 - lag], scratch, cohorts, worth
+                        pricing, year, discounts, increases, rise, scratch, cohorts, worth
                     )
                     n_sets += 1
+
+
+@inlined
+def _price_increases(
+    pricing: Pricing, year: int, states: Floats, scratch: Floats, closing: _YearEnd
+) -> None:
+    """Fill `closing.growth` from each kind's outlook. Kind 0 has no increases."""
+    n = len(pricing.times)
+    for kind in range(1, len(pricing.bounds)):
+        rows = closing.growth[kind, : n if kind == pricing.accrual_kind else max(n - year, 0)]
+        look_up(pricing.outlooks[kind, year], pricing.grids[kind], states, scratch[: len(rows)])
+        _exponentiate(scratch, rows)
 
 
 @lean
@@ -245,15 +233,10 @@ def _raise_benefits(
 
 @lean
 def _value_benefits(
-    pricing: Pricing,
-    year: int,
-    discounts: Floats,
-    growth: Floats,
-    lag: int,
-    levels: Floats,
-    worth: Record,
+    pricing: Pricing, year: int, discounts: Floats, outlook: _YearEnd, lag: int, worth: Record
 ) -> None:
     """Σ level × payment × G × discount factor, over the payments after this year's."""
+    growth, levels = outlook.growth, outlook.levels
     for m in range(len(pricing.times) - year):
         payment = pricing.conditional[year + m]
         for i in range(BLOCK if payment else 0):

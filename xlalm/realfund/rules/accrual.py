@@ -8,7 +8,7 @@ see that they do not overlap.
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import AT_ONCE, BLOCK, Record
-from xlalm.realfund.plan import Plan
+from xlalm.realfund.rules.plan import Plan
 
 
 @lean

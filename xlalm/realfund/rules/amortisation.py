@@ -5,7 +5,7 @@ import math
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record, part
-from xlalm.realfund.plan import CLOSED, Plan
+from xlalm.realfund.rules.plan import CLOSED, Plan
 
 
 @lean

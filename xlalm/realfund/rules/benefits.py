@@ -2,7 +2,7 @@
 
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record, part
-from xlalm.realfund.plan import Plan
+from xlalm.realfund.rules.plan import Plan
 
 HIGHEST_FUNDING_RATIO = 10.0
 LARGEST_CUT = 0.9

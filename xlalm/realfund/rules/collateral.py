@@ -9,7 +9,7 @@ import numpy as np
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record, exp, log1p
-from xlalm.realfund.plan import Holdings
+from xlalm.realfund.rules.plan import Holdings
 
 HIGHEST_HEADROOM = 0.1
 RISES = (0.0, 0.01, 0.025, 0.05, HIGHEST_HEADROOM)

@@ -2,7 +2,7 @@
 
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record
-from xlalm.realfund.plan import Plan
+from xlalm.realfund.rules.plan import Plan
 from xlalm.simulation.measures import TIE
 
 

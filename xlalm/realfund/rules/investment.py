@@ -3,8 +3,8 @@
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record, part
-from xlalm.realfund.plan import Plan
 from xlalm.realfund.rules.contributions import agreed
+from xlalm.realfund.rules.plan import Plan
 
 RETURNS, BONDS_GAIN, LINKERS_GAIN = range(3)
 """The series of each portfolio."""

@@ -9,7 +9,7 @@ from xlalm.arrays import Floats
 from xlalm.compiled import lean
 from xlalm.ldi.trading import exposure_at
 from xlalm.realfund.blocks import BLOCK, Record
-from xlalm.realfund.plan import Holdings, Plan
+from xlalm.realfund.rules.plan import Holdings, Plan
 
 FULL_COLLATERAL = 0.25
 """Below this funding ratio the swaps shrink with the assets."""

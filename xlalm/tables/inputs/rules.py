@@ -1,8 +1,8 @@
 """The settings of a real fund's rules: the choices that a search does not move."""
 
 from xlalm.limits import MAX_YEARS
-from xlalm.realfund.plan import Rules
 from xlalm.realfund.rules.collateral import HIGHEST_HEADROOM
+from xlalm.realfund.rules.plan import Rules
 from xlalm.tables.kinds import Choice, Flag, Number, Rate, Whole
 from xlalm.tables.settings import Setting, Settings
 

@@ -1,82 +1,17 @@
-"""The fund's schedules and choices, as the rules read them. Nothing here varies by scenario."""
+"""Turns a fund's description into the schedules and choices that the compiled rules read."""
 
-from dataclasses import dataclass
 from math import nan
-from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from xlalm.arrays import Floats
 from xlalm.realfund.blocks import AT_ONCE
+from xlalm.realfund.description import FundDescription
 from xlalm.realfund.liabilities.pricing import streams_of
 from xlalm.realfund.rules.levers import HEDGE_RATIO, INFLATION_HEDGE_RATIO
-
-if TYPE_CHECKING:
-    from xlalm.realfund.fund import RealFund
-
-CLOSED, OPEN, LAYERED = range(3)
+from xlalm.realfund.rules.plan import CLOSED, LAYERED, OPEN, Holdings, Plan
 
 
-@dataclass(frozen=True)
-class Rules:
-    """How the levers work."""
-
-    amortisation: Literal["closed", "open", "layered"] = "closed"
-    payroll_growth: float = 0.0
-    smoothing_years: int = 1
-    re_risking: bool = False
-    strategy: Literal["fixed", "VaR"] = "fixed"
-    horizon: float = 5.0
-    collateral_buffer: float = 0.0
-
-
-class Holdings(NamedTuple):
-    """`growth` is the share of each portfolio that is in growth assets.
-
-    The rest is by asset, for the rules under which each asset is a portfolio of its own.
-    """
-
-    growth: Floats
-    lowest: Floats
-    highest: Floats
-    durations: Floats
-    collateral: Floats
-    shortest: int
-
-
-class Plan(NamedTuple):
-    """Schedules are by year from year 1, but `wages` are real and by year from 0.
-
-    In year t + 1, the service of year s + 1 pays `accrual_payments[t, s]` for each unit. It was
-    earned at `earlier_wages[t, s]`, which is 0 unless it was credited before year t.
-    """
-
-    contributions: Floats
-    payroll: Floats
-    expenses: Floats
-    conditional: Floats
-    conditional_share: float
-    wages: Floats
-    accrual_payments: Floats
-    earlier_wages: Floats
-    elapsed: float
-    is_open: bool
-    accrual_is_conditional: bool
-    indexed_contributions: bool
-    in_todays_money: bool
-    spread: float
-    rate: float
-    """Of the basis, like `spread`; NaN if that follows the curve."""
-    amortisation: int
-    payroll_growth: float
-    smoothing_years: int
-    hedges_rates: bool
-    hedges_inflation: bool
-    de_risks: bool
-    re_risking: bool
-
-
-def make_holdings(fund: "RealFund") -> Holdings:
+def make_holdings(fund: FundDescription) -> Holdings:
     durations = np.array([asset.duration for asset in fund.assets], float)
     return Holdings(
         growth=fund.portfolios @ fund.is_growth,
@@ -88,7 +23,7 @@ def make_holdings(fund: "RealFund") -> Holdings:
     )
 
 
-def make_plan(fund: "RealFund") -> Plan:
+def make_plan(fund: FundDescription) -> Plan:
     valuation, n_years, rules = fund.liability, fund.max_horizon, fund.rules
     flows, conventions = valuation.cashflows, valuation.conventions
     streams, wage_growth = streams_of(valuation, n_years), 1 + conventions.real_wage_growth

@@ -1,0 +1,67 @@
+"""The fund's schedules and choices, as the rules read them. Nothing here varies by scenario."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from xlalm.arrays import Floats
+
+CLOSED, OPEN, LAYERED = range(3)
+
+
+@dataclass(frozen=True)
+class Rules:
+    """How the levers work."""
+
+    amortisation: Literal["closed", "open", "layered"] = "closed"
+    payroll_growth: float = 0.0
+    smoothing_years: int = 1
+    re_risking: bool = False
+    strategy: Literal["fixed", "VaR"] = "fixed"
+    horizon: float = 5.0
+    collateral_buffer: float = 0.0
+
+
+class Holdings(NamedTuple):
+    """`growth` is the share of each portfolio that is in growth assets.
+
+    The rest is by asset, for the rules under which each asset is a portfolio of its own.
+    """
+
+    growth: Floats
+    lowest: Floats
+    highest: Floats
+    durations: Floats
+    collateral: Floats
+    shortest: int
+
+
+class Plan(NamedTuple):
+    """Schedules are by year from year 1, but `wages` are real and by year from 0.
+
+    In year t + 1, the service of year s + 1 pays `accrual_payments[t, s]` for each unit. It was
+    earned at `earlier_wages[t, s]`, which is 0 unless it was credited before year t.
+    """
+
+    contributions: Floats
+    payroll: Floats
+    expenses: Floats
+    conditional: Floats
+    conditional_share: float
+    wages: Floats
+    accrual_payments: Floats
+    earlier_wages: Floats
+    elapsed: float
+    is_open: bool
+    accrual_is_conditional: bool
+    indexed_contributions: bool
+    in_todays_money: bool
+    spread: float
+    rate: float
+    """Of the basis, like `spread`; NaN if that follows the curve."""
+    amortisation: int
+    payroll_growth: float
+    smoothing_years: int
+    hedges_rates: bool
+    hedges_inflation: bool
+    de_risks: bool
+    re_risking: bool
