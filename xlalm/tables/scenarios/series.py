@@ -198,7 +198,7 @@ def table_economy(
         else:
             returns.append(replace(asset, duration=duration))
     for heading in spare.values():
-        remedy = f"If that is right, {_ANY.remedy(heading, IGNORE)}; if not, end it in its name"
+        remedy = f"If that is right, {_ANY.remedy(heading, IGNORE)}; if not, use its name as role"
         doubt(
             scenarios.name, quoted(heading), f"it is no asset or rate, so it is not used. {remedy}"
         )
