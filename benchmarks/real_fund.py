@@ -2,6 +2,8 @@
 
 import time
 import tracemalloc
+from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from xlalm.compiled import N_THREADS
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.jacobian import jacobian
 from xlalm.inverse.problem import Parameter, Target
+from xlalm.realfund.economy.outlook import Wedge
+from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.simulator import Simulator
 
@@ -37,8 +41,9 @@ MEASURES = funds.board_measures(FUND, (5, 15, 30, N_YEARS))
 
 
 def parameters_of(fund, policy):
+    ranges = LEVERS | {"Total hedge ratio": LEVERS["Hedge ratio"]}
     return [
-        Parameter(lever.name, value, lever.scale, *LEVERS.get(lever.name, [value] * 3)[1:3])
+        Parameter(lever.name, value, lever.scale, *ranges.get(lever.name, [value] * 3)[1:3])
         for lever, value in zip(fund.levers, policy, strict=True)
     ]
 
@@ -57,17 +62,31 @@ def with_every_risk():
     return Simulator(fund, Sampling(N_SCENARIOS), MEASURES), parameters_of(fund, policy)
 
 
+def with_market_terms():
+    """The same job with kinds of asset, bases that follow credit, CPI and both total hedges."""
+    cpi = replace(funds.CAPPED, wedge=Wedge(0.008))
+    fund = funds.with_market_terms(funds.cashflows(rules=(funds.CONDITIONAL, cpi)), MODEL)
+    fund = replace(fund, mix=replace(fund.mix, collateral=None))
+    hedges = {"Total hedge ratio": 0.6, "Total inflation hedge ratio": 0.5}
+    fund, policy = funds.under(fund, {x: TODAY[x] for x in TODAY if x != "Hedge ratio"} | hedges)
+    margin = next(each for each in fund.quantities if each.name == "Return margin")
+    measures = [*MEASURES, Measure(5, Statistic.MEAN, margin)]
+    return Simulator(fund, Sampling(N_SCENARIOS), measures), parameters_of(fund, policy)
+
+
 def compare_with_release():
     setup = "from benchmarks.real_fund import *; today = simulator(N_SCENARIOS), PARAMETERS"
-    with (
-        unpacked_release() as release,
-        timer(release, setup) as then,
-        timer(CHECKOUT, setup) as now,
-        timer(CHECKOUT, f"{setup}; today = with_every_risk()") as every,
-    ):
-        times = best_in_turn(*((each, "jacobian(*today)") for each in (then, now, every)))
-    print(f"Jacobian: {times[0]:.3f} s at {RELEASE}")
-    print(f"  now {times[1] / times[0]:.2f} times that; with every risk {times[2] / times[0]:.2f}")
+    variants = ("today", "with_every_risk()", "with_market_terms()")
+    with unpacked_release() as release, ExitStack() as stack:
+        timers = [
+            timer(release, setup),
+            *(timer(CHECKOUT, f"{setup}; today = {x}") for x in variants),
+        ]
+        jobs = [(stack.enter_context(each), "jacobian(*today)") for each in timers]
+        then, *times = best_in_turn(*jobs)
+    print(f"Jacobian: {then:.3f} s at {RELEASE}")
+    for variant, taken in zip(variants, times, strict=True):
+        print(f"  {variant}: {taken / then:.2f} times that")
     SCENARIOS.clear()
     tracemalloc.start()
     jacobian(*with_every_risk())

@@ -9,7 +9,7 @@ import zipfile
 from contextlib import contextmanager
 from pathlib import Path
 
-RELEASE = "1653aa8"
+RELEASE = "8ae529f"
 CHECKOUT = Path(__file__).parents[1]
 _SERVER = """
 import sys, time

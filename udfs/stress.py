@@ -13,12 +13,12 @@ def ALM_STRESS(
     model: Annotated[Grid, "The result of ALM_FUND."],
     stresses: Annotated[
         Grid | None,
-        "With their header: Stress, and any of Rates, Inflation, Longevity and a column per "
-        "asset. Left out, a standard set.",
+        "With their header: Stress, and any of Rates, Inflation, Longevity, Spreads and a column "
+        "per asset. Left out, a standard set.",
     ] = None,
 ) -> ResultTable:
-    """Returns a real fund's assets, liabilities, funding ratio and collateral headroom straight
-    after each instant shock, hedges included."""
+    """Returns a real fund's assets, liabilities, funding ratio, collateral headroom and total
+    hedges straight after each instant shock."""
     from xlalm.analyses.fund.stress import stress_table
 
     return stress_table(policy, model, stresses)

@@ -153,3 +153,17 @@ def board_measures(fund, horizons):
             measures.append(Measure(year, Statistic.MEAN, by_name[name]))
             measures.append(Measure(year, Statistic.PERCENTILE, by_name[name], level))
     return measures
+
+
+def with_market_terms(flows=None, settings=None):
+    """Kinds of asset, linkers, collateral and two bases that follow a spread."""
+    header = [*OVER_CASH, "Kind", "Collateral"]
+    kinds = ["growth"] * 4 + ["government", "credit", "credit", "cash"]
+    assets = [
+        [name, round(mean - 0.03, 4), volatility, weight, duration, None, kind, None]
+        for (name, mean, volatility, weight, duration), kind in zip(ASSETS, kinds, strict=True)
+    ]
+    assets[4][5:] = "yes", "government", 0.3
+    bases = [["Basis", "Discount spread", "Spread follows"], ["AA", 0.01, "High yield"]]
+    model = {"Discount spread": 0.005, "Spread follows": "credit", "Spread share": 0.6}
+    return build(flows, assets, CURVE, CORRELATION, model | (settings or {}), None, bases, header)

@@ -8,7 +8,10 @@ product's, and other tests check those.
 import numpy as np
 
 from xlalm.realfund.economy.generated import GeneratedEconomy
+from xlalm.realfund.economy.outlook import NO_WEDGE
 from xlalm.realfund.economy.scenarios import Paths
+
+TOTALS = "Total hedge ratio", "Total inflation hedge ratio"
 
 
 def all_paths(fund, sampling, n_years):
@@ -57,19 +60,24 @@ class Market:
             ends = self.increases((-np.inf, np.inf), terms[at + 1] - np.array([0, 1]), 30)
             self.uplifts[:, at] = (1 + paths.inflation) * ends[1:, 1] / ends[:-1, 0]
 
-    def increases(self, bounds, times, longest):
+    def increases(self, bounds, times, longest, wedge=NO_WEDGE):
         """What indexation makes 1 worth, `(n_years + 1, n_times, n_scenarios)`."""
         breakevens, n_years = self.fund.economy.breakevens, self.n_years
-        outlook = breakevens.outlook(bounds, n_years, longest, n_years + longest)
+        outlook = breakevens.outlook(bounds, n_years, longest, n_years + longest, wedge)
         shares = np.array(
             [np.interp(times, range(longest + 1), row) for row in np.eye(longest + 1)]
         )
         states = enumerate(self.paths.inflation_states)
         return np.exp([shares.T @ outlook.at(year, its) for year, its in states])
 
+    def spread(self, basis, year):
+        credit = [asset.name for asset in self.fund.assets if asset.kind == "credit"]
+        gap = self.paths.spreads[year, credit.index(basis.follows)] if basis.follows else 0
+        return basis.spread + basis.share * gap
+
     def on(self, basis, year, shift=0.0):
         times = self.times[:, None]
-        rates = self.discounts[year] ** (-1 / np.maximum(times, 0.5)) - 1 + basis.spread
+        rates = self.discounts[year] ** (-1 / np.maximum(times, 0.5)) - 1 + self.spread(basis, year)
         return (1 + shift + (rates if basis.rate is None else basis.rate + 0 * rates)) ** -times
 
 
@@ -88,7 +96,8 @@ class Benefits:
     def __init__(self, tranche, market, sign=1, accrues=False):
         self.bounds, self.sign, self.accrues = bounds_of(tranche.indexation), sign, accrues
         self.is_conditional = tranche.indexation.rule == "conditional"
-        self.increases = market.increases(self.bounds, market.times, len(market.times))
+        self.wedge = tranche.indexation.wedge
+        self.increases = market.increases(self.bounds, market.times, len(market.times), self.wedge)
         self.pattern = sign * np.array(tranche.benefits)[:, None]
         self.level = np.ones(market.longevity.shape[1])
         self.payments = self.pattern * self.level * (not accrues)
@@ -171,9 +180,8 @@ class Fund:
         rules, period, years = self.fund.rules, self.policy["Amortisation period"], np.arange(51)
         times = (years + self.market.elapsed)[:, None]
         zeros = np.exp(-self.market.logs(self.year, times[:, 0]) / np.maximum(times, 0.5)) - 1
-        rates = (
-            zeros + self.basis.spread if self.basis.rate is None else self.basis.rate + 0 * zeros
-        )
+        spread = self.market.spread(self.basis, self.year)
+        rates = zeros + spread if self.basis.rate is None else self.basis.rate + 0 * zeros
         discounts, deficit = (1 + rates) ** -times, self.liabilities() - self.smoothed()
         if rules.amortisation == "closed":
             period = max(period - self.year, 1)
@@ -196,20 +204,46 @@ class Fund:
         move = np.array(self.fund.mix.end_weights or weights) - weights
         self.weights = weights[:, None] + move[:, None] * self.progress
         self.is_growth = np.array(
-            [not a.duration and a.volatility > 0.02 for a in self.fund.assets]
+            [
+                a.kind == "growth" if a.kind else a.duration <= 1 and a.volatility > 0.02
+                for a in self.fund.assets
+            ]
         )
         if "Funding floor" in self.policy and self.year < self.fund.rules.horizon:
             self.follow_var_rule(ratio)
-        self.hedges = [
-            (ratio_ + self.progress * (self.lever("End hedge ratio", ratio_) - ratio_))
-            * np.minimum(4 * ratio, 1)
-            * (name in self.policy)
-            for name in ("Hedge ratio", "Inflation hedge ratio")
-            for ratio_ in [self.lever(name, 0)]
-        ]
+        self.affordable = np.minimum(4 * ratio, 1)
+        self.is_total = [name in self.policy for name in TOTALS]
+        self.hedges = []
+        for total, other in zip(TOTALS, ("Hedge ratio", "Inflation hedge ratio"), strict=True):
+            start = self.lever(total, self.lever(other, 0))
+            hedge = start + self.progress * (self.lever("End hedge ratio", start) - start)
+            is_on = total in self.policy or other in self.policy
+            self.hedges.append(hedge * self.affordable * is_on)
         if buffer := self.lever("Collateral buffer", self.fund.rules.collateral_buffer):
-            postable, called = self.calls(buffer)
-            self.hedges[0] = np.minimum(self.hedges[0], postable / np.maximum(called, 1e-300))
+            postable, owed, bonds = self.calls(buffer)
+            most = (postable + self.affordable * bonds) / np.maximum(owed, 1e-300)
+            most = most if self.is_total[0] else postable / np.maximum(owed - bonds, 1e-300)
+            self.hedges[0] = np.minimum(self.hedges[0], most)
+
+    def swaps(self, risk, on_liabilities, on_bonds):
+        """What the swaps on rates (0) or inflation (1) pay, given the two sides' gains."""
+        on_bonds = on_bonds * (self.affordable if self.is_total[risk] else self.hedges[risk])
+        return self.hedges[risk] * on_liabilities - on_bonds
+
+    def return_margin(self):
+        economy, (cash, first) = self.fund.economy, (self.cash(year) for year in (self.year, 0))
+        means, covariance = economy.first_year_moments
+        by_asset = [
+            mean + 0 * cash if excess is None else (mean - excess) * cash / first + excess
+            for mean, excess in zip(means, economy.excess_returns, strict=True)
+        ]
+        mean = (self.weights * by_asset).sum(0)
+        variance = (self.weights * (covariance @ self.weights)).sum(0)
+        interest = cash + self.basis.spread if self.basis.rate is None else 1 + self.basis.rate
+        return np.exp(np.log(mean) - np.log1p(variance / mean**2) / 2) - interest
+
+    def cash(self, year):
+        return np.exp(-self.market.logs(year, np.ones(1))[0])
 
     def follow_var_rule(self, ratio):
         """The multiplier is the product's own table; another test holds that to the allocator."""
@@ -233,19 +267,19 @@ class Fund:
         self.weights = scaled(furthest(is_allowed, 1 + 0 * wanted, wanted))
 
     def calls(self, rise):
-        """What could be posted after an instant rise in rates, and what a full hedge calls for."""
+        """What could be posted after a rise in rates, and what liabilities and bonds lose."""
         durations = np.array([max(asset.duration, 1) for asset in self.fund.assets])[:, None]
         growth = np.exp(-self.market.logs(self.year, durations[:, 0]) / durations)
         before = self.assets * self.weights
         after = before * (1 + rise * (durations > 1) / growth) ** -durations
         owed = (self.expected() * self.market.on(self.basis, self.year, rise)).sum(axis=0)
-        called = self.liabilities() - owed - (before - after).sum(axis=0)
-        return np.array(self.fund.mix.collateral) @ after, called
+        postable = np.array(self.fund.mix.collateral) @ after
+        return postable, self.liabilities() - owed, (before - after).sum(axis=0)
 
     def headroom(self):
         def survives(rise):
-            postable, called = self.calls(rise)
-            return postable >= self.hedges[0] * called
+            postable, *falls = self.calls(rise)
+            return postable >= self.swaps(0, *falls)
 
         return furthest(survives, 0 * self.assets, 0.1 + 0 * self.assets)
 
@@ -257,7 +291,8 @@ class Fund:
         bonds_held = later(market.on(self.basis, year) / market.discounts[year])
         hedged, paid, surprise = later(self.expected()), 0, 0
         for each in self.everything:
-            rise = 1 + np.clip(inflation, *each.bounds)
+            wedge = each.wedge.rate * (year < each.wedge.years)
+            rise = 1 + np.clip(inflation - wedge, *each.bounds)
             due = longevity * each.payments[0] * (each.sign > 0)
             paid = paid + due * rise**part
             surprise = surprise + due * (rise**part - each.increases[year][0])
@@ -269,14 +304,15 @@ class Fund:
         net = income - paid - self.flows.expenses[year]
         invested = np.maximum(self.assets + (1 - part) * net, 0)
         on_rates = (bonds_held * hedged * (closing - later(market.discounts[year]) * cash)).sum(0)
-        on_rates -= invested * (weights * (bonds - cash)).sum(0)
+        swaps = self.swaps(0, on_rates, invested * (weights * (bonds - cash)).sum(0))
         moved = self.expected() * longevity / market.longevity[year + 1] - hedged
         on_inflation = (bonds_held * moved * closing).sum(0) + surprise * cash ** (1 - part)
-        on_inflation -= invested * (weights * bonds * (market.uplifts[year] - 1)).sum(0)
-        swaps = self.hedges[0] * on_rates + self.hedges[1] * on_inflation
+        on_linkers = invested * (weights * bonds * (market.uplifts[year] - 1)).sum(0)
+        swaps = swaps + self.swaps(1, on_inflation, on_linkers)
         growth = np.maximum(1 + (weights * market.paths.returns[year]).sum(0), 0)
         assets = self.assets * growth + net * growth ** (1 - part) + swaps
-        interest = cash + self.basis.spread if self.basis.rate is None else 1 + self.basis.rate
+        spread = market.spread(self.basis, year)
+        interest = cash + spread if self.basis.rate is None else 1 + self.basis.rate
         self.gains.append(assets - self.assets * interest - net * interest ** (1 - part))
         top_up, self.assets = np.maximum(-assets, 0), np.maximum(assets, 0)
         self.rate = (income + top_up) / self.payroll[year]
@@ -341,6 +377,7 @@ class Fund:
             "Smoothed funding ratio": funding_ratio(self.smoothed(), self.liabilities()),
             "Growth assets": self.is_growth @ self.weights,
             "Collateral headroom": self.headroom() if self.fund.mix.collateral else 0.1 + 0 * level,
+            "Return margin": self.return_margin(),
         }
 
 

@@ -61,7 +61,7 @@ def random_fund(random, shape, timing):
     return replace(fund, mix=replace(fund.mix, end_weights=ends, collateral=posted))
 
 
-def random_policy(random, fund, de_risks):
+def random_policy(random, fund, de_risks, totals):
     rules = {
         "De-risking start": random.uniform(0.7, 1.1),
         "De-risking end": random.uniform(1.1, 1.5),
@@ -69,10 +69,10 @@ def random_policy(random, fund, de_risks):
         "End hedge ratio": random.uniform(0, 1.5),
         "Collateral buffer": random.uniform(0.01, 0.05),
     }
+    hedges = plain.TOTALS if totals else ("Hedge ratio", "Inflation hedge ratio")
     return (rules if de_risks else {}) | {
         "Initial assets": fund.liability.present_value * random.uniform(0.7, 1.4),
-        "Hedge ratio": random.uniform(0, 1.5),
-        "Inflation hedge ratio": random.uniform(0, 1.5),
+        **{name: random.uniform(0, 1.5) for name in hedges},
     }
 
 
@@ -94,8 +94,9 @@ def test_no_policy_gains_on_average(shape, timing):
     paths = plain.all_paths(fund, SAMPLING, N_YEARS)
     discount, elapsed = deflators(fund, paths), fund.conventions.elapsed
     paid = benefits_paid(fund, paths) * discount[1:] ** elapsed * discount[:-1] ** (1 - elapsed)
-    for de_risks in (False, True):
-        found = funds.outcomes(fund, random_policy(random, fund, de_risks), SAMPLING, N_YEARS)
+    for totals, de_risks in np.ndindex(2, 2):
+        policy = random_policy(random, fund, de_risks, totals)
+        found = funds.outcomes(fund, policy, SAMPLING, N_YEARS)
         topped_up = (np.diff(found["Cumulative contributions"], axis=0) * discount[1:]).sum(axis=0)
         assets, liabilities = (
             found[name][-1] * discount[-1] + paid.sum(axis=0) - found[name][0]

@@ -11,7 +11,7 @@ from xlalm.arrays import Floats
 from xlalm.cache import PRICING
 from xlalm.realfund.economy.bonds import maturities_needed
 from xlalm.realfund.economy.curve import Curve
-from xlalm.realfund.economy.scenarios import AssetClass, Economy, TermStructure
+from xlalm.realfund.economy.scenarios import AssetClass, Economy, Paths, TermStructure
 from xlalm.realfund.liabilities.bases import Conventions
 from xlalm.realfund.liabilities.cashflows import CashFlows
 from xlalm.realfund.liabilities.pricing import Pricing, make_pricing
@@ -21,15 +21,13 @@ from xlalm.realfund.rules.levers import (
     DE_RISKING_START,
     DE_RISKING_YEARS,
     FUNDING_FLOOR,
-    HEDGE_RATIO,
-    INFLATION_HEDGE_RATIO,
+    INFLATION_HEDGES,
     INITIAL_ASSETS,
+    RATE_HEDGES,
 )
 from xlalm.realfund.rules.mix import Mix
 from xlalm.realfund.rules.plan import Rules
 
-_CASH_RISK = 0.02
-"""The yearly volatility up to which an asset without a duration is cash."""
 _NO_RULES = Rules()
 _pricing_lock = threading.Lock()
 
@@ -71,13 +69,40 @@ class FundDescription:
         return not self.chosen.isdisjoint((DE_RISKING_START, DE_RISKING_YEARS))
 
     @property
+    def rate_hedge(self) -> str | None:
+        """The name of the lever that sets the rate swaps, if one is on."""
+        return next((name for name in RATE_HEDGES if name in self.chosen), None)
+
+    @property
+    def inflation_hedge(self) -> str | None:
+        """The name of the lever that sets the inflation swaps, if one is on."""
+        return next((name for name in INFLATION_HEDGES if name in self.chosen), None)
+
+    @property
     def n_swaps(self) -> int:
         """The inflation swaps are valued on top of the rate swaps, so they count as two."""
-        return 2 if INFLATION_HEDGE_RATIO in self.chosen else int(HEDGE_RATIO in self.chosen)
+        return 2 if self.inflation_hedge else int(bool(self.rate_hedge))
 
     @property
     def posts_collateral(self) -> bool:
-        return HEDGE_RATIO in self.chosen and self.mix.collateral is not None
+        return bool(self.rate_hedge) and self.mix.collateral is not None
+
+    @cached_property
+    def is_growth(self) -> tuple[bool, ...]:
+        """What the VaR rule scales, the standard stresses strike and `Growth assets` weighs."""
+        return tuple(kind == "growth" for kind in self.economy.kinds)
+
+    @property
+    def credit_assets(self) -> list[str]:
+        return [asset.name for asset in self.assets if asset.kind == "credit"]
+
+    def spread_gaps(self, paths: Paths) -> Floats:
+        """Each basis's spread less today's, `(n_years + 1, n_bases, n)`; no rows if none moves."""
+        bases = self.conventions.bases
+        if not any(basis.follows for basis in bases):
+            return paths.spreads[:, :0]
+        shares = [[b.share * (b.follows == name) for name in self.credit_assets] for b in bases]
+        return np.asarray(np.einsum("bc,tcn->tbn", shares, paths.spreads))
 
     @cached_property
     def portfolios(self) -> Floats:
@@ -87,16 +112,6 @@ class FundDescription:
     @property
     def max_horizon(self) -> int:
         return min(self.cashflows.n_years, self.economy.max_years, limits.MAX_YEARS)
-
-    @cached_property
-    def is_growth(self) -> tuple[bool, ...]:
-        """What the VaR rule scales, the standard stresses strike and `Growth assets` weighs.
-
-        Cash is often given no duration, so a growth asset must also have some risk.
-        """
-        variances = self.economy.first_year_moments[1].diagonal()
-        pairs = zip(self.assets, variances.tolist(), strict=True)
-        return tuple(not asset.duration and variance > _CASH_RISK**2 for asset, variance in pairs)
 
     def term_structure(self, n_years: int) -> TermStructure:
         longest = max(self.cashflows.n_years, *(maturities_needed(a.duration) for a in self.assets))

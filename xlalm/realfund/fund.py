@@ -76,12 +76,18 @@ def _chunks(drawn: Drawn, n: int, space: Revalued | None = None) -> list[Chunk]:
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """What a policy holds today, after its lump sum and every rule."""
+    """What a policy holds today, after its lump sum and every rule.
+
+    The swaps pay `hedge_ratio` × the liabilities' gain − `bonds_offset` × the bonds', and likewise
+    for inflation.
+    """
 
     assets: float
     weights: Floats
     hedge_ratio: float
     inflation_hedge_ratio: float
+    bonds_offset: float
+    linkers_offset: float
 
 
 @dataclass(frozen=True)
@@ -106,10 +112,10 @@ class RealFund(FundDescription):
 
     def moved(self, move: Move) -> "RealFund | None":
         """This fund under other assumptions, or None if a scenario file settles them."""
-        economy = self.economy.moved(move, self.is_growth)
+        economy = self.economy.moved(move)
         if economy is None:
             return None
-        assets = tuple(map(move.of_asset, self.assets, self.is_growth))
+        assets = tuple(map(move.of_asset, self.assets, self.economy.kinds))
         return replace(self, curve=self.curve.shifted(move.rates), assets=assets, economy=economy)
 
     @property
@@ -184,10 +190,16 @@ class RealFund(FundDescription):
 
     def position(self, policy: Sequence[float] | Floats) -> Position:
         (books, *_), weights = self._one_scenario(policy, self.economy.today, np.ones((1, 0, 1)))
-        assets, rates, inflation = (
-            books[k][0] for k in ("assets", "rate_cover", "inflation_cover")
+        today, plan = {name: float(line[0]) for name, line in books.items()}, self._setup.plan
+        rates, inflation = today["rate_cover"], today["inflation_cover"]
+        return Position(
+            today["assets"],
+            weights[0],
+            rates,
+            inflation,
+            today["affordable"] if plan.rate_hedge_is_total else rates,
+            today["affordable"] if plan.inflation_hedge_is_total else inflation,
         )
-        return Position(float(assets), weights[0], float(rates), float(inflation))
 
     def named(self, policy: Sequence[float] | Floats) -> dict[str, float]:
         return {lever.name: float(x) for lever, x in zip(self.levers, policy, strict=True)}

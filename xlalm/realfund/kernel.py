@@ -64,6 +64,7 @@ class _Wants(NamedTuple):
     extremes: bool
     contributions: bool
     headroom: bool
+    return_margin: bool
 
 
 class _Year(NamedTuple):
@@ -74,6 +75,7 @@ class _Year(NamedTuple):
     worth: Record
     cohorts: Floats
     series: Floats
+    opening_gaps: Floats
 
 
 def project(
@@ -97,8 +99,12 @@ def project(
     )
     asked = set(wanted[:, LINE].tolist())
     lines = {name for name, at in FIELDS.items() if at in asked}
-    groups = {"lowest_ratio", "highest_ratio"}, {"contributed", "topped_up"}, {"headroom"}
-    wants = _Wants(*(bool(group & lines) for group in groups))
+    wants = _Wants(
+        extremes=bool(lines & {"lowest_ratio", "highest_ratio"}),
+        contributions=bool(lines & {"contributed", "topped_up"}),
+        headroom="headroom" in lines,
+        return_margin="return_margin" in lines,
+    )
     found = outcomes, start, n_scenarios
     _project(setup, drawn, revalued, policies, work, wanted, wants, *found)
     return work.held
@@ -122,7 +128,9 @@ def _project(
                 last += 1
             market, worth = revalued.market[block, number], revalued.worth[block, number]
             cohorts = revalued.cohorts[block, views.first_cohort[number] * BLOCK :]
-            year = _Year(number, market, worth, cohorts, drawn.portfolios[block, number])
+            series = drawn.portfolios[block, number]
+            gaps = drawn.spread_gaps[block, max(number - 1, 0)]
+            year = _Year(number, market, worth, cohorts, series, gaps)
             annuities = drawn.annuities[block, max(number - 1, 0)]
             annuities = annuities if len(annuities) else setup.fixed_annuities
             for p in range(len(policies.rules)):
@@ -150,6 +158,9 @@ def _project(
                     benefits.track_extremes(number, work.books[p, basis])
                 if first < last:
                     _describe(setup, year, work.held[p], books)
+                if first < last and wants.return_margin:
+                    states, held = drawn.states[block, number], work.held[p]
+                    investment.return_margin(plan, setup.holdings, number, states, held, books)
                 for row in range(first, last):
                     line = work.lines[p, wanted[row, BASIS], wanted[row, LINE]]
                     found = outcomes[p, row, place : place + size]
@@ -208,7 +219,7 @@ def _move_assets(
             _carry(views, year, views.both_swaps, levels, books)
         hedges.hedge_inflation(plan, market, year.worth[views.both_swaps], books)
     if len(gains):
-        amortisation.smooth(plan, market, gains, books)
+        amortisation.smooth(plan, market, year.opening_gaps, gains, books)
     contributions.top_up(books)
 
 
@@ -237,9 +248,11 @@ def _steer(
     if year < len(var_rules):
         strategy.scale_growth(setup.holdings, var_rules[year], held, books)
     if plan.hedges_rates:
-        strategy.cover(policy.hedge_ratio, policy.end_hedge_ratio, books, books.rate_cover)
+        ratio = policy.total_hedge_ratio if plan.rate_hedge_is_total else policy.hedge_ratio
+        strategy.cover(ratio, policy.end_hedge_ratio, books, books.rate_cover)
     if plan.hedges_inflation:
-        ratio = policy.inflation_hedge_ratio
+        is_total = plan.inflation_hedge_is_total
+        ratio = policy.total_inflation_hedge_ratio if is_total else policy.inflation_hedge_ratio
         strategy.cover(ratio, policy.end_hedge_ratio, books, books.inflation_cover)
 
 
@@ -255,7 +268,8 @@ def _post(
     for k in range(1, views.n_rises + 1):
         view, total = views.first_rise + k - 1, calls[collateral.CALLED, k]
         _value_in_view(setup.plan, views, year, view, levels, books, total)
-    collateral.weigh(setup.holdings, held, year.series[investment.DISCOUNTS], calls, books)
+    discounts = year.series[investment.DISCOUNTS]
+    collateral.weigh(setup.holdings, setup.plan.rate_hedge_is_total, held, discounts, calls, books)
     if policy.collateral_buffer:
         collateral.cap(policy, calls, books)
     if measures:

@@ -14,6 +14,7 @@ from xlalm.realfund.liabilities.bases import Basis
 from xlalm.realfund.liabilities.pricing import Pricing
 from xlalm.realfund.rules.benefits import HIGHEST_FUNDING_RATIO
 from xlalm.realfund.rules.books import LINES, Section
+from xlalm.realfund.rules.levers import HEDGE_RATIO
 from xlalm.simulation.measures import Unit
 
 Books = Mapping[str, Floats]
@@ -81,17 +82,29 @@ def _declared(books: Books, fund: FundDescription) -> list[Entry]:
     features: Collection[str] = fund.features
     growth = _GROWTH_OF_FLOWS[fund.conventions.timing]
     stop = ", if the year opens below Contribution stop" * ("Contribution stop" in features)
+    rates, inflation = "gain over cash", "gain from inflation"
+    words = {
+        "growth_of_flows": growth,
+        "stop": stop,
+        "rate_swaps": _swaps_rule(fund.rate_hedge or HEDGE_RATIO, rates, "bonds"),
+        "inflation_swaps": _swaps_rule(fund.inflation_hedge or "", inflation, "linkers"),
+    }
     return [
         Entry(
             line.section,
             line.label,
             line.unit,
             line.sign * books[line.field] + 0.0,
-            line.rule.format(growth_of_flows=growth, stop=stop),
+            line.rule.format(**words),
         )
         for line in LINES
         if line.label and (not line.only_with or any(each in features for each in line.only_with))
     ]
+
+
+def _swaps_rule(lever: str, gain: str, bonds: str) -> str:
+    difference = f"the liabilities' {gain} − the {bonds}'"
+    return f"{lever} × {difference}." if lever.startswith("Total") else f"{lever} × ({difference})."
 
 
 def _openings(policy: Mapping[str, float], books: Books) -> dict[str, Floats]:
@@ -121,7 +134,8 @@ def _movements(
     }
     levels, accrued = np.ones((len(pricing.bounds), 1)), np.zeros(n)
     in_full = np.zeros(n)  # Earlier accrual at today's wages, had it all been indexed.
-    opening = _worth(pricing, basis, paths, 0)
+    gaps = fund.spread_gaps(paths)[:, :1].sum(axis=(1, 2))
+    opening = _worth(pricing, basis, paths, 0, 0.0)
     for year in range(1, n_years + 1):
         ahead, guaranteed = slice(year - 1, year - 1 + n), books["uncut"][year - 1] * levels
         benefits = guaranteed * pricing.guaranteed[:, ahead]
@@ -129,8 +143,13 @@ def _movements(
         benefits[0] += books["level"][year - 1] * pricing.conditional[ahead]
         benefits[pricing.accrual_kind] += accrued
 
-        rises = 1 + np.clip(paths.inflation[year - 1], *pricing.bounds.T)[:, None]
-        closing = _worth(pricing, basis, paths, year)
+        rises = (
+            1
+            + np.clip(paths.inflation[year - 1] - pricing.wedges[:, year], *pricing.bounds.T)[
+                :, None
+            ]
+        )
+        closing = _worth(pricing, basis, paths, year, gaps[year])
         now = np.hstack([rises**pricing.elapsed, rises * closing[:, :-1]])
         owed, scale = benefits - costs, longevity[year - 1]
         found["settled"][year] = scale * benefits[:, 0] @ now[:, 0]
@@ -146,12 +165,12 @@ def _movements(
     return found
 
 
-def _worth(pricing: Pricing, basis: Basis, paths: Paths, year: int) -> Floats:
+def _worth(pricing: Pricing, basis: Basis, paths: Paths, year: int, gap: float) -> Floats:
     """Of 1 of each kind at each maturity, `(n_kinds, n_maturities)`."""
     logs = pricing.phi[year] + pricing.psi @ paths.states[year, :, 0]
     kinds = (Outlook(*each) for each in zip(pricing.outlooks, pricing.grids, strict=True))
     increases = np.array([each.at(year, paths.inflation_states[year])[:, 0] for each in kinds])
-    return np.asarray(np.exp(increases) * basis.discounts(logs, pricing.times))
+    return np.asarray(np.exp(increases) * basis.discounts(logs, pricing.times, gap))
 
 
 def _economy(fund: FundDescription, weights: Floats, paths: Paths, books: Books) -> list[Entry]:
@@ -171,5 +190,7 @@ def _economy(fund: FundDescription, weights: Floats, paths: Paths, books: Books)
             rows.append((f"Weight of {asset.name}", weight, "For the year ahead."))
         text = "On last year's weight." if len(weight) > 1 else f"Weight {weight[0]:.2%}."
         rows.append((f"Return on {asset.name}", returns, text))
+    for name, gap in zip(fund.credit_assets, paths.spreads[..., 0].T, strict=True):
+        rows.append((f"Change in the spread of {name}", gap, "Since today."))
     rows.append(("Portfolio return", books["portfolio_return"], "R = Σ weight × return."))
     return [Entry("Economy", label, "ratio", values, rule) for label, values, rule in rows]

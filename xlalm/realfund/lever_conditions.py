@@ -3,6 +3,9 @@
 Each `_with_` function returns the reason why the fund cannot have a lever, or the empty text.
 """
 
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
 from xlalm.realfund.description import FundDescription
 from xlalm.realfund.liabilities.valuation import guaranteed_bounds
 from xlalm.realfund.rules.levers import (
@@ -14,6 +17,8 @@ from xlalm.realfund.rules.levers import (
     HEDGE_RATIO,
     INFLATION_HEDGE_RATIO,
     INITIAL_ASSETS,
+    TOTAL_HEDGE_RATIO,
+    TOTAL_INFLATION_HEDGE_RATIO,
     RuleLever,
 )
 from xlalm.simulation.levers import Lever
@@ -87,7 +92,7 @@ def _with_de_risking(fund: FundDescription) -> str:
     if not fund.de_risks:
         return f'only de-risking leads to it. Add "{DE_RISKING_YEARS}", or a start and an end.'
     if not fund.n_swaps:
-        return f'no hedge moves to it. Add "{HEDGE_RATIO}", or "{INFLATION_HEDGE_RATIO}".'
+        return f'no hedge moves to it. Add "{TOTAL_HEDGE_RATIO}", or one for inflation.'
     return ""
 
 
@@ -95,23 +100,36 @@ def _with_var(fund: FundDescription) -> str:
     if fund.rules.strategy != "VaR":
         return "it belongs to the VaR rule. Set Strategy to VaR, or remove this row."
     if len(set(fund.is_growth)) < 2:
-        return "the VaR rule needs cash or a bond, and a risky asset without a Duration."
+        return "the VaR rule needs cash or a bond, and a growth asset."
     if fund.rules.horizon > fund.max_horizon:
         return f"the Horizon lies past the fund's last year. Set it to {fund.max_horizon} or less."
     return ""
 
 
+def _with_no(twin: str, fund: FundDescription) -> str:
+    if twin not in fund.chosen:
+        return ""
+    return (
+        f'"{twin}" sets the same swaps. Keep one row: the total counts the bonds too, as a '
+        "manager's report does, and the other is the share of what the bonds leave."
+    )
+
+
 def _with_collateral(fund: FundDescription) -> str:
+    if not fund.rate_hedge:
+        return f'it works only with "{TOTAL_HEDGE_RATIO}". Add that row, or remove this one.'
     if fund.mix.collateral is None:
         return 'no collateral is described. Add a column "Collateral" to the assets.'
     return ""
 
 
-_CONDITIONS = {
+_CONDITIONS: Mapping[str, Sequence[Callable[[FundDescription], str]]] = {
     "Contribution level": [_with_contributions],
     "Contribution stop": [_with_contributions],
     HEDGE_RATIO: [_with_rate_risk],
     INFLATION_HEDGE_RATIO: [_with_inflation_risk],
+    TOTAL_HEDGE_RATIO: [_with_rate_risk, partial(_with_no, HEDGE_RATIO)],
+    TOTAL_INFLATION_HEDGE_RATIO: [_with_inflation_risk, partial(_with_no, INFLATION_HEDGE_RATIO)],
     COLLATERAL_BUFFER: [_with_collateral],
     DE_RISKING_START: [_with_a_destination],
     DE_RISKING_YEARS: [_with_a_destination],

@@ -6,14 +6,24 @@ import numpy as np
 
 from xlalm.realfund.blocks import AT_ONCE
 from xlalm.realfund.description import FundDescription
+from xlalm.realfund.economy.bonds import log_discount_terms
 from xlalm.realfund.liabilities.pricing import streams_of
-from xlalm.realfund.rules.levers import HEDGE_RATIO, INFLATION_HEDGE_RATIO
+from xlalm.realfund.rules.levers import TOTAL_HEDGE_RATIO, TOTAL_INFLATION_HEDGE_RATIO
 from xlalm.realfund.rules.plan import CLOSED, LAYERED, OPEN, Holdings, Plan
 
 
 def make_holdings(fund: FundDescription) -> Holdings:
     durations = np.array([asset.duration for asset in fund.assets], float)
+    means, covariance = fund.economy.first_year_moments
+    excesses = fund.economy.excess_returns
+    phi, psi = log_discount_terms(fund.economy.term_structure(0, 1), 1)
+    cash = np.exp(-phi[0] - psi @ fund.economy.today.states[0, :, 0])
+    pairs = zip(means.tolist(), excesses, strict=True)
+    on_cash = np.array([0.0 if x is None else (mean - x) / cash for mean, x in pairs])
     return Holdings(
+        on_cash=fund.portfolios @ on_cash,
+        beyond_cash=fund.portfolios @ (means - on_cash * cash),
+        covariance=fund.portfolios @ covariance @ fund.portfolios.T,
         growth=fund.portfolios @ fund.is_growth,
         lowest=np.array([each.lowest for each in fund.mix.holdings], float),
         highest=np.array([each.highest for each in fund.mix.holdings], float),
@@ -33,6 +43,7 @@ def make_plan(fund: FundDescription) -> Plan:
         contributions *= wage_growth**valuation.times
         payroll *= wage_growth**valuation.times
     basis = conventions.bases[0]
+    cash_phi, cash_psi = log_discount_terms(fund.economy.term_structure(n_years, 1), 1)
     served = np.arange(1, n_years + AT_ONCE + 1)
     ages = np.arange(n_years + 1)[:, None] - served
     return Plan(
@@ -51,11 +62,15 @@ def make_plan(fund: FundDescription) -> Plan:
         in_todays_money=conventions.in_todays_money,
         spread=float(basis.spread),
         rate=nan if basis.rate is None else float(basis.rate),
+        cash_phi=cash_phi,
+        cash_psi=cash_psi,
         amortisation={"closed": CLOSED, "open": OPEN, "layered": LAYERED}[rules.amortisation],
         payroll_growth=float(rules.payroll_growth),
         smoothing_years=rules.smoothing_years,
-        hedges_rates=HEDGE_RATIO in fund.chosen,
-        hedges_inflation=INFLATION_HEDGE_RATIO in fund.chosen,
+        hedges_rates=bool(fund.rate_hedge),
+        hedges_inflation=bool(fund.inflation_hedge),
+        rate_hedge_is_total=fund.rate_hedge == TOTAL_HEDGE_RATIO,
+        inflation_hedge_is_total=fund.inflation_hedge == TOTAL_INFLATION_HEDGE_RATIO,
         de_risks=fund.de_risks,
         re_risking=rules.re_risking,
     )

@@ -22,6 +22,8 @@ _N_ANNUITIES = LONGEST_AMORTISATION + 2
 def drawn_bytes(fund: FundDescription, n_years: int) -> int:
     """For one scenario."""
     n_market = fund.economy.n_series + (fund.conventions.longevity_volatility > 0)
+    bases = fund.conventions.bases
+    n_market += len(bases) * any(basis.follows for basis in bases)
     n_annuities = _N_ANNUITIES * _annuities_vary(fund)
     return 8 * (n_years + 1) * (n_market + n_annuities + len(fund.portfolios) * _n_kinds(fund))
 
@@ -35,7 +37,7 @@ def draw_series(fund: FundDescription, paths: Paths, longevity: Floats) -> Drawn
     inflation = np.vstack([np.zeros(n), paths.inflation])
     annuities = _annuities(fund, paths) if _annuities_vary(fund) else paths.states[:, :0]
     arrays = inflation, paths.states, paths.inflation_states, longevity, series, annuities
-    return Drawn(*map(in_blocks, arrays))
+    return Drawn(*map(in_blocks, (*arrays, fund.spread_gaps(paths))))
 
 
 def fixed_annuities(fund: FundDescription) -> Floats:
@@ -75,15 +77,20 @@ def _annuities(fund: FundDescription, paths: Paths) -> Floats:
     """On each year's closing curve, `(n_years + 1, n_annuities, n)`."""
     structure = fund.economy.term_structure(len(paths.inflation), _N_ANNUITIES - 1)
     phi, psi = (fund.conventions.at_payments(each) for each in (structure.phi, structure.psi.T))
-    years = zip(phi, paths.states, strict=True)
+    gaps = fund.spread_gaps(paths)[:, :1].sum(axis=1)
     return np.array(
-        [_running_sums(fund, its[:, None] + np.einsum("fm,fn->mn", psi, x)) for its, x in years]
+        [
+            _running_sums(fund, its[:, None] + np.einsum("fm,fn->mn", psi, states), gap)
+            for its, states, gap in zip(phi, paths.states, gaps, strict=True)
+        ]
     )
 
 
-def _running_sums(fund: FundDescription, log_discounts: Floats) -> Floats:
+def _running_sums(
+    fund: FundDescription, log_discounts: Floats, gap: Floats | float = 0.0
+) -> Floats:
     """Σ (1 + g)^k·v^(k + τ) for k below 0, 1, 2 and so on, with v on the basis."""
     times = fund.conventions.payment_times(len(log_discounts))[:, None]
     growth = (1 + fund.rules.payroll_growth) ** np.floor(times - fund.conventions.elapsed)
-    values = growth * fund.conventions.bases[0].discounts(log_discounts, times)
+    values = growth * fund.conventions.bases[0].discounts(log_discounts, times, gap)
     return np.vstack([np.zeros(values.shape[1]), values.cumsum(axis=0)])

@@ -1,6 +1,6 @@
 """Today's balance sheet straight after an instant shock, hedges included."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,23 +9,26 @@ from scipy.optimize import brentq
 from xlalm.arrays import Floats
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.fund import Position, RealFund
-from xlalm.realfund.liabilities.valuation import Valuation
+from xlalm.realfund.liabilities.valuation import BUMP, Valuation
 from xlalm.realfund.rules.collateral import HIGHEST_HEADROOM
 
 _RISES = np.linspace(0, HIGHEST_HEADROOM, 101)
+_SHORTEST_DURATION = 0.01
+"""Liabilities that are less sensitive than this have nothing to hedge."""
 Rates = float | Floats
 """One move of rates, or several at once."""
 
 
 @dataclass(frozen=True)
 class Stress:
-    """`rates` and `inflation` are added to annual zero rates. The others are relative changes."""
+    """`rates`, `inflation` and `spreads` add to annual rates. The others are relative changes."""
 
     name: str
     assets: tuple[float, ...]
     rates: float = 0.0
     inflation: float = 0.0
     longevity: float = 0.0
+    spreads: float = 0.0
 
 
 def no_stress(fund: RealFund) -> Stress:
@@ -33,7 +36,10 @@ def no_stress(fund: RealFund) -> Stress:
 
 
 def standard_stresses(fund: RealFund) -> tuple[Stress, ...]:
-    """The same rows for every fund, since formulas point at them by position."""
+    """The same rows for every fund, since formulas point at them by position.
+
+    A fund with credit has one more, at the end.
+    """
     still = no_stress(fund).assets
     fall = tuple(-0.2 if is_growth else 0.0 for is_growth in fund.is_growth)
     return (
@@ -45,6 +51,7 @@ def standard_stresses(fund: RealFund) -> tuple[Stress, ...]:
         Stress("Longevity up 4%", still, longevity=0.04),
         Stress("Growth assets down 20%", fall),
         Stress("Combined", fall, rates=-0.01, inflation=0.005, longevity=0.04),
+        *([Stress("Spreads up 1 point", still, spreads=0.01)] if fund.credit_assets else []),
     )
 
 
@@ -67,7 +74,26 @@ class Stressed:
 
     @cached_property
     def liabilities(self) -> float:
-        return float(_value(self._inflated, self.stress.rates)) * (1 + self.stress.longevity)
+        basis = self.fund.conventions.bases[0]
+        shift = self.stress.rates + (basis.share * self.stress.spreads if basis.follows else 0.0)
+        return float(_value(self._inflated, shift)) * (1 + self.stress.longevity)
+
+    @cached_property
+    def total_hedge(self) -> float | None:
+        """All the assets' PV01 over the liabilities'; None if these do not move with rates."""
+        return self._cover_of(replace(self.stress, rates=self.stress.rates + BUMP))
+
+    @cached_property
+    def total_inflation_hedge(self) -> float | None:
+        """The same for breakeven inflation."""
+        return self._cover_of(replace(self.stress, inflation=self.stress.inflation + BUMP))
+
+    def _cover_of(self, further: Stress) -> float | None:
+        after = replace(self, stress=further)
+        change = after.liabilities - self.liabilities
+        if abs(change) < _SHORTEST_DURATION * BUMP * abs(self.liabilities):
+            return None
+        return round((after.assets - self.assets) / change, 6) + 0.0  # The rest is rounding error.
 
     @property
     def funding_ratio(self) -> float | None:
@@ -92,25 +118,38 @@ class Stressed:
         between = _RISES[short[0] - 1 : short[0] + 1]
         return float(brentq(lambda rise: float(left(rise)), *between)) if short[0] else 0.0
 
+    def without_swaps(self) -> "Stressed":
+        held = self.position
+        return replace(self, position=Position(held.assets, held.weights, 0.0, 0.0, 0.0, 0.0))
+
     @cached_property
     def _inflated(self) -> Valuation:
         today, shift = self.fund.liability, self.stress.inflation
         return today.at_inflation(shift) if shift else today
 
     def _holdings(self, rates: Rates) -> Floats:
-        return self._on_curves(rates, self.stress.inflation) * np.add(1, self.stress.assets)
+        held = self._on_curves(rates, self.stress.inflation) * np.add(1, self.stress.assets)
+        if not self.stress.spreads:
+            return held
+        curve, durations = self.fund.curve, np.array([a.spread_duration for a in self.fund.assets])
+        wider = _growth(curve, rates + self.stress.spreads, durations)
+        return held * _growth(curve, rates, durations) / wider
 
     def _swaps(self, rates: Rates) -> Floats:
-        """Each hedge ratio × the fall in the buffer: from rates, and then from inflation on top."""
+        """What they gain from rates, and then from inflation on top."""
         today, held = self.fund.liability, self.position
-        before = self._buffer(today, 0.0, 0.0)
-        between = self._buffer(today, rates, 0.0)
-        after = self._buffer(self._inflated, rates, self.stress.inflation)
-        on_rates = held.hedge_ratio * (before - between)
-        return on_rates + held.inflation_hedge_ratio * (between - after)
-
-    def _buffer(self, liability: Valuation, rates: Rates, inflation: float) -> Floats:
-        return np.asarray(self._on_curves(rates, inflation).sum(axis=-1) - _value(liability, rates))
+        moves = (
+            (today, 0.0, 0.0),
+            (today, rates, 0.0),
+            (self._inflated, rates, self.stress.inflation),
+        )
+        owed = [_value(liability, shift) for liability, shift, _ in moves]
+        bonds = [self._on_curves(shift, inflation).sum(axis=-1) for _, shift, inflation in moves]
+        on_rates = held.hedge_ratio * (owed[1] - owed[0]) - held.bonds_offset * (
+            bonds[1] - bonds[0]
+        )
+        on_inflation = held.inflation_hedge_ratio * (owed[2] - owed[1])
+        return np.asarray(on_rates + on_inflation - held.linkers_offset * (bonds[2] - bonds[1]))
 
     def _on_curves(self, rates: Rates, inflation: float) -> Floats:
         """The holdings, with the bonds and linkers repriced."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from xlalm.analyses.fund.markets import unmoved_spreads, unstated_credit
 from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.problem import Parameter
 from xlalm.realfund.economy.generated import GeneratedEconomy
@@ -14,8 +15,6 @@ from xlalm.realfund.liabilities.valuation import guaranteed_bounds
 from xlalm.realfund.rules.levers import (
     AMORTISATION_PERIOD,
     FUNDING_FLOOR,
-    HEDGE_RATIO,
-    INFLATION_HEDGE_RATIO,
 )
 from xlalm.tables.labels import listed, quoted
 
@@ -54,7 +53,9 @@ def fixed_returns(fund: RealFund) -> list[tuple[str, float]]:
 
 
 def risks_left_out(fund: RealFund) -> str:
-    return ", ".join([*_risks_off(fund), *_ALWAYS_LEFT_OUT])
+    has_defaults = fund.credit_assets and isinstance(fund.economy, GeneratedEconomy)
+    always = (x for x in _ALWAYS_LEFT_OUT if not (has_defaults and x == "defaults"))
+    return ", ".join([*_risks_off(fund), *always])
 
 
 def cautions(
@@ -63,7 +64,8 @@ def cautions(
     """Warnings of inputs that may mislead. Those that depend on the policy need `parameters`."""
     economy = fund.economy
     doubts = [*_implausible_returns(fund), *_idle_rules(fund, parameters)]
-    others: list[str] = []
+    others = [*unstated_credit(fund)]
+    doubts += unmoved_spreads(fund)
     if isinstance(economy, GeneratedEconomy):
         doubts += _inflation_drift(fund, economy)
         others += _fixed_means(fund, economy, parameters if to_invert else ())
@@ -129,6 +131,7 @@ def _implausible_returns(fund: RealFund) -> Iterator[str]:
             )
         elif excess > RISKLESS_EXCESS + (0 if risks is None else EXCESS_FOR_RISK * risks[at]):
             remedy = "raise its Volatility" if is_generated else "give it a column in the file"
+            remedy = "change its Kind" if asset.kind == "government" else remedy
             yield (
                 f"{earns} more than the curve gives{origin}, with little risk of its own, and a "
                 f"search will exploit that. Lower its return, or {remedy}."
@@ -138,7 +141,7 @@ def _implausible_returns(fund: RealFund) -> Iterator[str]:
 def _fixed_means(
     fund: RealFund, economy: GeneratedEconomy, parameters: Sequence[Parameter]
 ) -> Iterator[str]:
-    is_free = any(each.name == HEDGE_RATIO and each.lower < each.upper for each in parameters)
+    is_free = any(each.name == fund.rate_hedge and each.lower < each.upper for each in parameters)
     held = zip(fund.mix.holdings, economy.excess_returns, strict=True)
     fixed = [
         quoted(each.name)
@@ -147,9 +150,9 @@ def _fixed_means(
     ]
     if is_free and fixed and economy.rates.volatility:
         yield (
-            f"The best Hedge ratio hangs on {listed(fixed, 70)} keeping a fixed Expected return "
-            "whatever rates do. With an Excess return instead, over cash, the answer can differ "
-            "by tens of points. Try both."
+            f"The best {fund.rate_hedge} hangs on {listed(fixed, 70)} keeping a fixed Expected "
+            "return whatever rates do. With an Excess return instead, over cash, the answer can "
+            "differ by tens of points. Try both."
         )
 
 
@@ -167,7 +170,7 @@ def _inflation_drift(fund: RealFund, economy: GeneratedEconomy) -> Iterator[str]
 def _prices_inflation(fund: RealFund) -> bool:
     tranches = (*fund.cashflows.tranches, fund.cashflows.accrual)
     return (
-        INFLATION_HEDGE_RATIO in fund.chosen
+        bool(fund.inflation_hedge)
         or any(asset.linked for asset in fund.assets)
         or any(guaranteed_bounds(t.indexation) != UNINDEXED and any(t.benefits) for t in tranches)
     )

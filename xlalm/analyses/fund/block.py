@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from math import isfinite
 
+import numpy as np
+
 from xlalm.caveats import Caveat, Topic, about
 from xlalm.realfund.liabilities.bases import Basis
 from xlalm.realfund.rules.mix import Mix
@@ -53,9 +55,7 @@ def block_of(
             *((f"Column: {each.heading}", each.role) for each in settings.answers),
         ],
         "assets": _assets(market, mix),
-        "matrix": _by_column(
-            ("Asset", market.names), *zip(market.names, market.correlation, strict=True)
-        ),
+        "matrix": _matrix(market),
         "curve": _curve(liability.curve),
         "cashflows": _cashflows(liability.flows),
         "inflation curve": _curve(liability.inflation) if liability.inflation else (),
@@ -83,17 +83,25 @@ def _assets(market: Market, mix: Mix) -> Rows:
         "End weight": list(mix.end_weights or nothing),
         "Collateral": list(mix.collateral or nothing),
         "Group": [group or None for group in market.groups],
+        "Kind": [each.kind for each in market.kinds],
+        "Spread duration": [each.spread_duration or None for each in market.kinds],
     }
     return _by_column(
         ("Asset", market.names),
         ("Expected return", _finite(market.expected_returns)),
-        ("Volatility", market.volatilities),
+        ("Volatility", _finite(market.volatilities)),
         ("Weight", nothing if market.weights is None else market.weights),
         ("Duration", [duration or None for duration in market.durations]),
         ("Min", _finite(market.lower)),
         ("Max", _finite(market.upper)),
         *((name, cells) for name, cells in added.items() if cells != nothing),
     )
+
+
+def _matrix(market: Market) -> Rows:
+    places = np.flatnonzero(market.in_matrix)
+    names, correlation = [market.names[at] for at in places], market.correlation[places][:, places]
+    return _by_column(("Asset", names), *zip(names, correlation, strict=True))
 
 
 def _cashflows(table: CashFlowTable) -> Rows:
@@ -113,10 +121,15 @@ def _curve(table: CurveTable) -> Rows:
 
 
 def _bases(bases: Sequence[Basis]) -> Rows:
+    following = (
+        ("Spread follows", [basis.follows for basis in bases]),
+        ("Spread share", [basis.share if basis.follows else None for basis in bases]),
+    )
     return _by_column(
         ("Basis", [basis.name for basis in bases]),
         ("Discount spread", [basis.spread if basis.rate is None else None for basis in bases]),
         ("Discount rate", [basis.rate for basis in bases]),
+        *(following if any(basis.follows for basis in bases) else ()),
     )
 
 

@@ -20,6 +20,7 @@ class _Run:
     settings: Mapping[str, Value]
     durations: tuple[float, ...] | None
     inversion: InversionRun | None
+    kinds: tuple[str, ...] = ()
 
     @property
     def is_generated(self) -> bool:
@@ -93,6 +94,21 @@ _CORRECTIONS = (
         "the best policy and report that it had converged.",
         lambda run: run.inversion is not None and run.settings["Iterations"] != 1,
     ),
+    _Correction(
+        3,
+        "A bond with no excess return is now a government bond, which has only the curves' risk, "
+        "whatever Volatility is stated.",
+        lambda run: run.is_generated and "government" in run.kinds,
+    ),
+    _Correction(
+        3,
+        "A risky asset with a Duration of up to 1 is now a growth asset, in the stresses, the "
+        "assumptions moved and the VaR rule.",
+        lambda run: any(
+            kind == "growth" and duration
+            for kind, duration in zip(run.kinds, run.durations or (), strict=True)
+        ),
+    ),
 )
 
 
@@ -105,9 +121,13 @@ def corrections_since(
         return []
     settings = {each.name: each.value for each in (fund or liability).settings.used}
     durations = None
+    kinds: tuple[str, ...] = ()
     if fund and isinstance(fund.case.fund, RealFund):
         durations = tuple(asset.duration for asset in fund.case.fund.assets)
-    run = _Run(liability.inputs.flows, settings, durations, fund.recommended if fund else None)
+        kinds = fund.case.fund.economy.kinds
+    run = _Run(
+        liability.inputs.flows, settings, durations, fund.recommended if fund else None, kinds
+    )
     opening = "Corrected since this run was recorded, so its figures have changed."
     return [
         Caveat(f"{opening} {each.text}", Topic.INPUTS)

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 
+from xlalm.analyses.fund.markets import short_swaps
 from xlalm.analyses.fund.simulation import FundCase
 from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.results import Inversion
 from xlalm.realfund.fund import RealFund
-from xlalm.realfund.rules.levers import END_HEDGE_RATIO, HEDGE_RATIO, INFLATION_HEDGE_RATIO
+from xlalm.realfund.rules.levers import END_HEDGE_RATIO, INFLATION_HEDGES, RATE_HEDGES
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.paired import run_paired
 
 _EVENTS = {"Cumulative top-ups": "running out of assets", "Cumulative cuts": "a cut in benefits"}
-_HEDGES = (HEDGE_RATIO, INFLATION_HEDGE_RATIO, END_HEDGE_RATIO)
+_HEDGES = (*RATE_HEDGES, *INFLATION_HEDGES, END_HEDGE_RATIO)
 _NOTABLE = 0.01
 """A smaller hedge, or rise in a chance, is not worth a warning."""
 
@@ -23,7 +24,8 @@ def dangers(case: FundCase, inversion: Inversion, horizon: int) -> list[Caveat]:
         return []
     floors = case.shortfall_notes("the new policy", inversion.policy)
     texts = *_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion)
-    return [*(Caveat(text, Topic.POLICY) for text in texts), *floors]
+    short = short_swaps(fund, "the new policy", inversion.policy)
+    return [*(Caveat(text, Topic.POLICY) for text in texts), *floors, *short]
 
 
 def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Iterator[str]:

@@ -7,9 +7,13 @@ import numpy as np
 from xlalm.caveats import Caveat, Topic
 from xlalm.realfund.economy.generated import GeneratedEconomy
 from xlalm.realfund.economy.imported import ImportedEconomy
+from xlalm.realfund.economy.scenarios import CASH_RISK
 from xlalm.realfund.fund import RealFund
 from xlalm.tables.inputs.fund_model import FundModel
 from xlalm.tables.labels import quoted
+
+# Smaller differences are within what anybody can estimate.
+_VOLATILITY_SHARE, _VOLATILITY_GAP, _CORRELATION_GAP = 0.1, 0.0025, 0.1
 
 
 def departures(model: FundModel) -> list[Caveat]:
@@ -28,23 +32,25 @@ def departures(model: FundModel) -> list[Caveat]:
 
 
 def overruled_risks(economy: GeneratedEconomy) -> Iterator[Caveat]:
-    """Where the bonds' durations overrule a stated volatility or correlation."""
+    """Where the bonds' durations overrule a stated volatility or correlation, enough to matter."""
     covariance, assets = economy.first_year_covariance, economy.assets
     volatilities = np.sqrt(covariance.diagonal())
-    for asset, found in zip(assets, volatilities, strict=True):
-        if found > asset.volatility + 5e-5:
-            yield Caveat(
-                f"{quoted(asset.name)} has a volatility of {found:.2%}, not the "
-                f"{asset.volatility:.2%} stated: its Duration and the curves' volatility give that "
-                "much alone.",
-                Topic.MODEL,
-                "doubt",
-            )
+    for at, (asset, found) in enumerate(zip(assets, volatilities, strict=True)):
+        typed = found if asset.volatility is None else asset.volatility
+        if abs(found - typed) <= max(_VOLATILITY_SHARE * typed, _VOLATILITY_GAP):
+            continue
+        why = "its Duration and the curves' volatility give that much alone."
+        if economy.kinds[at] == "government":
+            why = "a government bond has only the curves' risk."
+            matching = economy.rate_volatility_for(at) if typed else None
+            why += f" A Rate volatility of {matching:.2%} would match it." if matching else ""
+        text = f"{quoted(asset.name)} has a volatility of {found:.2%}, not the {typed:.2%} stated"
+        yield Caveat(f"{text}: {why}", Topic.MODEL, "doubt")
     stated, products = np.array(economy.correlation), np.outer(volatilities, volatilities)
-    moves = np.array([asset.volatility > 0 for asset in assets])
-    found = np.divide(covariance, products, out=stated.copy(), where=np.outer(moves, moves))
+    counts = np.array([asset.in_matrix for asset in assets]) & (volatilities > CASH_RISK)
+    found = np.divide(covariance, products, out=stated.copy(), where=np.outer(counts, counts))
     gaps = np.triu(np.abs(found - stated))
-    if gaps.max() > 0.005:
+    if gaps.max() > _CORRELATION_GAP:
         a, b = np.unravel_index(gaps.argmax(), gaps.shape)
         yield Caveat(
             f"{quoted(assets[a].name)} and {quoted(assets[b].name)} have a correlation of "

@@ -17,7 +17,7 @@ from xlalm.frontier.limits import Limits
 from xlalm.frontier.surplus import SurplusModel
 from xlalm.realfund.fixed_mixes import FirstYear, FixedMixes, first_year
 from xlalm.realfund.fund import RealFund
-from xlalm.realfund.rules.levers import COLLATERAL_BUFFER, HEDGE_RATIO
+from xlalm.realfund.rules.levers import COLLATERAL_BUFFER
 from xlalm.simulation.measures import BUFFER, Measure, Statistic
 from xlalm.simulation.simulator import Simulator
 from xlalm.tables.grid import Grid
@@ -173,7 +173,7 @@ def _too_good(fund: RealFund, year: FirstYear, weights: Floats) -> Iterator[str]
 
 def _short_of_collateral(mixes: FixedMixes, weights: Floats) -> Iterator[str]:
     """The frontier counts on the policy's hedge, which a mix may be unable to support."""
-    fund, wanted = mixes.fund, mixes.rules.get(HEDGE_RATIO, 0.0)
+    fund, wanted = mixes.fund, mixes.rules.get(mixes.fund.rate_hedge or "", 0.0)
     if not wanted:
         return
     if not (
@@ -188,8 +188,8 @@ def _short_of_collateral(mixes: FixedMixes, weights: Floats) -> Iterator[str]:
     hedges = (fund.position(policy).hedge_ratio for policy in mixes.policies(weights))
     if short := [_label(at) for at, hedge in enumerate(hedges) if hedge < wanted - _ROUNDING]:
         yield (
-            f"Collateral is too scarce for the whole Hedge ratio in {listed(short, 90)}. Surplus "
-            "risk assumes the whole hedge; the simulated figures do not."
+            f"Collateral is too scarce for the whole {fund.rate_hedge} in {listed(short, 90)}. "
+            "Surplus risk assumes the whole hedge; the simulated figures do not."
         )
 
 

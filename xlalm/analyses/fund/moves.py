@@ -28,6 +28,15 @@ MOVES = (
     Move("Rates up 1 point", rates=0.01),
     Move("Rates down 1 point", rates=-0.01),
 )
+_CREDIT = (
+    Move("Credit returns up 0.5 points", credit=0.005),
+    Move("Credit returns down 0.5 points", credit=-0.005),
+)
+
+
+def with_credit(fund: Fund, moves: tuple[Move, ...]) -> tuple[Move, ...]:
+    """The `moves`, followed by those of credit's excess return if the fund has any."""
+    return moves + _CREDIT * bool(isinstance(fund, RealFund) and fund.credit_assets)
 
 
 def under(fund: Fund, move: Move, work: Callable[[Fund], T]) -> T | str:

@@ -11,7 +11,7 @@ from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.valuation import Valuation
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.bases import BASIS
-from xlalm.tables.inputs.cashflows import INDEXATION
+from xlalm.tables.inputs.cashflows import CPI_WEDGE, INDEXATION
 from xlalm.tables.inputs.curve import CURVE, INFLATION_COMPOUNDING, INFLATION_CURVE
 from xlalm.tables.inputs.fund_model import (
     REAL_SETTINGS,
@@ -36,6 +36,7 @@ _OF_VALUE = (
     *BASIS,
     *INFLATION_CURVE,
     INFLATION_COMPOUNDING,
+    *CPI_WEDGE,
 )
 _OF_OPTIONS = (*GENERATED_ECONOMY, *SCENARIO_FILE)
 

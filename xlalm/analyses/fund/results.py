@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from xlalm.analyses.fund.frontier import FundFrontier, fund_frontier, wants_frontier
 from xlalm.analyses.fund.inversion import run_inversion
+from xlalm.analyses.fund.markets import short_swaps, unstressed
 from xlalm.analyses.fund.real_fund import Liability, liability_of
 from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.analyses.fund.robustness import Robustness
@@ -99,8 +100,12 @@ def analyse_fund(
                 inversions.append(run_inversion(case, wanted, method, shared))
     with stage("Simulating today's policy"):
         values, std_errors = case.estimate(measures)
-        floors = case.shortfall_notes("today's policy", [each.value for each in case.parameters])
-        case = replace(case, caveats=(*case.caveats, *floors))
+        today = [each.value for each in case.parameters]
+        found = case.shortfall_notes("today's policy", today)
+        if isinstance(case.fund, RealFund):
+            found += short_swaps(case.fund, "today's policy", today)
+            found += unstressed(case.fund, stresses)
+        case = replace(case, caveats=(*case.caveats, *found))
     with stage("Calculating the Jacobian"):
         jacobian = case.jacobian(measures)
     recommended = _recommended(inversions)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
-from xlalm.analyses.fund.moves import MOVES, under
+from xlalm.analyses.fund.moves import MOVES, under, with_credit
 from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.inverse.alternatives import Yardstick
 from xlalm.inverse.inversion import find_policy
@@ -53,7 +53,8 @@ def robustness_of(advice: Recommendation) -> Robustness:
     def build() -> Robustness:
         score = advice.run.inversion.step.objective_after
         first = Reconsidered("As assumed", "", score, score, tuple(advice.policy.tolist()))
-        return Robustness(advice.run.levers, (first, *(_under(advice, each) for each in MOVES)))
+        moves = with_credit(advice.case.fund, MOVES)
+        return Robustness(advice.run.levers, (first, *(_under(advice, each) for each in moves)))
 
     return advice.kept("assumptions", build)
 

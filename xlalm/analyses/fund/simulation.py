@@ -9,6 +9,7 @@ import numpy as np
 from xlalm.analyses.as_read import from_tables, with_doubts
 from xlalm.analyses.fund.assumptions import assumed, cautions
 from xlalm.analyses.fund.departures import departures
+from xlalm.analyses.fund.markets import low_rate_volatility
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
 from xlalm.caveats import Caveat, Topic
@@ -126,6 +127,7 @@ def case_of(policy: Grid, described: FundModel, to_invert: bool) -> FundCase:
     if not isinstance(fund, RealFund):
         return case
     found = *departures(described), *cautions(fund, parameters, to_invert)
+    found += tuple(low_rate_volatility(fund, settings, parameters if to_invert else ()))
     return replace(case, caveats=found, assumed=tuple(assumed(fund)))
 
 

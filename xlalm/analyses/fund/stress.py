@@ -1,8 +1,10 @@
 """A real fund under a policy, straight after each stress."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from xlalm.analyses.as_read import from_tables, with_doubts
+from xlalm.analyses.fund.markets import short_swaps, unstressed
 from xlalm.analyses.fund.simulation import case_of
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
@@ -32,12 +34,18 @@ def stress_table(policy: Grid, model: Grid | None, stresses: Grid | None) -> Res
     case = case_of(policy, described, to_invert=False)
     assert isinstance(case.fund, RealFund)
     shocks = read_stresses(stresses, case.fund, case.settings.in_percent)
-    found = stressed(case.fund, [each.value for each in case.parameters], shocks)
+    today = [each.value for each in case.parameters]
+    found = stressed(case.fund, today, shocks)
     table = ResultTable.of_columns(
         ("Stress", [each.stress.name for each in found]),
         ("Assets", [each.assets for each in found]),
         ("Liabilities", [each.liabilities for each in found]),
         ("Funding ratio", [each.funding_ratio for each in found]),
         ("Collateral headroom", [each.headroom for each in found]),
+        ("Total hedge", [each.total_hedge for each in found]),
+        ("Total inflation hedge", [each.total_inflation_hedge for each in found]),
     )
-    return with_doubts(table, case.caveats)
+    # This table has no summary, and these warnings are about its own figures.
+    own = short_swaps(case.fund, "this policy", today)
+    own += unstressed(case.fund, shocks) if stresses is None else []
+    return with_doubts(table, (*case.caveats, *(replace(x, severity="doubt") for x in own)))

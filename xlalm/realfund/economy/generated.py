@@ -1,6 +1,5 @@
 """Scenarios of interest rates, inflation and asset returns, fitted to today's curves."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,13 +16,17 @@ from xlalm.realfund.economy.bonds import (
     log_discount_terms,
     maturities_needed,
 )
+from xlalm.realfund.economy.credit import CreditSpreads
 from xlalm.realfund.economy.inflation import Inflation
 from xlalm.realfund.economy.rates import HullWhite
-from xlalm.realfund.economy.scenarios import AssetClass, Move, Paths, TermStructure
+from xlalm.realfund.economy.scenarios import AssetClass, Kind, Move, Paths, TermStructure
 from xlalm.simulation.sampling import MIN_SCENARIOS, Piece, Sampling
 
 _SOBOL_DIMENSIONS = 21_201
 _PRODUCTS_AT_ONCE = 10**8
+_USUAL_SPREADS = CreditSpreads()
+_ALIKE = 0.02
+"""Bonds whose correlations leave less than this share of their variance apart count as one."""
 
 
 class _Shocks(NamedTuple):
@@ -48,11 +51,14 @@ class GeneratedEconomy:
     - the curves' growth × N + the excess return, for a bond or cash;
     - (cash's growth + the excess return) × N, for another asset that has an excess return;
     - (1 + the expected return) × N, for any other.
+
+    A government bond has no N. Credit's growth is also multiplied by its `CreditSpreads` factor.
     """
 
     breakevens: Inflation
     assets: tuple[AssetClass, ...]
     correlation: tuple[tuple[float, ...], ...]
+    credit: CreditSpreads = _USUAL_SPREADS
 
     @property
     def rates(self) -> HullWhite:
@@ -62,7 +68,7 @@ class GeneratedEconomy:
     def fits_curve(self) -> bool:
         return True
 
-    def moved(self, move: Move, is_growth: Sequence[bool]) -> "GeneratedEconomy":
+    def moved(self, move: Move) -> "GeneratedEconomy":
         old, factor = self.breakevens, move.volatilities
         curve = old.rates.curve.shifted(move.rates)
         inflation = replace(
@@ -72,7 +78,7 @@ class GeneratedEconomy:
             breakeven_volatility=old.breakeven_volatility * factor,
             rates=replace(old.rates, curve=curve, volatility=old.rates.volatility * factor),
         )
-        assets = tuple(map(move.of_asset, self.assets, is_growth))
+        assets = tuple(map(move.of_asset, self.assets, self.kinds))
         return replace(self, breakevens=inflation, assets=assets)
 
     @property
@@ -86,6 +92,11 @@ class GeneratedEconomy:
     @cached_property
     def excess_returns(self) -> tuple[float | None, ...]:
         return tuple(asset.excess_over(self.rates.curve) for asset in self.assets)
+
+    @cached_property
+    def kinds(self) -> tuple[Kind, ...]:
+        pairs = zip(self.assets, self.excess_returns, strict=True)
+        return tuple(asset.kind_given(excess, asset.volatility or 0.0) for asset, excess in pairs)
 
     @property
     def first_year_covariance(self) -> Floats:
@@ -126,20 +137,40 @@ class GeneratedEconomy:
         own_shocks = shocks[:, places.inflation].swapaxes(0, 1)
         inflation, outlook = self.breakevens.paths(shocks[:, places.rates], own_shocks)
 
-        growth = self._noise(shocks)
+        growth, variances = self._noise(shocks)
+        spreads = []
         longest = maturities_needed(max(asset.duration for asset in self.assets))
         structure = self.term_structure(n_years, longest)
         for at, (asset, excess) in enumerate(zip(self.assets, self.excess_returns, strict=True)):
             if excess is None:
                 growth[:, at] *= self._first_year_growth[at]
                 continue
+            pull_to_par: Floats | float = 1.0
+            if self.kinds[at] == "credit":
+                surprises = np.log(growth[:, at]) + variances[at] / 2
+                gap, pull_to_par = self.credit.paths(
+                    surprises, variances[at], asset.spread_duration
+                )
+                spreads.append(gap)
             by_curve = 1 + bond_returns(structure, states, asset.duration)
             if asset.linked:
                 by_curve *= linker_uplift(self.breakevens, inflation, outlook, asset.duration)
             growth[:, at] *= by_curve if asset.duration else by_curve + excess
             growth[:, at] += excess if asset.duration else 0.0
+            growth[:, at] *= pull_to_par
         growth -= 1
-        return Paths(states, inflation, growth, outlook)
+        gaps = np.stack(spreads, axis=1) if spreads else states[:, :0]
+        return Paths(states, inflation, growth, outlook, gaps)
+
+    def rate_volatility_for(self, at: int) -> float | None:
+        """The rate volatility at which the curves give bond `at` its stated volatility, if any."""
+        asset = self.assets[at]
+        wanted = np.log1p(((asset.volatility or 0.0) / self._first_year_growth[at]) ** 2)
+        on_inflation = self.breakevens.linker_loadings(asset.duration) * asset.linked
+        unit = replace(self.breakevens, rates=replace(self.rates, volatility=1.0))
+        slope = -replace(self, breakevens=unit)._rate_loading(asset.duration)
+        left = wanted - (on_inflation[1:] ** 2).sum()
+        return float((np.sqrt(left) + on_inflation[0]) / slope) if left > 0 and slope else None
 
     @property
     def _shocks(self) -> _Shocks:
@@ -147,8 +178,8 @@ class GeneratedEconomy:
         inflation = [1, n_assets + 2][: max(self.breakevens.n_states, 1)]
         return _Shocks(0, inflation, slice(2, 2 + n_assets), 1 + len(inflation) + n_assets)
 
-    def _noise(self, shocks: Floats) -> Floats:
-        """N `(n_years, n_assets, n)`. A bond's is independent of the curves."""
+    def _noise(self, shocks: Floats) -> tuple[Floats, Floats]:
+        """N `(n_years, n_assets, n)` and its log's variance. A bond's N is its own alone."""
         on_curves, own = self._loadings
         on_curves = on_curves * [[not asset.duration] for asset in self.assets]
         places, loadings = self._shocks, np.zeros((len(own), shocks.shape[1]))
@@ -163,8 +194,9 @@ class GeneratedEconomy:
             lambda years: np.einsum("as,tsn->tan", loadings, shocks[years], out=logs[years]),
             (slice(year, year + step) for year in range(0, n_years, step)),
         )
-        logs -= (loadings**2).sum(axis=1)[:, None] / 2
-        return np.exp(logs, out=logs)
+        variances = (loadings**2).sum(axis=1)
+        logs -= variances[:, None] / 2
+        return np.exp(logs, out=logs), variances
 
     def _rate_loading(self, duration: float) -> float:
         """Of a bond's log return on the rate's shock."""
@@ -194,22 +226,48 @@ class GeneratedEconomy:
         The bonds' loadings K on the curves follow from their durations. The other assets move with
         the curves as far as their correlations with the bonds imply: C[others, bonds]·C[bonds]⁻¹·K.
         """
-        relative = np.array([each.volatility for each in self.assets]) / self._first_year_growth
-        products = np.array(self.correlation) * np.outer(relative, relative)
-        covariance = np.log1p(np.maximum(products, -0.99))
         on_curves = np.zeros((len(self.assets), 3))
         for row, asset in zip(on_curves, self.assets, strict=True):
             row[0] = self._rate_loading(asset.duration)
             row += self.breakevens.linker_loadings(asset.duration) if asset.linked else 0.0
-        np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), (on_curves**2).sum(axis=1)))
+        by_curves = on_curves @ on_curves.T
         bonds = np.array([asset.duration > 0 for asset in self.assets])
-        if on_curves.any():
-            slopes = np.linalg.pinv(covariance[np.ix_(bonds, bonds)], 1e-10) @ on_curves[bonds]
-            explained = max(np.linalg.eigvalsh(on_curves[bonds].T @ slopes).max(), 1.0)
-            implied = covariance[np.ix_(~bonds, bonds)] @ slopes / explained
+        government = np.array(self.kinds) == "government"
+        stated = np.array([each.volatility or 0.0 for each in self.assets])
+        relative = stated / self._first_year_growth
+        relative[government] = np.sqrt(np.expm1(by_curves.diagonal()[government]))
+        products = np.array(self.correlation) * np.outer(relative, relative)
+        covariance = np.log1p(np.maximum(products, -0.99))
+        # A government bond and any other bond have nothing in common but the curves.
+        pairs = np.outer(government, bonds) | np.outer(bonds, government)
+        covariance[pairs] = by_curves[pairs]
+        np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), (on_curves**2).sum(axis=1)))
+        ties = bonds & np.array([asset.in_matrix for asset in self.assets])
+        if on_curves[ties].any():
+            among = covariance[np.ix_(ties, ties)]
+            inverse = _damped_inverse(among) if government.any() else np.linalg.pinv(among, 1e-10)
+            slopes = inverse @ on_curves[ties]
+            explained = max(np.linalg.eigvalsh(on_curves[ties].T @ slopes).max(), 1.0)
+            implied = covariance[np.ix_(~bonds, ties)] @ slopes / explained
             sizes, most = np.linalg.norm(implied, axis=1), np.sqrt(covariance.diagonal()[~bonds])
             on_curves[~bonds] = implied * np.minimum(most / np.maximum(sizes, 1e-100), 1)[:, None]
-        return on_curves, _root(covariance - on_curves @ on_curves.T)
+        own = covariance - on_curves @ on_curves.T
+        own[government] = own[:, government] = 0.0
+        return on_curves, _root(own)
+
+
+def _damped_inverse(covariance: Floats) -> Floats:
+    """The pseudo-inverse, without the directions in which the bonds hardly differ.
+
+    Government bonds of like durations move almost as one. Small differences between their stated
+    correlations would otherwise tie another asset wholly to the curves.
+    """
+    sizes = np.sqrt(covariance.diagonal())
+    scales = np.divide(1, sizes, out=np.zeros_like(sizes), where=sizes > 1e-9)
+    both = np.outer(scales, scales)
+    values, vectors = np.linalg.eigh(covariance * both)
+    kept = values > _ALIKE
+    return np.asarray((vectors[:, kept] / values[kept]) @ vectors[:, kept].T * both)
 
 
 def _root(covariance: Floats) -> Floats:

@@ -5,7 +5,6 @@ of the shuffle, the check on fresh scenarios takes the back, and replications ar
 samples of the whole set.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -18,7 +17,7 @@ from xlalm.errors import InputError
 from xlalm.realfund.economy.bonds import bond_returns, linker_uplift, maturities_needed
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.outlook import StillBreakevens
-from xlalm.realfund.economy.scenarios import AssetClass, Move, Paths, TermStructure
+from xlalm.realfund.economy.scenarios import AssetClass, Kind, Move, Paths, TermStructure
 from xlalm.simulation.sampling import FRESH, Piece, Sampling
 
 
@@ -113,7 +112,8 @@ class AffineCurves:
 class ImportedEconomy:
     """Each of `returns` is an asset's own series, or the asset as a bond off the curves.
 
-    A file has no breakevens, so those of `inflation_curve` hold in every scenario.
+    A file has no breakevens or spreads. So those of `inflation_curve` hold in every scenario, and
+    every spread stays at today's. `assets` are as the user described them.
     """
 
     scenarios: ScenarioSet
@@ -121,6 +121,7 @@ class ImportedEconomy:
     inflation: SeriesUsed
     returns: tuple[SeriesUsed | AssetClass, ...]
     inflation_curve: Curve
+    assets: tuple[AssetClass, ...] = ()
 
     @property
     def inflation_moments(self) -> tuple[Floats, Floats]:
@@ -144,17 +145,26 @@ class ImportedEconomy:
     def fits_curve(self) -> bool:
         return False
 
-    def moved(self, move: Move, is_growth: Sequence[bool]) -> "ImportedEconomy | None":
+    def moved(self, move: Move) -> "ImportedEconomy | None":
         """Only returns can be moved: a file's rates, inflation and risk hang together."""
-        if not move.growth:
+        if not move.growth and not move.credit:
             return None
         returns = tuple(
-            replace(source, added=move.growth)
-            if grows and isinstance(source, SeriesUsed)
-            else source
-            for grows, source in zip(is_growth, self.returns, strict=True)
+            replace(source, added=move.on_return(kind))
+            if isinstance(source, SeriesUsed)
+            else replace(source, excess_return=(source.excess_return or 0.0) + move.on_return(kind))
+            for kind, source in zip(self.kinds, self.returns, strict=True)
         )
         return replace(self, returns=returns)
+
+    @cached_property
+    def kinds(self) -> tuple[Kind, ...]:
+        volatilities = np.sqrt(self.first_year_moments[1].diagonal()).tolist()
+        described = zip(self.assets, self.excess_returns, volatilities, strict=True)
+        return tuple(
+            asset.kind_given(asset.excess_return if excess is None else excess, volatility)
+            for asset, excess, volatility in described
+        )
 
     @property
     def max_years(self) -> int:
@@ -195,7 +205,9 @@ class ImportedEconomy:
                 uplift = linker_uplift(self.breakevens, inflation, outlook, source.duration)
                 earned = (1 + earned) * uplift - 1
             returns[:, at] = earned + (source.excess_return or 0.0)
-        return Paths(states, inflation, returns, outlook)
+        n_credit = sum(asset.kind == "credit" for asset in self.assets)
+        spreads = np.zeros((n_years + 1, n_credit, len(rows)))
+        return Paths(states, inflation, returns, outlook, spreads)
 
     def mean_rates(self, maturity: int, n_years: int) -> Floats:
         """The zero rate by year from 0, with every series at its mean."""

@@ -14,10 +14,12 @@ from xlalm.arrays import Floats
 from xlalm.cache import PRICING
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.outlook import (
+    NO_WEDGE,
     UNBOUNDED,
     Bounds,
     Outlook,
     StillBreakevens,
+    Wedge,
     density,
     deviations,
     expected_increase,
@@ -103,24 +105,28 @@ class Inflation:
         shared = self.rate_correlation
         return np.append(shared * own.sum(), sqrt(1 - shared**2) * own)
 
-    def outlook(self, bounds: Bounds, n_years: int, n_maturities: int, last: int) -> Outlook:
+    def outlook(
+        self, bounds: Bounds, n_years: int, n_maturities: int, last: int, wedge: Wedge = NO_WEDGE
+    ) -> Outlook:
         still = StillBreakevens(self.curve)
         if not self.n_states or bounds[0] == bounds[1] or (bounds == UNBOUNDED and not n_years):
-            return still.outlook(bounds, n_years, n_maturities, last)
+            return still.outlook(bounds, n_years, n_maturities, last, wedge)
 
         def build() -> Outlook:
             if bounds != UNBOUNDED:
-                return self._rolled_back(bounds, n_years, n_maturities, last)
+                return self._rolled_back(bounds, n_years, n_maturities, last, wedge)
             # What `means` misses beyond the second order is taken out, so today's curve is exact.
-            logs, grid = self._rolled_back(bounds, n_years, n_years + n_maturities, last)
-            exact = still.outlook(bounds, 0, n_years + n_maturities, last).today
+            logs, grid = self._rolled_back(bounds, n_years, n_years + n_maturities, last, wedge)
+            exact = still.outlook(bounds, 0, n_years + n_maturities, last, wedge).today
             missed, years = Outlook(logs, grid).today - exact, np.arange(n_years + 1)[:, None]
             to_come = missed[years + np.arange(n_maturities + 1)] - missed[years]
             return Outlook(logs[..., : n_maturities + 1] - to_come[:, None], grid)
 
-        return PRICING.get((self, bounds, n_years, n_maturities, last), build)
+        return PRICING.get((self, bounds, n_years, n_maturities, last, wedge), build)
 
-    def _rolled_back(self, bounds: Bounds, n_years: int, n_maturities: int, last: int) -> Outlook:
+    def _rolled_back(
+        self, bounds: Bounds, n_years: int, n_maturities: int, last: int, wedge: Wedge
+    ) -> Outlook:
         """G(t, τ) = E[(1 + the year's increase)·G(t + 1, τ − 1)], from the last year backwards.
 
         The expectation weights each outcome by the growth of the fixed bond of the same date, so
@@ -139,12 +145,13 @@ class Inflation:
         shape = n_years + 1, len(gap), n_maturities + 1
         limits.check_memory(16 * int(np.prod(shape)), "Use a shorter horizon.")
         logs, table = np.zeros(shape), np.zeros(shape[1:])
+        means = self.means[:last] - wedge.by_year(last)
         for year in reversed(range(last)):
             count = min(n_maturities, last - year)
             ahead = np.empty((count, reached[0].size))
             look_up(table, grid, reached.reshape(2, -1), ahead)
             ahead = np.exp(ahead, out=ahead).reshape(count, len(gap), -1)
-            weights = self._increase_weights(self.means[year] + carried + breakeven, bounds)
+            weights = self._increase_weights(means[year] + carried + breakeven, bounds)
             weights = weights.repeat(tilts.shape[2], axis=1)
             worth = np.einsum("mnk,mk,nk->nm", ahead, tilts[:count].reshape(count, -1), weights)
             table[:, 1 : count + 1] = np.log(np.maximum(worth, 1e-300))

@@ -19,6 +19,20 @@ _TILE = 8
 """Points are looked up this many together, so that their answers fill a cache line."""
 
 
+class Wedge(NamedTuple):
+    """How far a price index runs below the curve's each year, for its first `years`."""
+
+    rate: float = 0.0
+    years: float = inf
+
+    def by_year(self, n_years: int) -> Floats:
+        """From year 1."""
+        return np.where(np.arange(n_years) < self.years, self.rate, 0.0)
+
+
+NO_WEDGE = Wedge()
+
+
 class Outlook(NamedTuple):
     """At the end of year t, 1 indexed for τ more years is worth G times as much as a fixed 1.
 
@@ -52,8 +66,10 @@ class InflationMarket(Protocol):
     def on(self, curve: Curve) -> Self:
         """This market with other breakeven rates."""
 
-    def outlook(self, bounds: Bounds, n_years: int, n_maturities: int, last: int) -> Outlook:
-        """For payments up to year `last`. What it holds for later ones means nothing."""
+    def outlook(
+        self, bounds: Bounds, n_years: int, n_maturities: int, last: int, wedge: Wedge = NO_WEDGE
+    ) -> Outlook:
+        """Of increases of inflation less the `wedge`, within `bounds`, up to year `last`."""
 
 
 @dataclass(frozen=True)
@@ -69,8 +85,11 @@ class StillBreakevens:
     def on(self, curve: Curve) -> "StillBreakevens":
         return StillBreakevens(curve, self.volatilities)
 
-    def outlook(self, bounds: Bounds, n_years: int, n_maturities: int, last: int) -> Outlook:
+    def outlook(
+        self, bounds: Bounds, n_years: int, n_maturities: int, last: int, wedge: Wedge = NO_WEDGE
+    ) -> Outlook:
         forwards = forward_inflation(self.curve, n_years + n_maturities)
+        forwards -= wedge.by_year(len(forwards))
         volatilities = np.take(self.volatilities, range(len(forwards)), mode="clip")
         increases = expected_increase(forwards, volatilities, bounds)
         index = np.append(0.0, np.log1p(increases).cumsum())

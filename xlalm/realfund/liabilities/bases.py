@@ -14,20 +14,28 @@ ELAPSED: dict[Timing, float] = {"start": 0.0, "mid": 0.5, "end": 1.0}
 
 @dataclass(frozen=True)
 class Basis:
-    """The market's annual zero rates plus `spread`, or else a fixed `rate`."""
+    """The market's annual zero rates plus `spread`, or else a fixed `rate`.
+
+    If it `follows` a credit asset, `share` of each change in that asset's spread is added too.
+    """
 
     name: str = ""
     spread: float = 0.0
     rate: float | None = None
+    follows: str | None = None
+    share: float = 1.0
 
-    def zero_rates(self, log_discounts: Floats, times: Floats) -> Floats:
-        """Annually compounded, from the market's log discount factors at `times`."""
+    def zero_rates(self, log_discounts: Floats, times: Floats, gap: Floats | float = 0.0) -> Floats:
+        """Annually compounded, from the market's log discount factors at `times`.
+
+        `gap` is how far the basis's spread stands above today's.
+        """
         if self.rate is not None:
             return np.full_like(log_discounts, self.rate)
-        return np.expm1(-log_discounts / np.where(times > 0, times, 1)) + self.spread
+        return np.expm1(-log_discounts / np.where(times > 0, times, 1)) + self.spread + gap
 
-    def discounts(self, log_discounts: Floats, times: Floats) -> Floats:
-        return np.exp(-times * np.log1p(self.zero_rates(log_discounts, times)))
+    def discounts(self, log_discounts: Floats, times: Floats, gap: Floats | float = 0.0) -> Floats:
+        return np.exp(-times * np.log1p(self.zero_rates(log_discounts, times, gap)))
 
 
 @dataclass(frozen=True)

@@ -3,16 +3,22 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from xlalm.realfund.economy.outlook import NO_WEDGE, Wedge
+
 Rule = Literal["none", "full", "capped", "conditional"]
 
 
 @dataclass(frozen=True)
 class Indexation:
-    """How benefits follow inflation. `floor` and `cap` bound a year's increase when capped."""
+    """How benefits follow inflation. `floor` and `cap` bound a year's increase when capped.
+
+    The `wedge` comes off a guaranteed increase before its floor and cap.
+    """
 
     rule: Rule
     floor: float = 0.0
     cap: float = 0.0
+    wedge: Wedge = NO_WEDGE
 
 
 @dataclass(frozen=True)

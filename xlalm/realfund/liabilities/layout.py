@@ -73,6 +73,8 @@ class Drawn(NamedTuple):
     """By return, bonds' gain from rates and linkers' from inflation; then by portfolio."""
     annuities: Floats
     """For amortisation, by whole period from 0."""
+    spread_gaps: Floats
+    """Each basis's spread less today's, if any follows a credit asset."""
 
 
 class Revalued(NamedTuple):

@@ -1,7 +1,7 @@
 """The benefits and the curves, arranged for valuing them in every scenario and year."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import nan
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ import numpy as np
 from xlalm import limits
 from xlalm.arrays import Floats
 from xlalm.realfund.blocks import AT_ONCE
-from xlalm.realfund.economy.outlook import UNINDEXED
+from xlalm.realfund.economy.outlook import NO_WEDGE, UNINDEXED, Bounds, Wedge
 from xlalm.realfund.economy.scenarios import TermStructure
 from xlalm.realfund.liabilities.bases import Basis
 from xlalm.realfund.liabilities.cashflows import Tranche
@@ -20,7 +20,7 @@ from xlalm.realfund.liabilities.valuation import Valuation, guaranteed_bounds
 
 def with_rises(valuation: Valuation, rises: Sequence[float]) -> tuple[Basis, ...]:
     bases = valuation.conventions.bases
-    return *bases, *(Basis(spread=bases[0].spread + rise) for rise in rises)
+    return *bases, *(replace(bases[0], spread=bases[0].spread + rise) for rise in rises)
 
 
 def views_of(valuation: Valuation, n_years: int, n_swaps: int, rises: Sequence[float]) -> Views:
@@ -50,8 +50,10 @@ def views_of(valuation: Valuation, n_years: int, n_swaps: int, rises: Sequence[f
 class Pricing(NamedTuple):
     """Maturity m is a payment `times[m]` away. Its log discount factor is φ[t, m] + Ψ[m]·states.
 
-    A kind is a way of guaranteed indexation, with its `bounds`, and its `Outlook` in `outlooks`
-    and `grids`; kind 0 is none. `guaranteed[k]` are the benefits of kind k by year, and `owed[k]`
+    A kind is a way of guaranteed indexation, with its `bounds`, its `wedges` by year from 0, and
+    its `Outlook` in `outlooks` and `grids`; kind 0 is none.
+
+    `guaranteed[k]` are the benefits of kind k by year, and `owed[k]`
     those less normal costs. `shares[k]` is their share of today's benefits by value.
 
     Row −1 − a of `accrual` is what a year of service still pays when it is a years old.
@@ -68,6 +70,7 @@ class Pricing(NamedTuple):
     on_market: bool
     """Whether the main basis is the market's curve itself."""
     bounds: Floats
+    wedges: Floats
     outlooks: Floats
     grids: Floats
     guaranteed: Floats
@@ -84,7 +87,7 @@ class Pricing(NamedTuple):
 class Streams:
     """Today's benefits by year, gathered as `Pricing` describes, with zeros past the last year."""
 
-    bounds: list[tuple[float, float]]
+    kinds: list[tuple[Bounds, Wedge]]
     guaranteed: Floats
     owed: Floats
     shares: Floats
@@ -98,18 +101,22 @@ def streams_of(valuation: Valuation, n_years: int) -> Streams:
     flows = valuation.cashflows
     costs = [flows.normal_cost] if flows.normal_cost else []
     accruing = [flows.accrual] if any(flows.accrual.benefits) else []
-    every = (guaranteed_bounds(each.indexation) for each in (*flows.tranches, *costs, *accruing))
-    bounds = list(dict.fromkeys([UNINDEXED, *every]))
+
+    def increases(tranche: Tranche) -> tuple[Bounds, Wedge]:
+        return guaranteed_bounds(tranche.indexation), tranche.indexation.wedge
+
+    every = map(increases, (*flows.tranches, *costs, *accruing))
+    kinds = list(dict.fromkeys([(UNINDEXED, NO_WEDGE), *every]))
 
     def kind(tranche: Tranche) -> int:
-        return bounds.index(guaranteed_bounds(tranche.indexation))
+        return kinds.index(increases(tranche))
 
     def amounts(tranche: Tranche) -> Floats:
         return np.pad(np.array(tranche.benefits, float), (0, n_years + 1))
 
     # The last row is for conditional benefits.
-    benefits = np.zeros((len(bounds) + 1, flows.n_years + n_years + 1))
-    values = np.zeros(len(bounds) + 1)
+    benefits = np.zeros((len(kinds) + 1, flows.n_years + n_years + 1))
+    values = np.zeros(len(kinds) + 1)
     for tranche in flows.tranches:
         row = -1 if tranche.indexation.rule == "conditional" else kind(tranche)
         benefits[row] += amounts(tranche)
@@ -118,7 +125,7 @@ def streams_of(valuation: Valuation, n_years: int) -> Streams:
     for cost in costs:
         owed[kind(cost)] -= amounts(cost)
     return Streams(
-        bounds=bounds,
+        kinds=kinds,
         guaranteed=benefits[:-1],
         owed=owed,
         shares=values[:-1] / values.sum(),
@@ -151,7 +158,8 @@ def make_pricing(
         spreads=np.array([basis.spread for basis in bases], float),
         fixed_rates=np.array([nan if b.rate is None else b.rate for b in bases], float),
         on_market=bases[0] == Basis(bases[0].name),
-        bounds=np.array(streams.bounds, float),
+        bounds=np.array([bounds for bounds, _ in streams.kinds], float),
+        wedges=np.array([[0.0, *wedge.by_year(n_years)] for _, wedge in streams.kinds]),
         outlooks=outlooks,
         grids=grids,
         guaranteed=streams.guaranteed,
@@ -168,10 +176,10 @@ def make_pricing(
 def _outlooks(valuation: Valuation, streams: Streams, n_years: int) -> tuple[Floats, Floats]:
     """`(n_kinds, n_years + 1, most_nodes, n_maturities)` at the times of payment, and the grids."""
     n, kinds = valuation.cashflows.n_years, []
-    for kind, bounds in enumerate(streams.bounds):
+    for kind, (bounds, wedge) in enumerate(streams.kinds):
         last = n + n_years * (kind == streams.accrual_kind)
-        kinds.append(valuation.inflation.outlook(bounds, n_years, n, last))
-        shape = len(streams.bounds), n_years + 1, max(each.logs.shape[1] for each in kinds), n
+        kinds.append(valuation.inflation.outlook(bounds, n_years, n, last, wedge))
+        shape = len(streams.kinds), n_years + 1, max(each.logs.shape[1] for each in kinds), n
         remedy = "Use fewer different floors and caps, or a shorter horizon."
         limits.check_memory(16 * int(np.prod(shape)), remedy)
     logs = np.zeros(shape)

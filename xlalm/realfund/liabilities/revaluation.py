@@ -53,6 +53,7 @@ class _Workspace(NamedTuple):
     scratch: Floats
     accrual_rise: Floats
     no_rise: Floats
+    no_gap: Floats
 
 
 def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Revalued:
@@ -69,7 +70,15 @@ def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Re
         growth, levels = filled(1, n_kinds, n + 1), filled(1, n_kinds)
         return _YearEnd(filled(0, n + 1), filled(0, n + 1), growth, levels)
 
-    work = _Workspace(year_end(), year_end(), filled(0, n), filled(0, n), filled(1), filled(1))
+    work = _Workspace(
+        opening=year_end(),
+        closing=year_end(),
+        discounts=filled(0, n),
+        scratch=filled(0, n),
+        accrual_rise=filled(1),
+        no_rise=filled(1),
+        no_gap=filled(0),
+    )
     _revalue(pricing, views, drawn, found, work)
     return space
 
@@ -92,7 +101,9 @@ def _revalue(
             n_due = n if is_open else max(n - year, 0)  # A closed fund's last payment draws nearer.
             logs, discounts = closing.logs[:n_due], work.discounts[:n_due]
             _log_discounts(pricing, year, drawn.states[block, year], logs)
-            _log_basis(pricing, main, logs, closing.on_basis)
+            gaps = drawn.spread_gaps[block, year]
+            main_gap = gaps[0] if len(gaps) else work.no_gap
+            _log_basis(pricing, main, main_gap, logs, closing.on_basis)
             _price_increases(pricing, year, drawn.inflation_states[block, year], scratch, closing)
             _move_prices(pricing, drawn, block, year, found.market[block], opening.on_basis[0])
             _raise_benefits(pricing, year, opening.growth, opening.levels, closing.levels, market)
@@ -104,7 +115,8 @@ def _revalue(
                 if view == 0:
                     _exponentiate(closing.on_basis, discounts)
                 elif view < n_discounted:
-                    _log_basis(pricing, view, logs, scratch)
+                    gap = gaps[view] if view < len(gaps) else main_gap  # A rise is on the main one.
+                    _log_basis(pricing, view, gap, logs, scratch)
                     _exponentiate(scratch, discounts)
                 elif view == views.rate_swaps and not swaps_agree:
                     _swap_discounts(opening.on_basis, opening.logs, closing.logs, discounts)
@@ -149,17 +161,18 @@ def _log_discounts(pricing: Pricing, year: int, states: Floats, logs: Floats) ->
 
 
 @kernel
-def _log_basis(pricing: Pricing, basis: int, logs: Floats, on_basis: Floats) -> None:
+def _log_basis(pricing: Pricing, basis: int, gap: Floats, logs: Floats, on_basis: Floats) -> None:
     """−t·log(1 + z + spread), which is log P − t·log(1 + spread·P^(1/t)); or −t·log(1 + rate)."""
     spread, rate = pricing.spreads[basis], pricing.fixed_rates[basis]
+    has_spread = spread != 0 or gap.any()
     for m in range(len(logs)):
         time, source, row = pricing.times[m], logs[m], on_basis[m]
         if not math.isnan(rate):
             row[:] = -time * math.log1p(rate)
-        elif spread and time:
+        elif has_spread and time:
             per_year = 1 / time
             for i in range(BLOCK):
-                row[i] = source[i] - time * log1p(spread * exp(source[i] * per_year))
+                row[i] = source[i] - time * log1p((spread + gap[i]) * exp(source[i] * per_year))
         else:
             for i in range(BLOCK):
                 row[i] = source[i]
@@ -218,9 +231,10 @@ def _raise_benefits(
         floor, cap = (pricing.bounds[kind, 0], pricing.bounds[kind, 1]) if year else (0.0, 0.0)
         benefit, owed = pricing.guaranteed[kind, year - 1], pricing.owed[kind, year - 1]
         share, is_accruals = pricing.shares[kind], kind == pricing.accrual_kind
+        wedge = pricing.wedges[kind, year]
         for i in range(BLOCK):
             level = opening[kind, i] if year else 1.0
-            rise = 1 + min(max(market.inflation[i], floor), cap)
+            rise = 1 + min(max(market.inflation[i] - wedge, floor), cap)
             when_paid, expected = part(rise, pricing.elapsed), outlook[kind, 0, i]
             market.guaranteed_paid[i] += level * benefit * when_paid
             market.guaranteed_surprise[i] += level * benefit * (when_paid - expected)

@@ -14,8 +14,8 @@ from xlalm.realfund.liabilities.bases import Basis, Conventions
 from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Tranche
 
 _BASIS_POINT = 1e-4
-# Upwards only, so that an increase that stands at its cap for certain has no slope.
-_INFLATION_BUMP = 1e-8
+BUMP = 1e-8
+"""The rise in a rate that gives a slope. Upwards, so that an increase at its cap has none."""
 
 
 def guaranteed_bounds(indexation: Indexation) -> Bounds:
@@ -99,13 +99,13 @@ class Valuation:
     @cached_property
     def ie01(self) -> float:
         """The rise in value for a basis point more breakeven inflation, as a slope."""
-        rises = self.at_inflation(_INFLATION_BUMP)._owed - self._owed
-        return float(rises @ self.discount_factors) / _INFLATION_BUMP * _BASIS_POINT
+        rises = self.at_inflation(BUMP)._owed - self._owed
+        return float(rises @ self.discount_factors) / BUMP * _BASIS_POINT
 
     def expected(self, tranche: Tranche) -> Floats:
         """The payments with their guaranteed increases."""
         n, bounds = self.cashflows.n_years, guaranteed_bounds(tranche.indexation)
-        logs = self.inflation.outlook(bounds, 0, n, n).today
+        logs = self.inflation.outlook(bounds, 0, n, n, tranche.indexation.wedge).today
         return np.asarray(np.exp(self.conventions.at_payments(logs)) * tranche.benefits)
 
     def value_of(self, tranche: Tranche) -> float:

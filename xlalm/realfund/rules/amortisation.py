@@ -9,11 +9,15 @@ from xlalm.realfund.rules.plan import CLOSED, Plan
 
 
 @lean
-def smooth(plan: Plan, market: Record, gains: Floats, books: Record) -> None:
-    """Each year's gain over the basis's interest is recognised in one part a row of `gains`."""
+def smooth(plan: Plan, market: Record, gaps: Floats, gains: Floats, books: Record) -> None:
+    """Each year's gain over the basis's interest is recognised in one part a row of `gains`.
+
+    `gaps` are the year's opening `Drawn.spread_gaps`.
+    """
     n, remaining = len(gains), 1 - plan.elapsed
     for i in range(BLOCK):
         growth = market.cash[i] + plan.spread if math.isnan(plan.rate) else 1 + plan.rate
+        growth += gaps[0, i] if len(gaps) else 0.0
         interest = books.opening_assets[i] * (growth - 1)
         interest += books.net_flow[i] * (part(growth, remaining) - 1)
         gains[0, i] = books.earnings[i] + books.hedge[i] + books.inflation_hedge[i] - interest

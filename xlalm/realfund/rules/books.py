@@ -73,14 +73,14 @@ _ASSETS = _section(
         "hedge",
         "money",
         "Hedge result",
-        "Hedge ratio × (the liabilities' gain over cash − the bonds').",
+        "{rate_swaps}",
     ),
     Line(
         "inflation_hedge",
         "money",
         "Inflation hedge result",
-        "Inflation hedge ratio × (the liabilities' gain from inflation − the linkers').",
-        only_with=("Inflation hedge ratio",),
+        "{inflation_swaps}",
+        only_with=("Inflation hedge ratio", "Total inflation hedge ratio"),
     ),
     Line("top_up", "money", "Sponsor top-up", "What keeps the assets from going below zero."),
     Line("assets", "money", "Closing assets", "The sum of the lines above.", quantity="Assets"),
@@ -234,7 +234,7 @@ _OUTCOME = _section(
         "growth_assets",
         "ratio",
         "Growth assets",
-        "The weight of the risky assets without a Duration, for the year ahead.",
+        "The weight of the growth assets, for the year ahead.",
         quantity="Growth assets",
         less_is_better=True,
     ),
@@ -243,14 +243,14 @@ _OUTCOME = _section(
         "ratio",
         "Hedge ratio held",
         "For the year ahead, after de-risking and within the collateral.",
-        only_with=("Hedge ratio",),
+        only_with=("Hedge ratio", "Total hedge ratio"),
     ),
     Line(
         "inflation_cover",
         "ratio",
         "Inflation hedge ratio held",
         "For the year ahead, after de-risking.",
-        only_with=("Inflation hedge ratio",),
+        only_with=("Inflation hedge ratio", "Total inflation hedge ratio"),
     ),
     Line(
         "headroom",
@@ -260,6 +260,13 @@ _OUTCOME = _section(
         only_with=("Collateral",),
         quantity="Collateral headroom",
     ),
+    Line(
+        "return_margin",
+        "ratio",
+        "Return margin",
+        "The mix's compound expected return for the year ahead, less the basis's interest.",
+        quantity="Return margin",
+    ),
 )
 LINES = (*_ASSETS, *_LIABILITIES, *_OUTCOME)
 
@@ -267,6 +274,7 @@ _WORKINGS = (
     "net_flow",  # Contributions less benefits and expenses.
     "portfolio_return",
     "bonds_gain",  # From the risk being hedged, for each unit invested.
+    "affordable",  # The share of the swaps that a poor fund can keep.
     "swapped",  # The hedged benefits at the rate swaps' closing prices.
     "uncut",  # The level of today's guaranteed benefits, apart from their increases.
     "level",  # The level of today's conditional benefits.

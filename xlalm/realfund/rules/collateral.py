@@ -23,12 +23,14 @@ _TO_POWERS = np.ascontiguousarray(np.linalg.inv(np.vander(_X, increasing=True)))
 
 @lean
 def weigh(
-    holdings: Holdings, held: Floats, discounts: Floats, calls: Floats, books: Record
-) -> None:
+    holdings: Holdings, is_total: bool, held: Floats, discounts: Floats, calls: Floats,
+    books: Record,
+) -> None:  # fmt: skip
     """Given the liabilities after each rise in `calls[CALLED]`, fill in both halves.
 
     A bond with the zero rate z falls to ((1 + z + rise) ÷ (1 + z))^−duration; `discounts` holds
-    1 ÷ (1 + z). The swaps lose what the liabilities fall by, less what the bonds do.
+    1 ÷ (1 + z). The swaps lose what the liabilities fall by, less what the bonds do. Under a
+    total hedge the bonds' part does not scale with the ratio, so it counts as postable instead.
     """
     for k in range(_N):
         postable, called = calls[POSTABLE, k], calls[CALLED, k]
@@ -42,7 +44,10 @@ def weigh(
                 amount = books.assets[i] * held[asset, i]
                 after = amount * exp(-duration * log1p(rise * discounts[asset, i]))
                 postable[i] += share * after
-                called[i] -= amount - after
+                if is_total:
+                    postable[i] += books.affordable[i] * (amount - after)
+                else:
+                    called[i] -= amount - after
 
 
 @lean

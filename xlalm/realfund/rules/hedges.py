@@ -1,4 +1,8 @@
-"""Swaps on the risk that the bonds leave."""
+"""Swaps on rates and inflation.
+
+With a hedge ratio h they pay h × (the liabilities' gain − the bonds'). With a total hedge ratio
+they pay h × the liabilities' gain − the bonds', so that swaps and bonds together cover h.
+"""
 
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record, part
@@ -7,7 +11,7 @@ from xlalm.realfund.rules.plan import Plan
 
 @lean
 def hedge_rates(plan: Plan, year: int, market: Record, swapped: Record, books: Record) -> None:
-    """Hedge ratio × (what the payments after this year's gain over cash − what the bonds do).
+    """Settle the swaps on what the payments after this year's gain over cash.
 
     Their opening value grows as the market's bonds of the same dates do, which is `swapped`.
     """
@@ -19,14 +23,14 @@ def hedge_rates(plan: Plan, year: int, market: Record, swapped: Record, books: R
         opening = books.liabilities[i] - market.opening_longevity[i] * due
         books.swapped[i] = _closing(market, swapped, books, i)
         gain = books.swapped[i] - opening * market.cash[i]
-        uncovered = gain - _invested(plan, books, i) * books.bonds_gain[i]
-        books.hedge[i] = books.rate_cover[i] * uncovered
+        cover = books.rate_cover[i]
+        books.hedge[i] = _paid(plan, plan.rate_hedge_is_total, cover, gain, books, i)
         books.assets[i] += books.hedge[i]
 
 
 @lean
 def hedge_inflation(plan: Plan, market: Record, swapped: Record, books: Record) -> None:
-    """Inflation hedge ratio × (what the benefits gain from inflation − what the linkers do).
+    """Settle the swaps on what the benefits gain from inflation.
 
     That is the surprise in this year's payments, and what the year's inflation and the new
     outlook add to the later ones.
@@ -37,8 +41,8 @@ def hedge_inflation(plan: Plan, market: Record, swapped: Record, books: Record) 
         surprise = books.uncut[i] * market.guaranteed_surprise[i] + books.accrual_due[i] * rise
         surprise *= market.opening_longevity[i] * part(market.cash[i], remaining)
         gain = surprise + _closing(market, swapped, books, i) - books.swapped[i]
-        uncovered = gain - _invested(plan, books, i) * books.bonds_gain[i]
-        books.inflation_hedge[i] = books.inflation_cover[i] * uncovered
+        cover = books.inflation_cover[i]
+        books.inflation_hedge[i] = _paid(plan, plan.inflation_hedge_is_total, cover, gain, books, i)
         books.assets[i] += books.inflation_hedge[i]
 
 
@@ -51,7 +55,10 @@ def _closing(market: Record, swapped: Record, books: Record, i: int) -> float:
 
 
 @lean
-def _invested(plan: Plan, books: Record, i: int) -> float:
-    """The assets that were held, on average over the year."""
-    held: float = books.opening_assets[i] + (1 - plan.elapsed) * books.net_flow[i]
-    return max(held, 0.0)
+def _paid(plan: Plan, is_total: bool, cover: float, gain: float, books: Record, i: int) -> float:
+    """What the swaps pay when the liabilities `gain` this much."""
+    invested = max(books.opening_assets[i] + (1 - plan.elapsed) * books.net_flow[i], 0.0)
+    of_bonds: float = invested * books.bonds_gain[i]
+    if is_total:
+        return float(cover * gain - books.affordable[i] * of_bonds)
+    return cover * (gain - of_bonds)

@@ -1,10 +1,12 @@
 """What the assets earn."""
 
+import math
+
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record, part
+from xlalm.realfund.blocks import BLOCK, Record, exp, part
 from xlalm.realfund.rules.contributions import agreed
-from xlalm.realfund.rules.plan import Plan
+from xlalm.realfund.rules.plan import Holdings, Plan
 
 RETURNS, BONDS_GAIN, LINKERS_GAIN = range(3)
 """The series of each portfolio."""
@@ -36,3 +38,25 @@ def earn(plan: Plan, year: int, held: Floats, series: Floats, books: Record) -> 
         books.earnings[i] = earnings
         books.opening_assets[i] = books.assets[i]
         books.assets[i] += net + earnings
+
+
+@lean
+def return_margin(
+    plan: Plan, holdings: Holdings, year: int, states: Floats, held: Floats, books: Record
+) -> None:
+    """The mix's compound expected return for the year ahead, less the basis's interest.
+
+    A lognormal growth of mean m and variance v compounds at m ÷ √(1 + v ÷ m²).
+    """
+    for i in range(BLOCK):
+        log_discount = plan.cash_phi[year]
+        for factor in range(len(states)):
+            log_discount += plan.cash_psi[factor] * states[factor, i]
+        cash = exp(-log_discount)
+        mean = variance = 0.0
+        for one in range(len(held)):
+            mean += held[one, i] * (holdings.on_cash[one] * cash + holdings.beyond_cash[one])
+            for other in range(len(held)):
+                variance += held[one, i] * holdings.covariance[one, other] * held[other, i]
+        interest = cash + plan.spread if math.isnan(plan.rate) else 1 + plan.rate
+        books.return_margin[i] = mean / math.sqrt(1 + variance / mean**2) - interest

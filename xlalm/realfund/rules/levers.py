@@ -12,6 +12,10 @@ from xlalm.simulation.measures import Unit
 INITIAL_ASSETS = "Initial assets"
 HEDGE_RATIO = "Hedge ratio"
 INFLATION_HEDGE_RATIO = "Inflation hedge ratio"
+TOTAL_HEDGE_RATIO = "Total hedge ratio"
+TOTAL_INFLATION_HEDGE_RATIO = "Total inflation hedge ratio"
+RATE_HEDGES = TOTAL_HEDGE_RATIO, HEDGE_RATIO
+INFLATION_HEDGES = TOTAL_INFLATION_HEDGE_RATIO, INFLATION_HEDGE_RATIO
 END_HEDGE_RATIO = "End hedge ratio"
 AMORTISATION_PERIOD = "Amortisation period"
 DE_RISKING_START, DE_RISKING_END = "De-risking start", "De-risking end"
@@ -53,8 +57,10 @@ LEVERS = (
     RuleLever("Recovery trigger", 0.0, 3, 0.1, ("Recovery contribution",)),
     RuleLever("Recovery contribution", 0.0, 1, 0.1, ("Recovery trigger",)),
     RuleLever(HEDGE_RATIO, 0.0, 1.5, 0.25),
+    RuleLever(TOTAL_HEDGE_RATIO, 0.0, 1.5, 0.25),
     RuleLever(INFLATION_HEDGE_RATIO, 0.0, 1.5, 0.25),
-    RuleLever(COLLATERAL_BUFFER, 0.0, 0.1, 0.01, (HEDGE_RATIO,)),
+    RuleLever(TOTAL_INFLATION_HEDGE_RATIO, 0.0, 1.5, 0.25),
+    RuleLever(COLLATERAL_BUFFER, 0.0, 0.1, 0.01),
     RuleLever(DE_RISKING_START, NEVER, 3, 0.1, (DE_RISKING_END,)),
     RuleLever(DE_RISKING_END, NEVER, 3, 0.1, (DE_RISKING_START,), not_below=DE_RISKING_START),
     RuleLever(DE_RISKING_YEARS, inf, 150, 5.0, unit="years", lowest=1.0),

@@ -24,10 +24,16 @@ class Rules:
 class Holdings(NamedTuple):
     """`growth` is the share of each portfolio that is in growth assets.
 
+    In a year a portfolio grows by `on_cash` × cash's growth + `beyond_cash` on average.
+    `covariance` is that of the portfolios' returns.
+
     The rest is by asset, for the rules under which each asset is a portfolio of its own.
     """
 
     growth: Floats
+    on_cash: Floats
+    beyond_cash: Floats
+    covariance: Floats
     lowest: Floats
     highest: Floats
     durations: Floats
@@ -58,10 +64,15 @@ class Plan(NamedTuple):
     spread: float
     rate: float
     """Of the basis, like `spread`; NaN if that follows the curve."""
+    cash_phi: Floats
+    cash_psi: Floats
+    """At the end of year t, 1 due in a year is worth exp(φ[t] + Ψ·states)."""
     amortisation: int
     payroll_growth: float
     smoothing_years: int
     hedges_rates: bool
     hedges_inflation: bool
+    rate_hedge_is_total: bool
+    inflation_hedge_is_total: bool
     de_risks: bool
     re_risking: bool

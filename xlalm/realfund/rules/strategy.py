@@ -76,4 +76,5 @@ def cover(ratio: float, end_ratio: float, books: Record, line: Floats) -> None:
     move = 0.0 if math.isnan(end_ratio) else end_ratio - ratio
     for i in range(BLOCK):
         affordable = min(books.funding_ratio[i] * (1 / FULL_COLLATERAL), 1.0)
+        books.affordable[i] = affordable
         line[i] = (ratio + books.progress[i] * move) * affordable

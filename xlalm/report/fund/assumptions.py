@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from xlalm.analyses.fund.moves import FORECASTS, MOVES
+from xlalm.analyses.fund.moves import FORECASTS, MOVES, with_credit
 from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.robustness import Robustness
@@ -39,7 +39,8 @@ _MORE = Note(
 
 def assumptions_sheet(fund: FundResults, run: InversionRun) -> Sheet:
     searched = fund.robustness
-    effects = effects_of(Recommendation(fund.case, run), MOVES if searched else FORECASTS)
+    moves = with_credit(fund.case.fund, MOVES if searched else FORECASTS)
+    effects = effects_of(Recommendation(fund.case, run), moves)
     blocks: list[Block] = [_levels(run, effects)]
     if searched:
         blocks += _searched(searched)

@@ -31,7 +31,8 @@ _HEADROOM = Note(
 )
 _MOVES = Note(
     "Rates and Inflation are added to every annual zero rate, and reprice the liabilities, bonds, "
-    "linkers and swaps. Longevity scales the liabilities. An asset's own change comes on top."
+    "linkers and swaps. Longevity scales the liabilities. Spreads reprice credit, and a basis "
+    "that follows it. An asset's own change comes on top."
 )
 
 
@@ -53,9 +54,24 @@ def stress_sheet(
     if fund.mix.collateral is not None:
         blocks.append(_HEADROOM)
     blocks += [Heading("What each stress moves"), _moves(fund, stresses[1:]), _MOVES]
-    blocks.append(_chart(table))
+    blocks += [*_hedges(found), _chart(table)]
     about = "Today's position straight after each instant shock, hedges included."
     return Sheet("Stress", "Stress tests", about, blocks)
+
+
+def _hedges(found: Mapping[str, Sequence[Stressed]]) -> list[Block]:
+    """The total hedges before any stress."""
+    rows = [outcomes[0] for outcomes in found.values()]
+    covers = {
+        "Total hedge": [each.total_hedge for each in rows],
+        "Total inflation hedge": [each.total_inflation_hedge for each in rows],
+    }
+    filled: list[Filled] = [
+        (Column(name, "0.0%"), its) for name, its in covers.items() if None not in its
+    ]
+    table = Table.of_columns([(Column("Policy"), list(found)), *filled])
+    heading = Heading("The share of the liabilities' risk that bonds and swaps hedge")
+    return [heading, table] if filled else []
 
 
 def _chart(table: Table) -> Charts:
@@ -106,6 +122,7 @@ def _moves(fund: RealFund, stresses: Sequence[Stress]) -> Table:
         ("Rates", [each.rates for each in stresses]),
         ("Inflation", [each.inflation for each in stresses]),
         ("Longevity", [each.longevity for each in stresses]),
+        ("Spreads", [each.spreads for each in stresses]),
         *zip((asset.name for asset in fund.assets), by_asset, strict=True),
     ]
     filled: list[Filled] = [(Column("Stress"), [each.name for each in stresses])]

@@ -10,7 +10,7 @@ from xlalm.analyses.fund.assumptions import (
     fixed_returns,
     risks_left_out,
 )
-from xlalm.analyses.fund.moves import FORECASTS
+from xlalm.analyses.fund.moves import FORECASTS, with_credit
 from xlalm.analyses.fund.reach import held_back
 from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.analyses.fund.results import FundResults
@@ -116,13 +116,15 @@ def gains_and_costs(fund: FundResults, run: InversionRun) -> list[str]:
 
 
 def hangs_on(fund: FundResults, run: InversionRun) -> Iterator[str]:
-    yield from _if_wrong(run, effects_of(Recommendation(fund.case, run), FORECASTS))
+    moves = with_credit(fund.case.fund, FORECASTS)
+    yield from _if_wrong(run, effects_of(Recommendation(fund.case, run), moves))
     if searched := fund.robustness:
         verdicts = [(x.assumption, x.verdict) for x in searched.cases]
         for part, words in _SEARCHED.items():
             if names := [name for name, verdict in verdicts if part in verdict]:
                 yield f"{words} with: {'; '.join(names)}."
     if isinstance(real := fund.case.fund, RealFund):
+        yield from _total_hedges(real, run, fund.stresses[0])
         yield from _worst_stress(real, run, fund.stresses)
         if returns := [f"{name} {value:.2%}" for name, value in excess_returns(real) if value]:
             yield f"Yearly returns above the curve: {listed(returns, _ROOM)}."
@@ -149,6 +151,17 @@ def _if_wrong(run: InversionRun, effects: Sequence[Effect]) -> Iterator[str]:
         yield f"Today's policy would come closer to the targets with {', or '.join(names)}."
     elif effects and np.any(run.inversion.step.change):
         yield f"It beats today's policy under each of the {len(effects)} moves tried."
+
+
+def _total_hedges(fund: RealFund, run: InversionRun, none: Stress) -> Iterator[str]:
+    policies = [each.value for each in run.parameters], run.inversion.policy
+    today, new = (stressed(fund, policy, [none])[0] for policy in policies)
+    for risk, before, after in (
+        ("interest-rate", today.total_hedge, new.total_hedge),
+        ("inflation", today.total_inflation_hedge, new.total_inflation_hedge),
+    ):
+        if before is not None and after is not None:
+            yield f"Bonds and swaps hedge {after:.0%} of the {risk} risk; today, {before:.0%}."
 
 
 def _worst_stress(fund: RealFund, run: InversionRun, stresses: Sequence[Stress]) -> Iterator[str]:

@@ -13,7 +13,7 @@ from xlalm.tables.cells import Cell, to_text
 from xlalm.tables.grid import Grid
 
 RECORD_SHEET = "Run record"
-RECORD_FORMAT = 2
+RECORD_FORMAT = 3
 """Formats 1 and 2 have one layout. The number tells which corrections the figures include."""
 
 _MARKS = {".": "decimal point", ",": "decimal comma", "?": "decimal mark unclear"}

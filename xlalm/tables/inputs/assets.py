@@ -16,6 +16,13 @@ from xlalm.tables.cells import Cell, CellError, is_error, numbers_in, to_text
 from xlalm.tables.columns import by_name
 from xlalm.tables.grid import IGNORE, Grid
 from xlalm.tables.headings import parsed
+from xlalm.tables.inputs.asset_kinds import (
+    KIND,
+    SPREAD_DURATION,
+    StatedKind,
+    read_kind,
+    without_own_kinds,
+)
 from xlalm.tables.inputs.asset_returns import EXCESS, REAL, RETURN, as_arithmetic, doubt_titles
 from xlalm.tables.inputs.matrix import HIGHEST_VOLATILITY, Matrix, labels_on_both_edges, read_matrix
 from xlalm.tables.inputs.policy import MAX, MIN, read_limits
@@ -112,7 +119,9 @@ COLUMNS = (
     COLLATERAL,
     _VALUE,
     REAL,
-    Column(IGNORE, hints=("Sharpe ratio", "Beta", "Yield", "Spread duration", "Liquidity")),
+    KIND,
+    SPREAD_DURATION,
+    Column(IGNORE, hints=("Sharpe ratio", "Beta", "Yield", "Liquidity")),
 )
 _LARGEST_FRACTIONS = {
     RETURN.name: 1.0,
@@ -155,7 +164,8 @@ class Market:
 
     `rows` are those of the `assets` table, for errors that name a cell; an asset put `Beside`
     them comes last and has none. In a real fund each has an expected or an excess return, and NaN
-    for the other.
+    for the other. There an asset that `kinds` excuse may have NaN for a volatility, and need not be
+    `in_matrix`.
     """
 
     names: tuple[str, ...]
@@ -171,6 +181,8 @@ class Market:
     repair: Repair | None
     rows: tuple[Row, ...]
     excess_returns: Floats
+    kinds: tuple[StatedKind, ...] = ()
+    in_matrix: tuple[bool, ...] = ()
 
     @property
     def covariance(self) -> Floats:
@@ -215,6 +227,7 @@ def read_market(
     if matrix is not None:
         table = table.with_rows_named(ASSET.name, labels_on_both_edges(matrix))
     table = _with_units(_without_remarks(table), settings.in_percent)
+    table = without_own_kinds(table) if of_fund else table
     by_name = table.named_rows(ASSET.name)
     names, rows, percent = tuple(by_name), tuple(by_name.values()), settings.in_percent
     tell(assets.name, "Units", "percent" if percent else "fraction")
@@ -223,24 +236,21 @@ def read_market(
         if beside and key(name) == key(beside.name):
             raise by_name[name].error(ASSET.name, "the settings describe this asset. Remove it.")
 
-    if matrix is not None:
-        given = read_matrix(matrix, names, percent, beside.name if beside else None)
-    elif len(names) == 1:
-        given = Matrix(names, np.eye(1), None)
-    else:
-        raise InputError("matrix: it is missing. Give the assets' correlations or covariances.")
-    volatilities, correlation = _volatilities(rows, given, percent), given.correlation
+    durations = [row.optional("Duration", Number(0, 100)) or 0.0 for row in rows]
+    kinds = tuple(map(read_kind, rows, durations, excess_returns)) if of_fund else ()
+    excused = [name for name, kind in zip(names, kinds, strict=False) if kind.needs_no_risk]
+    given, in_matrix = _whole_matrix(matrix, names, excused, beside, percent)
+    volatilities, correlation = _volatilities(rows, given, excused, percent), given.correlation
     if not in_block and not settings.was_given("Units"):
         _check_fractions(rows, returns, volatilities)
-    returns = as_arithmetic(table, RETURN.name, returns, volatilities)
+    returns = as_arithmetic(table, RETURN.name, returns, np.nan_to_num(volatilities))
     if table.positions.get(REAL.name, -1) == table.positions.get(RETURN.name):
         returns = (1 + returns) * (1 + settings["Inflation"]) - 1
         tell(assets.name, RETURN.name, f"real, with Inflation of {settings['Inflation']:.2%} added")
-    excess_returns = as_arithmetic(table, EXCESS.name, excess_returns, volatilities)
+    excess_returns = as_arithmetic(table, EXCESS.name, excess_returns, np.nan_to_num(volatilities))
     share = Rate(-5, 5, percent, alone=False)
     limits = [read_limits(row, share) for row in rows]
     groups = [row.optional("Group", Text()) or "" for row in rows]
-    durations = [row.optional("Duration", Number(0, 100)) or 0.0 for row in rows]
     weights, liability = _weights(rows, percent), None
     if beside is None and any(row.cell(_LIABILITY.name) is not None for row in rows):
         liability = np.array([row.read(_LIABILITY.name, Rate(-1, 1)) for row in rows])
@@ -280,7 +290,34 @@ def read_market(
         repair,
         rows,
         excess_returns,
+        kinds,
+        in_matrix,
     )
+
+
+def _whole_matrix(
+    matrix: Grid | None,
+    names: tuple[str, ...],
+    excused: Sequence[str],
+    beside: Beside | None,
+    in_percent: bool,
+) -> tuple[Matrix, tuple[bool, ...]]:
+    """The matrix of all the assets, and which had a row. The others are taken as uncorrelated."""
+    needed = tuple(name for name in names if name not in excused)
+    if matrix is not None:
+        given = read_matrix(matrix, needed, in_percent, [beside.name] if beside else excused)
+    elif len(needed) <= 1:
+        given = Matrix(needed or names[:1], np.eye(1), None)
+    else:
+        raise InputError("matrix: it is missing. Give the assets' correlations or covariances.")
+    if excused:
+        places = [names.index(name) for name in given.names]
+        correlation, volatilities = np.eye(len(names)), np.full(len(names), np.nan)
+        correlation[np.ix_(places, places)] = given.correlation
+        volatilities[places] = np.nan if given.volatilities is None else given.volatilities
+        whole = Matrix(names, correlation, None if given.volatilities is None else volatilities)
+        return whole, tuple(name in given.names for name in names)
+    return given, (True,) * len(names)
 
 
 def is_linked(row: Row, duration: float) -> bool:
@@ -296,8 +333,8 @@ def is_linked(row: Row, duration: float) -> bool:
 def _without_remarks(table: Table) -> Table:
     """A `rare` column of nothing but words is the user's own, such as a Collateral of yes."""
     positions = dict(table.positions)
-    for name in (each.name for each in COLUMNS if each.rare and each.name in positions):
-        cells = [cell for cell in table.cells(name) if cell is not None]
+    for name in (each.name for each in COLUMNS if each.rare and each is not KIND):
+        cells = [x for x in (table.cells(name) if name in positions else ()) if x is not None]
         is_needed = name == EXCESS.name and RETURN.name not in positions
         if cells and not is_needed and all(_is_remark(cell, name) for cell in cells):
             del positions[name]
@@ -392,23 +429,32 @@ def _returns(rows: Sequence[Row], in_percent: bool, of_fund: bool) -> tuple[Floa
     return found[0], found[1]
 
 
-def _volatilities(rows: Sequence[Row], given: Matrix, in_percent: bool) -> Floats:
-    if given.volatilities is None:
-        if _VOLATILITY.name not in rows[0].table.positions:
-            raise rows[0].table.grid.error(
-                'the column "Volatility" is missing. Add it, or give a matrix of covariances.'
-            )
-        return read_rates(rows, _VOLATILITY.name, 0, HIGHEST_VOLATILITY, in_percent)
-    implied = given.volatilities[: len(rows)]
-    for row, volatility in zip(rows, implied, strict=True):
-        typed = row.optional(_VOLATILITY.name, Rate(0, HIGHEST_VOLATILITY, in_percent, False))
+def _volatilities(
+    rows: Sequence[Row], given: Matrix, excused: Sequence[str], in_percent: bool
+) -> Floats:
+    """From the covariances or the column. NaN for a blank among the assets `excused`."""
+    found = np.full(len(rows), np.nan)
+    if given.volatilities is not None:
+        found = given.volatilities[: len(rows)].copy()
+    for row, volatility in zip(rows, found, strict=True):
+        kind = Rate(0, HIGHEST_VOLATILITY, in_percent, False)
+        typed = None if np.isnan(volatility) else row.optional(_VOLATILITY.name, kind)
         if typed is not None and not _agree(typed, volatility):
             raise row.error(
                 _VOLATILITY.name,
                 f"{typed:.2%} differs from {volatility:.2%}, the root of its variance in the "
                 "matrix. Correct one; for correlations, put 1 all down the diagonal.",
             )
-    return implied
+    pairs = zip(given.names, rows, strict=False)
+    is_due = [name not in excused or row.cell(_VOLATILITY.name) is not None for name, row in pairs]
+    to_read = np.isnan(found) & is_due
+    if some := list(compress(rows, to_read)):
+        if _VOLATILITY.name not in rows[0].table.positions:
+            raise rows[0].table.grid.error(
+                'the column "Volatility" is missing. Add it, or give a matrix of covariances.'
+            )
+        found[to_read] = read_rates(some, _VOLATILITY.name, 0, HIGHEST_VOLATILITY, in_percent)
+    return found
 
 
 def _agree(typed: float, implied: float) -> bool:

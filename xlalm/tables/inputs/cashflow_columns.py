@@ -258,6 +258,8 @@ def _ask_and_warn(table: Table, roles: Roles) -> None:
             questions.append(grid.error(problem, at=(table.header, table.positions[heading])))
         elif role.certainty == "likely":
             other = BENEFITS if role.name == IGNORE else IGNORE
-            remedy = f"If that is right, {grid.remedy(typed, role.name)}; if not, use the role {other}"
+            remedy = (
+                f"If that is right, {grid.remedy(typed, role.name)}; if not, use the role {other}"
+            )
             doubt(grid.name, quoted(typed), f"it {role.why}. {remedy}")
     raise_together(questions)

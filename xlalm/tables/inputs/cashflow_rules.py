@@ -68,6 +68,14 @@ def stated_rule(heading: str) -> StatedRule:
     return StatedRule(heading, guess, floor, cap, is_sure=False)
 
 
+def price_index(text: str) -> str | None:
+    """RPI or CPI, if the text names one of them and not the other."""
+    named = {
+        word[:3].upper() for word in re.findall(r"(?<![a-z])(?:rpi|cpih?)(?![a-z])", plain(text))
+    }
+    return named.pop() if len(named) == 1 else None
+
+
 def _rule_of(text: str, said: frozenset[str]) -> tuple[Rule, float | None, float | None] | None:
     """The rule with its floor and cap, or None if the words leave it open."""
     kinds = [kind for kind, its in _WORDS.items() if said & its]

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
 from xlalm.errors import read_each
-from xlalm.limits import MAX_TRANCHES, check_count
+from xlalm.limits import MAX_TRANCHES, MAX_YEARS, check_count
+from xlalm.realfund.economy.outlook import NO_WEDGE, Wedge
 from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Rule, Tranche
 from xlalm.tables.cells import Cell, CellError, is_number, to_amount, to_text
 from xlalm.tables.dates import to_dates
@@ -21,9 +23,9 @@ from xlalm.tables.inputs.cashflow_columns import (
     roles_of,
 )
 from xlalm.tables.inputs.cashflow_names import BENEFITS, NORMAL_COST
-from xlalm.tables.inputs.cashflow_rules import RULE, stated_rule
+from xlalm.tables.inputs.cashflow_rules import RULE, price_index, stated_rule
 from xlalm.tables.inputs.cashflow_years import YEAR, in_order
-from xlalm.tables.kinds import Number, Rate
+from xlalm.tables.kinds import Number, Rate, Whole
 from xlalm.tables.labels import key, plain, quoted
 from xlalm.tables.reader import Row, Table
 from xlalm.tables.readings import doubt, tell
@@ -58,6 +60,22 @@ INDEXATION = (
     Setting("Indexation cap", _INCREASE, 0.05, "The most yearly increase when capped."),
     TRANCHES,
 )
+CPI_WEDGE = (
+    Setting(
+        "CPI wedge",
+        Rate(-0.05, 0.05),
+        None,
+        "How far CPI runs below the curve's inflation each year, for tranches headed CPI.",
+        added=True,
+    ),
+    Setting(
+        "CPI wedge years",
+        Whole(0, MAX_YEARS),
+        None,
+        "For how many years the CPI wedge lasts. Left out, always.",
+        added=True,
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -65,11 +83,13 @@ class CashFlowTable:
     """`ignored` are the columns of numbers that were not taken for cash flows.
 
     `valuation_row` is the label of an empty first row that stands for today, and is not year 1.
+    `indices` pairs each heading that names a price index with that index.
     """
 
     cashflows: CashFlows
     ignored: tuple[str, ...]
     valuation_row: str | None = None
+    indices: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -116,6 +136,7 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
         for heading in [each for each in roles if each not in columns][-1:]:
             problem += f" If {quoted(heading)} is it, {grid.remedy(heading, BENEFITS)}."
         raise grid.error(problem)
+    tranches = _told_apart(tranches, headed(BENEFITS))
     if len({key(each.name) for each in tranches}) < len(tranches):
         raise grid.error("two tranches have the same name. Give each a name of its own.")
     if not any(any(each.benefits) for each in tranches):
@@ -149,7 +170,19 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
         table, settings, [each for each in headed(BENEFITS) if not _rule_text(table, each)]
     )
     _tell_amounts(rows, columns, unit)
-    return CashFlowTable(flows, tuple(each for each in roles if each not in columns), valuation_row)
+    named = ((heading, _index_of(table, heading, rule)) for heading, rule in rules.items())
+    indices = tuple((heading, index) for heading, index in named if index)
+    ignored = tuple(each for each in roles if each not in columns)
+    return CashFlowTable(flows, ignored, valuation_row, indices)
+
+
+def _told_apart(tranches: Sequence[Tranche], headings: Sequence[str]) -> tuple[Tranche, ...]:
+    """Tranches that differ only in their rule, as Pensions (RPI) and (CPI), keep it as a name."""
+    names = [key(each.name) for each in tranches]
+    return tuple(
+        replace(each, name=heading) if names.count(key(each.name)) > 1 else each
+        for each, heading in zip(tranches, headings, strict=True)
+    )
 
 
 def heading_of(tranche: Tranche) -> str:
@@ -159,7 +192,14 @@ def heading_of(tranche: Tranche) -> str:
 
 def _in_words(rule: Indexation) -> str:
     bounds = f" {100 * rule.floor:.15g}% to {100 * rule.cap:.15g}%" if rule.rule == "capped" else ""
-    return f"{rule.rule}{bounds}"
+    return f"{'CPI ' * (rule.wedge != NO_WEDGE)}{rule.rule}{bounds}"
+
+
+def _index_of(table: Table, heading: str, rule: Indexation) -> str | None:
+    """The price index that the column's guaranteed increases follow, if it names one."""
+    follows_prices = rule.rule == "full" or rule.floor < rule.cap
+    text = _rule_text(table, heading)
+    return (price_index(text.rpartition("(")[2]) or price_index(text)) if follows_prices else None
 
 
 def _unit_of(table: Table, columns: Sequence[str]) -> str:
@@ -240,6 +280,10 @@ def _indexation(
             problem = f"the indexation floor {floor:.2%} is above the cap {cap:.2%}. Swap them."
             raise grid.error(problem if floor > cap else "keep it from -20% to 40%.", quoted(typed))
         indexation = Indexation(rule, floor, cap)
+    if settings["CPI wedge"] and _index_of(table, heading, indexation) == "CPI":
+        years = settings["CPI wedge years"]
+        wedge = Wedge(settings["CPI wedge"], inf if years is None else years)
+        indexation = replace(indexation, wedge=wedge)
     if not stated.is_sure or (is_real and rule == "none"):
         remedy = grid.remedy(typed, f"{role} ({_in_words(indexation)})")
         problem = f"its indexation is taken as {_in_words(indexation)}. If that is right, {remedy}"

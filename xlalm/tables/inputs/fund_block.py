@@ -3,7 +3,7 @@
 Column 1 names each table on the row of its header, and the table lies to the right. The block
 holds everything itself, in fractions, so it means the same after a restart or as pasted values.
 
-Format 2 adds to format 1 only on the right of its tables and below them.
+Each format adds to the one before only on the right of its tables and below them.
 """
 
 from itertools import pairwise, takewhile
@@ -13,7 +13,7 @@ from xlalm.tables.grid import Grid
 from xlalm.tables.readings import doubt
 
 START, END = "Real fund", "End"
-FORMATS = ("Format 1", "Format 2")
+FORMATS = ("Format 1", "Format 2", "Format 3")
 _TABLES = ("model", "assets", "matrix", "curve", "cashflows")
 _OPTIONAL_TABLES = ("inflation curve", "bases", "notes")
 

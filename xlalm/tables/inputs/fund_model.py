@@ -15,7 +15,8 @@ from xlalm.simulation.sampling import Sampling
 from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.assets import REPAIR_MATRIX, Market, read_market
-from xlalm.tables.inputs.cashflows import INDEXATION, CashFlowTable, read_cashflows
+from xlalm.tables.inputs.bases import FOLLOWING, with_assets_named
+from xlalm.tables.inputs.cashflows import CPI_WEDGE, INDEXATION, CashFlowTable, read_cashflows
 from xlalm.tables.inputs.curve import (
     CURVE,
     INFLATION_COMPOUNDING,
@@ -28,7 +29,9 @@ from xlalm.tables.inputs.curve import (
 from xlalm.tables.inputs.frontier_settings import FUND_FRONTIER
 from xlalm.tables.inputs.fund_block import is_fund_block, repeat_doubts, tables_of_block
 from xlalm.tables.inputs.fund_settings import SIMULATION, STYLISED_FUND, sampling_of
+from xlalm.tables.inputs.price_indices import doubt_indices
 from xlalm.tables.inputs.real_fund import (
+    CREDIT,
     GENERATED_ECONOMY,
     REAL_FUND,
     asset_classes,
@@ -38,7 +41,7 @@ from xlalm.tables.inputs.real_fund import (
     mix_of,
 )
 from xlalm.tables.inputs.rules import RULES, rules_of
-from xlalm.tables.readings import gathering
+from xlalm.tables.readings import gathering, tell
 from xlalm.tables.scenarios.settings import SCENARIO_FILE
 from xlalm.tables.settings import Settings, read_settings, with_setting
 
@@ -54,6 +57,9 @@ REAL_SETTINGS = (
     FUND_FRONTIER,
     *RULES,
     INFLATION_COMPOUNDING,
+    *CREDIT,
+    *FOLLOWING,
+    *CPI_WEDGE,
 )
 
 
@@ -118,12 +124,14 @@ def read_liability_inputs(
 ) -> LiabilityInputs:
     """From `cashflows`, `curve` and, if they are there, `inflation curve` and `bases`."""
     inflation = tables.get("inflation curve")
-    return LiabilityInputs(
+    inputs = LiabilityInputs(
         read_cashflows(tables["cashflows"], settings, in_block),
         read_curve(tables["curve"], settings),
         None if inflation is None else read_inflation_curve(inflation, settings),
         conventions_of(settings, tables.get("bases")),
     )
+    doubt_indices(inputs.flows.indices, inputs.inflation, settings)
+    return inputs
 
 
 def read_real_fund(
@@ -146,12 +154,21 @@ def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
 
         economy, sampling = imported_economy(settings, assets, curve, breakevens, sampling)
     else:
-        economy = generated_economy(generated_inflation(curve, breakevens, settings), market)
+        economy = generated_economy(
+            generated_inflation(curve, breakevens, settings), market, settings
+        )
     mix, rules = mix_of(market, settings), rules_of(settings)
-    fund = RealFund(flows, curve, assets, mix, economy, given.conventions, rules)
+    bases = with_assets_named(given.conventions.bases, assets)
+    fund = RealFund(
+        flows, curve, assets, mix, economy, replace(given.conventions, bases=bases), rules
+    )
+    for asset, kind in zip(assets, economy.kinds, strict=True):
+        tell("assets", f"Kind: {asset.name}", kind if asset.kind else f"{kind} (inferred)")
     _ = fund.liability.present_value  # Refuses a fund that owes nothing.
     if isinstance(economy, ImportedEconomy):
         settings = settings.with_value("Scenarios", sampling.n_scenarios)
+    if settings["Scenario file"] or not fund.credit_assets:
+        settings = settings.without(*(each.name for each in CREDIT))
     return FundModel(fund, sampling, settings_in_use(given, settings), inputs)
 
 
@@ -178,4 +195,5 @@ def settings_in_use(inputs: LiabilityInputs, settings: Settings) -> Settings:
         unused = [each.name for each in SCENARIO_FILE]
     unused += ["Inflation"] if inputs.inflation else [each.name for each in INFLATION_CURVE]
     unused += [] if settings.was_given(INFLATION_COMPOUNDING.name) else [INFLATION_COMPOUNDING.name]
+    unused += [each.name for each in (*FOLLOWING, *CPI_WEDGE) if not settings.was_given(each.name)]
     return settings_as_read(settings, inputs.curve, inputs.inflation).without(*unused)

@@ -66,9 +66,9 @@ class _Block:
 
 
 def read_matrix(
-    grid: Grid, names: Sequence[str], in_percent: bool, optional: str | None = None
+    grid: Grid, names: Sequence[str], in_percent: bool, optional: Sequence[str] = ()
 ) -> Matrix:
-    """The matrix of `names`, followed by the asset `optional` if it has that too."""
+    """The matrix of `names`, followed by those of the assets `optional` that it has too."""
     block = _locate(grid, names, optional)
     given = block.values()
     values = np.where(np.isnan(given), given.T, given)
@@ -128,8 +128,8 @@ def _checked(block: _Block, correlation: Floats, typed: Floats) -> Floats:
     return (correlation + correlation.T) / 2
 
 
-def _locate(grid: Grid, names: Sequence[str], optional: str | None) -> _Block:
-    known = {key(name): name for name in (*names, *([optional] if optional else []))}
+def _locate(grid: Grid, names: Sequence[str], optional: Sequence[str]) -> _Block:
+    known = {key(name): name for name in (*names, *optional)}
     name_in = partial(_name, known=known)
     header = most_named(grid.rows[:_SEARCHED], name_in, len(known))
     below = grid.rows[header + 1 :]
@@ -138,8 +138,8 @@ def _locate(grid: Grid, names: Sequence[str], optional: str | None) -> _Block:
     if not below or not any(_name(cell, known) for cell in grid.rows[header]):
         grid.refuse_errors(grid.filled())
         raise grid.error(
-            f"the assets' names, such as {quoted(names[0])}, were not found. Include them across "
-            "the top and down the side."
+            f"the assets' names, such as {quoted((*names, *optional)[0])}, were not found. Include "
+            "them across the top and down the side."
         )
     # Some programs leave out the corner cell, so that the names start above the labels.
     shift = int(grid.rows[header][-1] is None and bool(_name(grid.rows[header][side], known)))

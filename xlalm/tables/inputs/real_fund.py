@@ -6,6 +6,7 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
+from xlalm.realfund.economy.credit import CreditSpreads
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.generated import GeneratedEconomy
 from xlalm.realfund.economy.inflation import Inflation
@@ -77,6 +78,23 @@ GENERATED_ECONOMY = (
         Rate(0, 0.02),
         0.0,
         "Of lasting moves in expected inflation, in percentage points a year.",
+        added=True,
+    ),
+)
+
+CREDIT = (
+    Setting(
+        "Spread mean reversion",
+        Rate(0, 1),
+        CreditSpreads.mean_reversion,
+        "The share of a credit spread's gap from today's that closes each year.",
+        added=True,
+    ),
+    Setting(
+        "Default share",
+        Rate(0, 1),
+        CreditSpreads.default_share,
+        "The share of a loss on credit that is for good. The rest is a wider spread.",
         added=True,
     ),
 )
@@ -156,21 +174,26 @@ def asset_classes(market: Market) -> tuple[AssetClass, ...]:
         AssetClass(
             name=market.names[at],
             expected_return=given(market.expected_returns[at]),
-            volatility=float(market.volatilities[at]),
-            duration=float(market.durations[at]),
+            volatility=given(market.volatilities[at]),
+            # Credit without a duration pays a floating rate.
+            duration=float(market.durations[at]) or float(market.kinds[at].kind == "credit"),
             excess_return=given(market.excess_returns[at]),
             linked=is_linked(row, market.durations[at]),
+            kind=market.kinds[at].kind,
+            spread_duration=market.kinds[at].spread_duration,
+            in_matrix=market.in_matrix[at],
         )
         for at, row in enumerate(market.rows)
     )
 
 
-def generated_economy(inflation: Inflation, market: Market) -> GeneratedEconomy:
+def generated_economy(inflation: Inflation, market: Market, settings: Settings) -> GeneratedEconomy:
     for row, mean in zip(market.rows, market.expected_returns, strict=True):
         if mean <= -1:
             raise row.error("Expected return", "-100% leaves nothing. Enter a higher return.")
     correlation = tuple(map(tuple, market.correlation.tolist()))
-    return GeneratedEconomy(inflation, asset_classes(market), correlation)
+    credit = CreditSpreads(settings["Spread mean reversion"], settings["Default share"])
+    return GeneratedEconomy(inflation, asset_classes(market), correlation, credit)
 
 
 def mix_of(market: Market, settings: Settings) -> Mix:

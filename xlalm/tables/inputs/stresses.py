@@ -1,4 +1,4 @@
-"""The `stresses` table: instant shocks to rates, inflation, longevity and each asset."""
+"""The `stresses` table: instant shocks to rates, inflation, longevity, spreads and each asset."""
 
 from collections.abc import Sequence
 
@@ -19,6 +19,7 @@ _LARGEST = {
     Column("Rates", ("Rate", "Interest rates", "Interest rate", "Yields")): 0.1,
     Column("Inflation", ("Breakeven inflation", "Breakevens")): 0.1,
     Column("Longevity"): 0.5,
+    Column("Spreads", ("Credit spreads", "Credit spread"), rare=True): 0.2,
 }
 COLUMNS = (_NAME, *_LARGEST)
 
@@ -36,12 +37,14 @@ def read_stresses(grid: Grid | None, fund: RealFund, in_percent: bool) -> tuple[
             problem = "the result always starts with a row of this name. Rename or remove this one."
             raise row.error(_NAME.name, problem)
         if all(row.cell(column) is None for column in table.positions if column != _NAME.name):
-            problem = (
-                "it moves nothing. Give a change under Rates, Inflation, Longevity or an asset."
-            )
+            problem = "it moves nothing. Give a change under Rates, Inflation, Longevity, Spreads"
+            problem += " or an asset."
             raise row.error(_NAME.name, problem)
     rows = list(named.values())
     moves = [_changes(rows, column.name, most, in_percent) for column, most in _LARGEST.items()]
+    if any(moves[-1]) and not fund.credit_assets:
+        problem = 'no asset has a spread to move. In assets, give credit the Kind "credit".'
+        raise grid.error(problem, '"Spreads"')
     prices = [_changes(rows, _column_of(asset), 1.0, in_percent) for asset in assets]
     by_row = zip(named, zip(*prices, strict=True), *moves, strict=True)
     return unstressed, *(Stress(*each) for each in by_row)

@@ -144,7 +144,7 @@ def dnb_economy(
         tuple(map(tuple, data.psi or ())),
     )
     prices = picker.pick(dnb.INFLATION[inflation], _PRICES)
-    return ImportedEconomy(scenarios, curves, prices, tuple(returns), breakevens)
+    return ImportedEconomy(scenarios, curves, prices, tuple(returns), breakevens, tuple(assets))
 
 
 def table_economy(
@@ -203,7 +203,7 @@ def table_economy(
             scenarios.name, quoted(heading), f"it is no asset or rate, so it is not used. {remedy}"
         )
     picker.refuse_fractions_as_percent()
-    return ImportedEconomy(scenarios, curves, inflation, tuple(returns), breakevens)
+    return ImportedEconomy(scenarios, curves, inflation, tuple(returns), breakevens, tuple(assets))
 
 
 def _headings(

@@ -1,0 +1,109 @@
+"""Warnings of bonds, hedges and stresses that may not mean what their user takes them to."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from xlalm.arrays import Floats
+from xlalm.caveats import Caveat, Topic
+from xlalm.inverse.problem import Parameter
+from xlalm.realfund.economy.generated import GeneratedEconomy
+from xlalm.realfund.economy.scenarios import CASH_RISK
+from xlalm.realfund.fund import RealFund
+from xlalm.realfund.rules.levers import TOTAL_HEDGE_RATIO, TOTAL_INFLATION_HEDGE_RATIO
+from xlalm.realfund.stress import Stress, Stressed, no_stress
+from xlalm.tables.labels import listed, quoted
+from xlalm.tables.settings import Settings
+
+_NOTABLE = 0.01
+"""A smaller volatility, or share of the liabilities' risk, is not worth a warning."""
+
+
+def unstated_credit(fund: RealFund) -> Iterator[str]:
+    """Offers the kind credit to bonds with a risk of their own."""
+    if not isinstance(fund.economy, GeneratedEconomy):
+        return
+    described = zip(fund.assets, fund.economy.kinds, _own_risks(fund), strict=True)
+    names = [
+        quoted(a.name) for a, kind, risk in described if kind == "other bond" and risk > _NOTABLE
+    ]
+    if names:
+        yield (
+            f"No loss on {listed(names, 60)} is earned back, which overstates the long-term risk "
+            'of a corporate bond. In assets, add a column Kind and enter "credit" or "government".'
+        )
+
+
+def unmoved_spreads(fund: RealFund) -> Iterator[str]:
+    """Says what a scenario file lacks for a basis that follows a spread."""
+    follows = any(basis.follows for basis in fund.conventions.bases)
+    if follows and not isinstance(fund.economy, GeneratedEconomy):
+        yield (
+            "The scenario file holds no credit spreads, so Spread follows acts only in the "
+            "stresses. In the scenarios, credit does not hedge the liabilities' spread."
+        )
+
+
+def low_rate_volatility(
+    fund: RealFund, settings: Settings, parameters: Sequence[Parameter]
+) -> list[Caveat]:
+    """Warns if a search is to choose a hedge or a bond's weight on the default rate volatility."""
+    hedging = {fund.rate_hedge, *(asset.name for asset in fund.assets if asset.duration > 1)}
+    is_free = any(each.name in hedging and each.lower < each.upper for each in parameters)
+    is_default = isinstance(fund.economy, GeneratedEconomy) and not settings.was_given(
+        "Rate volatility"
+    )
+    if not (is_free and is_default and fund.conventions.bases[0].rate is None):
+        return []
+    text = (
+        "The advice on hedging rests on the default Rate volatility of 0.8%, which is low: UK and "
+        "US yields since 1998 suggest about 1.1%. A higher one would favour more hedging."
+    )
+    return [Caveat(text, Topic.ASSUMPTIONS)]
+
+
+def short_swaps(fund: RealFund, whose: str, policy: Sequence[float] | Floats) -> list[Caveat]:
+    """Warns where the bonds alone cover more than a total hedge ratio asks for."""
+    levels, found = fund.named(policy), []
+    if levels.keys().isdisjoint((TOTAL_HEDGE_RATIO, TOTAL_INFLATION_HEDGE_RATIO)):
+        return []
+    held = fund.position(policy)
+    bonds = Stressed(fund, held, no_stress(fund)).without_swaps()
+    for lever, ratio, cover in (
+        (TOTAL_HEDGE_RATIO, held.hedge_ratio, bonds.total_hedge),
+        (TOTAL_INFLATION_HEDGE_RATIO, held.inflation_hedge_ratio, bonds.total_inflation_hedge),
+    ):
+        if lever in levels and cover is not None and cover > ratio + _NOTABLE:
+            text = (
+                f"Under {whose} the bonds alone hedge {cover:.0%}, more than the {lever} of "
+                f"{ratio:.0%}, so swaps are sold to undo the rest. Check that this is meant."
+            )
+            found.append(Caveat(text, Topic.POLICY))
+    return found
+
+
+def unstressed(fund: RealFund, stresses: Sequence[Stress]) -> list[Caveat]:
+    """Names the assets that may be held, and whose own risk no stress touches."""
+    moves_spreads = any(stress.spreads for stress in stresses)
+    moves_rates = any(stress.rates or stress.inflation for stress in stresses)
+    names = []
+    for at, (holding, risk) in enumerate(zip(fund.mix.holdings, _own_risks(fund), strict=True)):
+        kind, is_held = fund.economy.kinds[at], holding.weight or holding.name in fund.chosen
+        is_touched = any(stress.assets[at] for stress in stresses) or (
+            moves_spreads if kind == "credit" else moves_rates and kind == "government"
+        )
+        if is_held and risk > CASH_RISK and not is_touched:
+            names.append(quoted(holding.name))
+    text = (
+        f"No stress touches the risk of {listed(names, 80)}, so the stresses understate it. Give "
+        "each a column in the table stresses, or a Kind that a stress moves."
+    )
+    return [Caveat(text, Topic.ASSUMPTIONS)] if names else []
+
+
+def _own_risks(fund: RealFund) -> Floats:
+    """Each asset's volatility beyond the curves'. Of a file, only the whole can be told."""
+    if isinstance(fund.economy, GeneratedEconomy):
+        return fund.economy.own_volatilities
+    whole = np.sqrt(fund.economy.first_year_moments[1].diagonal())
+    return np.where([excess is None for excess in fund.economy.excess_returns], whole, 0.0)
