@@ -74,6 +74,11 @@ CALLS = {
     "ALM_LIABILITY": [CASHFLOWS, 0.03],
     "ALM_FUND": [CASHFLOWS, 0.03, HOLDINGS, MATRIX, MODEL],
     "ALM_STRESS": [FUND_POLICY, FUND, STRESSES],
+    "ALM_PROJECT": [
+        FUND_POLICY,
+        FUND,
+        [["Path", "Year", "Equities"], ["Crash", 1, -0.2], ["Crash", 2, 0.05]],
+    ],
     "ALM_CHECK": [CASHFLOWS, "cashflows"],
     "ALM_ESTIMATE": [HISTORY],
     "ALM_FUND_FRONTIER": [FUND_POLICY, FUND],

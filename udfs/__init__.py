@@ -16,7 +16,7 @@ from .frontier import (
 from .inverse_alm import ALM_COMPARE, ALM_INVERT, ALM_JACOBIAN, ALM_PATHS, ALM_SIMULATE, INVERSE_ALM
 from .ldi import LDI_ALLOCATE, LDI_OUTCOMES, LDI_SENSITIVITY
 from .real_fund import ALM_FUND, ALM_LIABILITY
-from .stress import ALM_STRESS
+from .stress import ALM_PROJECT, ALM_STRESS
 
 __all__ = [
     "ALM_CHECK",
@@ -29,6 +29,7 @@ __all__ = [
     "ALM_JACOBIAN",
     "ALM_LIABILITY",
     "ALM_PATHS",
+    "ALM_PROJECT",
     "ALM_SIMULATE",
     "ALM_STRESS",
     "INVERSE_ALM",

@@ -13,7 +13,7 @@ def ALM_CHECK(
     kind: Annotated[
         Grid,
         "One of cashflows, curve, inflation curve, bases, assets, matrix, history, limits, policy, "
-        "policies, targets, measures, stresses and model.",
+        "policies, targets, measures, stresses, layers, paths and model.",
     ],
     model: Annotated[
         Grid | None, "The settings to read it with, in two columns; or the result of ALM_FUND."

@@ -21,6 +21,10 @@ def stress() -> None:
     _analyse("stress")
 
 
+def project() -> None:
+    _analyse("project")
+
+
 def frontier() -> None:
     _analyse("frontier")
 

@@ -54,10 +54,14 @@ def ALM_FUND(
     model: Model = None,
     inflation_curve: InflationCurve = None,
     bases: Bases = None,
+    layers: Annotated[
+        Grid | None, "The amortisation bases that already run: Balance and Years left."
+    ] = None,
 ) -> ResultTable:
     """Checks a real fund and returns it as one block, to pass to the other functions as their
     model."""
     from xlalm.analyses.fund.real_fund import fund_table
 
     tables = {"cashflows": cashflows, "curve": curve, "assets": assets, "matrix": matrix}
-    return fund_table(tables | {"inflation curve": inflation_curve, "bases": bases}, model)
+    optional = {"inflation curve": inflation_curve, "bases": bases, "layers": layers}
+    return fund_table(tables | optional, model)

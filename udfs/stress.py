@@ -1,4 +1,4 @@
-"""The worksheet function that stresses a real fund."""
+"""The worksheet functions that put a real fund through stated shocks and paths."""
 
 from typing import Annotated
 
@@ -22,3 +22,20 @@ def ALM_STRESS(
     from xlalm.analyses.fund.stress import stress_table
 
     return stress_table(policy, model, stresses)
+
+
+@worksheet_function
+def ALM_PROJECT(
+    policy: Annotated[Grid, "The policy, with its header: Parameter and Value."],
+    model: Annotated[Grid, "The result of ALM_FUND."],
+    paths: Annotated[
+        Grid | None,
+        "With their header: Path, Year, and any of Return, Rates, Inflation and a column per "
+        "asset. Left out, the expected path.",
+    ] = None,
+) -> ResultTable:
+    """Runs a real fund along stated returns, rates and inflation, and returns every quantity year
+    by year."""
+    from xlalm.analyses.fund.projection import projection_table
+
+    return projection_table(policy, model, paths)

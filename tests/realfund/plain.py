@@ -100,6 +100,7 @@ class Benefits:
         self.increases = market.increases(self.bounds, market.times, len(market.times), self.wedge)
         self.pattern = sign * np.array(tranche.benefits)[:, None]
         self.level = np.ones(market.longevity.shape[1])
+        self.guaranteed = self.level
         self.payments = self.pattern * self.level * (not accrues)
         self.in_full = self.payments.copy()
 
@@ -145,8 +146,14 @@ class Fund:
         self.paid_in = ones * self.lever("Lump sum", 0)
         self.contributed, self.topped_up, self.highest = self.paid_in, 0 * ones, {}
         self.payroll = self.flows.payroll or (np.inf,) * self.flows.n_years
-        self.rate = self.contributed / self.payroll[0]
+        wages = (1 + self.conventions.real_wage_growth) ** market.elapsed
+        self.rate = (
+            self.contributed / self.payroll[0] / wages**self.conventions.indexed_contributions
+        )
         self.progress, self.gains, self.layers = 0 * ones, [], []
+        self.employer_rate, opening = self.rate, self.fund.rules.smoothed_assets
+        self.todays_gap = 0 if opening is None else policy["Initial assets"] - opening
+        self.actuarial = self.in_corridor(self.assets - self.todays_gap)
         self.steer()
 
     def expected(self):
@@ -154,7 +161,27 @@ class Fund:
         return self.market.longevity[self.year] * owed
 
     def liabilities(self, basis=None):
-        return (self.expected() * self.market.on(basis or self.basis, self.year)).sum(axis=0)
+        discounts, longevity = self.market.on(basis or self.basis, self.year), self.market.longevity
+        value = (self.expected() * discounts).sum(axis=0)
+        if basis and self.conventions.normal_cost_duration:
+            costs = (self.everything[-1].expected(self.year) * discounts).sum(axis=0)
+            main, own = (self.single_rate(each) for each in (self.basis, basis))
+            factor = ((1 + main) / (1 + own)) ** self.conventions.normal_cost_duration
+            value = value + longevity[self.year] * costs * (factor - 1)
+        beyond = self.flows.beyond * (1 + (self.basis.rate or 0)) ** self.year
+        return value + beyond * self.uncut * longevity[self.year]
+
+    def single_rate(self, basis):
+        """Of the benefits as no policy has changed them."""
+        typed = [np.append(t.benefits[self.year :], [0] * self.year) for t in self.flows.tranches]
+        pairs = zip(typed, self.tranches, strict=True)
+        benefits = sum(x[:, None] * t.guaranteed * t.increases[self.year] for x, t in pairs)
+        value, times = (benefits * self.market.on(basis, self.year)).sum(0), self.market.times
+        return furthest(
+            lambda rate: (benefits * (1 + rate) ** -times[:, None]).sum(0) > value,
+            0 * value - 0.2,
+            0 * value + 0.3,
+        )
 
     def contributions(self, prices):
         wages = (1 + self.conventions.real_wage_growth) ** (self.year + self.market.elapsed)
@@ -163,9 +190,19 @@ class Fund:
         scheduled *= self.ratio() < self.lever("Contribution stop", np.inf)
         shortfall = self.lever("Recovery trigger", 0) * self.liabilities() - self.assets
         recovery = self.lever("Recovery contribution", 0) * np.maximum(shortfall, 0)
-        return (
-            scheduled + recovery + (self.amortise() if "Amortisation period" in self.policy else 0)
+        sponsor = (
+            scheduled
+            + recovery
+            + (self.amortise(scheduled) if "Amortisation period" in self.policy else 0)
         )
+        index = prices * wages if self.conventions.indexed_contributions else 1
+        if "Contribution rate cap" in self.policy:
+            payroll = self.payroll[self.year] * index
+            sponsor = np.minimum(sponsor, self.policy["Contribution rate cap"] * payroll)
+        money = prices if self.conventions.in_todays_money else 1
+        sponsor = np.minimum(sponsor, self.lever("Contribution cap", np.inf) * money)
+        members = self.flows.member_contributions
+        return sponsor, members[self.year] * index if members else 0
 
     def ratio(self):
         return funding_ratio(self.assets, self.liabilities())
@@ -173,9 +210,16 @@ class Fund:
     def smoothed(self):
         n = self.fund.rules.smoothing_years
         waiting = sum(gain * max(1 - k / n, 0) for k, gain in enumerate(self.gains[::-1], 1))
-        return np.maximum(self.assets - waiting, 0)
+        waiting += self.todays_gap * max(1 - self.year / max(n - 1, 1), 0)
+        is_asymptotic = self.fund.rules.smoothing == "asymptotic"
+        return self.actuarial if is_asymptotic else self.in_corridor(self.assets - waiting)
 
-    def amortise(self):
+    def in_corridor(self, smoothed):
+        width = self.fund.rules.smoothing_corridor
+        limits = (0, np.inf) if width is None else np.outer([1 - width, 1 + width], self.assets)
+        return np.clip(smoothed, *limits)
+
+    def amortise(self, scheduled):
         """Each layer is its list of payments still to come."""
         rules, period, years = self.fund.rules, self.policy["Amortisation period"], np.arange(51)
         times = (years + self.market.elapsed)[:, None]
@@ -187,10 +231,15 @@ class Fund:
             period = max(period - self.year, 1)
         shape = (np.clip(period - years, 0, 1) * (1 + rules.payroll_growth) ** years)[:, None]
         kept = [later(each) for each in self.layers] if rules.amortisation == "layered" else []
+        for balance, left in rules.layers if self.year == 0 else ():
+            its = (np.clip(left - years, 0, 1) * (1 + rules.payroll_growth) ** years)[:, None]
+            kept.append(its * balance / (its * discounts).sum(axis=0))
         loss = deficit - sum((each * discounts).sum(axis=0) for each in kept)
         new = shape * loss / (shape * discounts).sum(axis=0)
-        self.layers = [each * (deficit > 0) for each in (*kept, new)]
-        return np.maximum(sum(each[0] for each in self.layers), 0)
+        self.layers = [each * ((deficit > 0) | rules.amortises_surplus) for each in (*kept, new)]
+        return np.maximum(
+            sum(each[0] for each in self.layers), -scheduled * rules.amortises_surplus
+        )
 
     def steer(self):
         """The weights and the swaps for the year ahead."""
@@ -287,7 +336,8 @@ class Fund:
         market, year, part = self.market, self.year, self.market.elapsed
         inflation, longevity = market.paths.inflation[year], market.longevity[year]
         prices_then = self.prices * (1 + inflation) ** part
-        income, weights = self.contributions(prices_then), self.weights
+        sponsor, members = self.contributions(prices_then)
+        income, weights = sponsor + members, self.weights
         bonds_held = later(market.on(self.basis, year) / market.discounts[year])
         hedged, paid, surprise = later(self.expected()), 0, 0
         for each in self.everything:
@@ -298,6 +348,7 @@ class Fund:
             surprise = surprise + due * (rise**part - each.increases[year][0])
             each.move_on()
             each.scale(rise)
+            each.guaranteed = each.guaranteed * rise
         self.year, self.prices = year + 1, self.prices * (1 + inflation)
 
         (cash, *bonds), closing = market.bonds[year], market.discounts[year + 1]
@@ -315,9 +366,13 @@ class Fund:
         interest = cash + spread if self.basis.rate is None else 1 + self.basis.rate
         self.gains.append(assets - self.assets * interest - net * interest ** (1 - part))
         top_up, self.assets = np.maximum(-assets, 0), np.maximum(assets, 0)
-        self.rate = (income + top_up) / self.payroll[year]
+        expected = self.actuarial * interest + net * interest ** (1 - part)
+        step = (assets - expected) / self.fund.rules.smoothing_years
+        self.actuarial = self.in_corridor(expected + step + top_up)
+        payroll = self.payroll[year]
         if self.conventions.indexed_contributions:
-            self.rate /= prices_then * (1 + self.conventions.real_wage_growth) ** (year + part)
+            payroll *= prices_then * (1 + self.conventions.real_wage_growth) ** (year + part)
+        self.rate, self.employer_rate = (income + top_up) / payroll, (sponsor + top_up) / payroll
         if self.conventions.in_todays_money:
             income, top_up = income / prices_then, top_up / self.prices
         self.contributed, self.topped_up = income + top_up, self.topped_up + top_up
@@ -377,6 +432,7 @@ class Fund:
             "Smoothed funding ratio": funding_ratio(self.smoothed(), self.liabilities()),
             "Growth assets": self.is_growth @ self.weights,
             "Collateral headroom": self.headroom() if self.fund.mix.collateral else 0.1 + 0 * level,
+            "Employer contribution rate": self.employer_rate,
             "Return margin": self.return_margin(),
         }
 

@@ -25,9 +25,11 @@ from xlalm.tables.inputs.fund_model import (
     read_fund_model,
 )
 from xlalm.tables.inputs.history import HISTORY, read_history
+from xlalm.tables.inputs.layers import read_layers
 from xlalm.tables.inputs.ldi_settings import ALLOCATOR
 from xlalm.tables.inputs.matrix import labels_on_both_edges, read_matrix
 from xlalm.tables.inputs.measures import read_measures
+from xlalm.tables.inputs.paths import read_paths
 from xlalm.tables.inputs.policies import read_policies
 from xlalm.tables.inputs.stresses import read_stresses
 from xlalm.tables.inputs.targets import read_targets
@@ -214,6 +216,18 @@ def _stresses(grid: Grid, model: Grid | None) -> Facts:
     yield "Stresses", listed([each.name for each in stresses[1:]], _ROOM)
 
 
+def _layers(grid: Grid, _model: Grid | None) -> Facts:
+    yield "Layers", len(read_layers(grid))
+
+
+def _paths(grid: Grid, model: Grid | None) -> Facts:
+    described = _fund(model)
+    if not isinstance(described.fund, RealFund):
+        raise InputError("model: paths need a real fund. Give the result of ALM_FUND.")
+    paths = read_paths(grid, described.fund, described.settings.in_percent)
+    yield "Paths", listed([each.name for each in paths], _ROOM)
+
+
 def _model(grid: Grid, _model: Grid | None) -> Facts:
     """Each setting must suit at least one of the analyses that know its name."""
     if is_fund_block(grid):
@@ -247,5 +261,7 @@ READERS: Mapping[str, Callable[[Grid, Grid | None], Facts]] = {
     "targets": _measures,
     "measures": _measures,
     "stresses": _stresses,
+    "layers": _layers,
+    "paths": _paths,
     "model": _model,
 }

@@ -40,7 +40,7 @@ FUND: Analysis[FundResults] = Analysis(
     is_held=lambda tables: _holds_fund(tables, "policy"),
     run=lambda asked: analyse_fund(asked.tables, asked.model, asked.invert),
     main_tables=("policy",),
-    needs={"targets": "policy", "stresses": "policy"},
+    needs={"targets": "policy", "stresses": "policy", "paths": "policy"},
     uses=lambda tables: ("history",) if _is_real(tables) and "matrix" not in tables else (),
     runs_late=True,
 )
@@ -62,7 +62,8 @@ LIABILITY: Analysis[Liability] = Analysis(
     run=lambda asked: analyse_liability(asked.tables, asked.model),
     main_tables=("cashflows",),
     needs={"cashflows": "curve"}
-    | dict.fromkeys(("curve", "inflation curve", "bases", "stresses"), "cashflows"),
+    | dict.fromkeys(("curve", "inflation curve", "bases", "stresses"), "cashflows")
+    | dict.fromkeys(("layers", "paths"), "cashflows"),
     runs_late=True,
     model_of="fund",
 )

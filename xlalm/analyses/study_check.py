@@ -23,6 +23,7 @@ from xlalm.tables.inputs.frontier import read_groups, read_mix, read_surplus_ret
 from xlalm.tables.inputs.ldi import read_allocator_model, read_funding_ratios
 from xlalm.tables.inputs.ldi_changes import read_changes
 from xlalm.tables.inputs.measures import read_measures
+from xlalm.tables.inputs.paths import read_paths
 from xlalm.tables.inputs.policies import read_policies
 from xlalm.tables.inputs.stresses import read_stresses
 from xlalm.tables.inputs.targets import read_targets
@@ -31,7 +32,7 @@ from xlalm.tables.readings import Readings, gathering
 
 T = TypeVar("T")
 
-_OF_THE_FUND = ("cashflows", "curve", "inflation curve", "bases", "assets", "matrix")
+_OF_THE_FUND = ("cashflows", "curve", "inflation curve", "bases", "assets", "matrix", "layers")
 # Stands in for a fund that cannot be read yet, so that the words of its targets still can be.
 _ANY_FUND = {
     "cashflows": [["Year", "Benefits", "Payroll"], *([year, 1, 1] for year in range(1, 151))],
@@ -130,6 +131,7 @@ def _fund(check: StudyCheck, tables: Tables, model: Grid | None) -> None:
         check.attempt(read_policies, tables["policies"], described)
     if isinstance(fund, RealFund) and described.inputs:
         check.attempt(read_stresses, tables.get("stresses"), fund, in_percent)
+        check.attempt(read_paths, tables.get("paths"), fund, in_percent)
         if "limits" in tables and "frontier model" not in tables:
             check.attempt(read_groups, tables["limits"], described.inputs.market, in_percent)
 

@@ -17,12 +17,13 @@ from xlalm.api.funds import (
     inverse_alm,
     invert,
     jacobian,
+    outcomes,
     paths,
     simulate,
     stakeholders,
 )
 from xlalm.api.ldi import ldi_allocate, ldi_outcomes, ldi_sensitivity
-from xlalm.api.real_funds import liability, real_fund, stress
+from xlalm.api.real_funds import liability, project, real_fund, stress
 from xlalm.tables.files.table_files import TableFile
 
 __all__ = [
@@ -42,7 +43,9 @@ __all__ = [
     "ldi_outcomes",
     "ldi_sensitivity",
     "liability",
+    "outcomes",
     "paths",
+    "project",
     "real_fund",
     "simulate",
     "stakeholders",

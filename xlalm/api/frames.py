@@ -75,6 +75,13 @@ def to_result(views: Mapping[View, ResultTable]) -> InversionResult:
     return InversionResult(**{name: _frame(table) for name, table in views.items()})
 
 
+def by_scenario(values: Floats, caveats: Iterable[Caveat]) -> pd.DataFrame:
+    """As `to_frame`, for `values` `(n_scenarios, n_years + 1)`."""
+    _warn(caveats)
+    scenarios = pd.RangeIndex(1, len(values) + 1, name="Scenario")
+    return pd.DataFrame(values, scenarios, pd.RangeIndex(values.shape[1], name="Year"))
+
+
 def _frame(table: ResultTable) -> pd.DataFrame:
     return pd.DataFrame(list(table.rows), columns=list(table.header))
 

@@ -4,7 +4,15 @@ import pandas as pd
 
 from xlalm.analyses.any_model import linear
 from xlalm.analyses.fund import comparison, inversion, simulation
-from xlalm.api.frames import InversionResult, TableLike, optional_grid, to_frame, to_grid, to_result
+from xlalm.api.frames import (
+    InversionResult,
+    TableLike,
+    by_scenario,
+    optional_grid,
+    to_frame,
+    to_grid,
+    to_result,
+)
 from xlalm.tables.result import ResultTable
 
 
@@ -34,6 +42,21 @@ def paths(
     choices = optional_grid("quantity", quantity), optional_grid("years", years)
     grids = to_grid("policy", policy), optional_grid("model", model)
     return to_frame(simulation.paths_table(*grids, *choices))
+
+
+def outcomes(
+    policy: TableLike,
+    model: TableLike | None = None,
+    quantity: str | None = None,
+    years: int | None = None,
+) -> pd.DataFrame:
+    """One quantity in every scenario: a row for each, and a column for each year from 0.
+
+    These are the figures that `paths` summarises, with the same arguments.
+    """
+    choices = optional_grid("quantity", quantity), optional_grid("years", years)
+    grids = to_grid("policy", policy), optional_grid("model", model)
+    return by_scenario(*simulation.outcomes_of(*grids, *choices))
 
 
 def jacobian(

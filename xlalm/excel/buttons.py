@@ -93,6 +93,13 @@ STRESS = Button(
     "stress",
     job=Job(("fund",), (("policy",), ("cashflows",)), show="Stress"),
 )
+PROJECT = Button(
+    "XlalmProject",
+    "Project",
+    "Runs a real fund along the stated paths, or the expected one.",
+    "project",
+    job=Job(("fund",), (("policy",), ("cashflows",)), show="Stated paths"),
+)
 FRONTIER = Button(
     "XlalmFrontier",
     "Frontier",
@@ -123,5 +130,5 @@ CHECK_INPUTS = Button(
 )
 CHECK = Button("XlalmCheckSetUp", "Check set-up", "Checks the installation.", "check_set_up")
 
-ANALYSES = (SIMULATE, JACOBIAN, INVERT, COMPARE, STRESS, FRONTIER, ALLOCATE, RUN_ALL)
+ANALYSES = (SIMULATE, JACOBIAN, INVERT, COMPARE, STRESS, PROJECT, FRONTIER, ALLOCATE, RUN_ALL)
 BUTTONS = (*TEMPLATES, CHECK_INPUTS, *ANALYSES, INVERT_WORKBOOK, CHECK)

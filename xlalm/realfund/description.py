@@ -58,6 +58,7 @@ class FundDescription:
         has = {
             "Normal cost": self.cashflows.normal_cost,
             "Longevity volatility": self.conventions.longevity_volatility,
+            "Member contributions": self.cashflows.member_contributions,
             "Payroll": self.cashflows.payroll,
             "Smoothing years": self.rules.smoothing_years > 1,
             "Collateral": self.mix.collateral,

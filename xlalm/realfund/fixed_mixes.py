@@ -98,7 +98,7 @@ def first_year(mixes: FixedMixes, sampling: Sampling) -> FirstYear:
 
     def outcomes(piece: Piece) -> Floats:
         paths, longevity = fund.paths(sampling, piece, 1)
-        opening, closing = fund.first_year(paths, longevity, alone, (ASSETS, LIABILITIES))
+        opening, closing = fund.along(paths, longevity, alone, (ASSETS, LIABILITIES))
         today[:] = opening[:, 0, 0]
         assets, liabilities = closing - opening
         cash = cash_returns(fund.term_structure(1), paths.states)

@@ -167,15 +167,16 @@ class RealFund(FundDescription):
 
         run_pieces(run, scenarios)
 
-    def first_year(
+    def along(
         self, paths: Paths, longevity: Floats, policies: Floats, quantities: Sequence[Quantity]
     ) -> Floats:
-        """Today and a year on, `(2, n_quantities, n_policies, n)`."""
-        n, lines = paths.inflation.shape[1], [self.quantities.index(each) for each in quantities]
-        wanted = np.array([(year, line) for year in (0, 1) for line in lines], np.int64)
+        """The quantities in every year of `paths`, `(n_years + 1, n_quantities, n_policies, n)`."""
+        n_dates, _, n = paths.states.shape
+        lines = [self.quantities.index(each) for each in quantities]
+        wanted = np.array([(year, line) for year in range(n_dates) for line in lines], np.int64)
         found = np.empty((len(policies), len(wanted), n))
         self.project(_chunks(draw_series(self, paths, longevity), n), policies, wanted, found, 0)
-        return found.swapaxes(0, 1).reshape(2, len(lines), len(policies), n)
+        return found.swapaxes(0, 1).reshape(n_dates, len(lines), len(policies), n)
 
     def ledger(
         self, sampling: Sampling, policy: Sequence[float] | Floats, scenario: int, n_years: int
@@ -227,7 +228,7 @@ class RealFund(FundDescription):
         """Each quantity's basis, its line, and whether to divide it by the price index."""
         real = self.conventions.in_todays_money
         return {
-            self._limited(line.quantity_on(basis.name)): (
+            self._limited(line.quantity_on(basis.name), is_further=at > 0): (
                 at,
                 FIELDS[line.field],
                 int(real and line.unit == "money" and not line.deflated),
@@ -237,9 +238,14 @@ class RealFund(FundDescription):
             if line.quantity and (line.by_basis or not at)
         }
 
-    def _limited(self, quantity: Quantity) -> Quantity:
+    def _limited(self, quantity: Quantity, is_further: bool) -> Quantity:
         """With the reason, if the fund's tables do not let it be measured in every year."""
-        if quantity.name == "Contribution rate":
+        if is_further and self.cashflows.beyond:
+            why = (
+                "Liability today completes only the main basis. Give the later cash flows instead."
+            )
+            return replace(quantity, last_year=-1, why_not=why)
+        if quantity.name in ("Contribution rate", "Employer contribution rate"):
             last = [*(self.cashflows.payroll or ()), 0.0].index(0.0)
             why = f"the Payroll is 0 in year {last + 1}. Use a horizon of {last} years or less."
             if not last:

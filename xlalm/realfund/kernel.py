@@ -1,5 +1,6 @@
 """A real fund's year, in order: every rule, run on blocks of scenarios for several policies."""
 
+import math
 from typing import NamedTuple
 
 from xlalm.arrays import Floats, Ints
@@ -87,6 +88,7 @@ def project(
     Returns the last block's closing weights, `(n_policies, n_portfolios, BLOCK)`.
     """
     plan, n, n_years = setup.plan, len(policies.rules), int(wanted[-1, YEAR])
+    n_layers = n_years + len(plan.running_layers)
     books = aligned((n, wanted[:, BASIS].max() + 1), BOOKS)
     work = _Work(
         books=books,
@@ -94,7 +96,7 @@ def project(
         held=aligned((*policies.weights.shape, BLOCK)),
         levels=aligned((n, (n_years + AT_ONCE) * plan.is_open * BLOCK)),
         gains=aligned((n, plan.smoothing_years * (plan.smoothing_years > 1), BLOCK)),
-        layers=aligned((n, n_years * (plan.amortisation == LAYERED), BLOCK)),
+        layers=aligned((n, n_layers * (plan.amortisation == LAYERED), BLOCK)),
         calls=aligned((2, len(collateral.RISES), BLOCK)),
     )
     asked = set(wanted[:, LINE].tolist())
@@ -138,6 +140,8 @@ def _project(
                 _fetch_next_year(views, drawn, revalued, block, number, p, work.books.shape)
                 if number == 0:
                     _begin(policy, worth[0], books)
+                    if plan.smoothing_years > 1:
+                        amortisation.start_smoothing(plan, policy, work.gains[p], books)
                 else:
                     if plan.is_open and number > 1:
                         accrual.roll_forward(plan, number, cohorts, levels, books)
@@ -145,6 +149,8 @@ def _project(
                     _move_assets(plan, views, year, work.held[p], levels, work.gains[p], books)
                     contributions.add_up(plan, market, wants.contributions, books)
                     _move_liabilities(plan, year, policy, books)
+                if not math.isnan(plan.corridor):
+                    amortisation.hold_in_corridor(plan, books)
                 benefits.close(books.assets, books)
                 _steer(setup, number, policies, p, work.held[p], books)
                 if views.n_rises:
@@ -183,7 +189,7 @@ def _begin(policy: Record, worth: Record, books: Record) -> None:
 def _contribute(
     plan: Plan, year: _Year, policy: Record, annuities: Floats, layers: Floats, books: Record
 ) -> None:
-    """All are set from the opening position."""
+    """Set the year's contributions from the position at its start."""
     contributions.schedule(plan, year.number, policy, year.market, books)
     if policy.contribution_stop < NEVER:
         contributions.stop(policy, books)
@@ -193,6 +199,7 @@ def _contribute(
         amortisation.amortise_in_layers(plan, year.number, policy, annuities, layers, books)
     elif policy.amortisation_period:
         amortisation.amortise(plan, year.number, policy, annuities, books)
+    contributions.agree(plan, year.number, policy, year.market, books)
 
 
 @lean
@@ -219,7 +226,7 @@ def _move_assets(
             _carry(views, year, views.both_swaps, levels, books)
         hedges.hedge_inflation(plan, market, year.worth[views.both_swaps], books)
     if len(gains):
-        amortisation.smooth(plan, market, year.opening_gaps, gains, books)
+        amortisation.smooth(plan, year.number, market, year.opening_gaps, gains, books)
     contributions.top_up(books)
 
 

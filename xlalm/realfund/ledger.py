@@ -19,6 +19,10 @@ from xlalm.simulation.measures import Unit
 
 Books = Mapping[str, Floats]
 """One scenario's lines by their field, each by year from 0."""
+_SMOOTHING = {
+    "equal parts": "Σ each year's gain over the basis's interest × its share still to come",
+    "asymptotic": "(Last year's with interest + the gain over the basis's interest) × (1 − 1 ÷ N)",
+}
 _GROWTH_OF_FLOWS = {"start": "R", "mid": "((1 + R)^½ − 1)", "end": "0"}
 
 
@@ -73,7 +77,7 @@ def make_ledger(
                 "The same, with the benefits discounted on this basis.",
             )
             for line in LINES
-            if line.by_basis and line.label
+            if line.by_basis and line.label and not fund.cashflows.beyond
         ]
     return Ledger(tuple(entries))
 
@@ -86,6 +90,7 @@ def _declared(books: Books, fund: FundDescription) -> list[Entry]:
     words = {
         "growth_of_flows": growth,
         "stop": stop,
+        "smoothing": _SMOOTHING[fund.rules.smoothing],
         "rate_swaps": _swaps_rule(fund.rate_hedge or HEDGE_RATIO, rates, "bonds"),
         "inflation_swaps": _swaps_rule(fund.inflation_hedge or "", inflation, "linkers"),
     }
@@ -156,6 +161,9 @@ def _movements(
         found["normal_cost"][year] = scale * costs[:, 0] @ now[:, 0]
         found["revaluation"][year] = scale * (owed * (now - opening)).sum()
         found["longevity"][year] = (longevity[year] - scale) * (owed * now)[:, 1:].sum()
+        opened, closed = books["uncut"][year - 1] * pricing.beyond[year - 1 : year + 1]
+        found["revaluation"][year] += scale * (closed - opened)
+        found["longevity"][year] += (longevity[year] - scale) * closed
 
         accrued, in_full = np.append(accrued[1:], 0.0), np.append(in_full[1:], 0.0)
         accrued = accrued * books["kept"][year] + in_full * books["made_good"][year]

@@ -42,12 +42,18 @@ def lever_for(rule: RuleLever, fund: FundDescription) -> Lever:
 
 
 def _with_contributions(fund: FundDescription) -> str:
-    if any(fund.cashflows.contributions):
+    if any(fund.cashflows.contributions) or fund.cashflows.member_contributions:
         return ""
     return (
         "it acts on the scheduled contributions, and there are none. Add a Contributions "
         "column to the cash flows, or remove this row."
     )
+
+
+def _with_payroll(fund: FundDescription) -> str:
+    if any(fund.cashflows.payroll or ()):
+        return ""
+    return 'it is a share of the payroll. Add a column "Payroll" to the cash flows.'
 
 
 def _with_conditional_benefits(fund: FundDescription) -> str:
@@ -126,6 +132,7 @@ def _with_collateral(fund: FundDescription) -> str:
 _CONDITIONS: Mapping[str, Sequence[Callable[[FundDescription], str]]] = {
     "Contribution level": [_with_contributions],
     "Contribution stop": [_with_contributions],
+    "Contribution rate cap": [_with_payroll],
     HEDGE_RATIO: [_with_rate_risk],
     INFLATION_HEDGE_RATIO: [_with_inflation_risk],
     TOTAL_HEDGE_RATIO: [_with_rate_risk, partial(_with_no, HEDGE_RATIO)],

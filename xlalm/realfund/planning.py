@@ -39,7 +39,9 @@ def make_plan(fund: FundDescription) -> Plan:
     streams, wage_growth = streams_of(valuation, n_years), 1 + conventions.real_wage_growth
     contributions = np.array(flows.contributions, float)
     payroll = np.array(flows.payroll or (0.0,) * flows.n_years, float)
+    members = np.array(flows.member_contributions or (), float)
     if conventions.indexed_contributions:
+        members *= wage_growth ** valuation.times[: len(members)]
         contributions *= wage_growth**valuation.times
         payroll *= wage_growth**valuation.times
     basis = conventions.bases[0]
@@ -48,6 +50,7 @@ def make_plan(fund: FundDescription) -> Plan:
     ages = np.arange(n_years + 1)[:, None] - served
     return Plan(
         contributions=contributions,
+        member_contributions=members,
         payroll=payroll,
         expenses=np.array(flows.expenses, float),
         conditional=streams.conditional,
@@ -60,13 +63,19 @@ def make_plan(fund: FundDescription) -> Plan:
         accrual_is_conditional=flows.accrual.indexation.rule == "conditional",
         indexed_contributions=conventions.indexed_contributions,
         in_todays_money=conventions.in_todays_money,
+        caps_in_todays_money=conventions.in_todays_money,
         spread=float(basis.spread),
         rate=nan if basis.rate is None else float(basis.rate),
         cash_phi=cash_phi,
         cash_psi=cash_psi,
         amortisation={"closed": CLOSED, "open": OPEN, "layered": LAYERED}[rules.amortisation],
         payroll_growth=float(rules.payroll_growth),
+        amortises_surplus=rules.amortises_surplus,
+        running_layers=np.array(rules.layers, float).reshape(-1, 2),
         smoothing_years=rules.smoothing_years,
+        smooths_asymptotically=rules.smoothing == "asymptotic",
+        smoothed_assets=nan if rules.smoothed_assets is None else float(rules.smoothed_assets),
+        corridor=nan if rules.smoothing_corridor is None else float(rules.smoothing_corridor),
         hedges_rates=bool(fund.rate_hedge),
         hedges_inflation=bool(fund.inflation_hedge),
         rate_hedge_is_total=fund.rate_hedge == TOTAL_HEDGE_RATIO,

@@ -66,6 +66,13 @@ class Simulator:
         values, errors = self._run(policies, with_errors=True)
         return values, errors
 
+    def outcomes(self, policy: Floats) -> Floats:
+        """Every scenario's value of each year and quantity measured, `(n_rows, n_scenarios)`."""
+        n_bytes = 16 * len(self._wanted) * self.n_scenarios
+        limits.check_memory(n_bytes, "Use fewer years or scenarios.")
+        policies = _checked_policies(self.fund, policy[None])
+        return np.array(self._project(self._cached_scenarios(), policies, slice(None))[0])
+
     def in_halves(self, policy: Floats) -> tuple[Floats, Floats]:
         """One policy's measures, and their swings `(n_splits, n_measures)` between half-samples.
 

@@ -1,5 +1,6 @@
 """The kinds of value that a table asks for, each with its checks and its messages."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
@@ -7,6 +8,7 @@ from typing import Generic, TypeVar
 
 from xlalm.limits import MAX_POINTS, check_count
 from xlalm.tables.cells import Cell, CellError, is_number, refuse_error, to_number, to_text
+from xlalm.tables.dates import possible_dates
 from xlalm.tables.grid import Grid, Kind
 from xlalm.tables.labels import key, listed, quoted
 from xlalm.tables.layout import is_note, is_total
@@ -94,6 +96,22 @@ class Text:
         if cell is None:
             raise CellError("the cell is blank. Enter a name.")
         return to_text(cell)
+
+
+@dataclass(frozen=True)
+class Day:
+    """One date, as text such as 2026-03-31."""
+
+    def read(self, cell: Cell, decimal_mark: str) -> str:
+        refuse_error(cell)
+        typed, remedy = to_text(cell), "Enter it as year-month-day, such as 2026-03-31."
+        has_day = len(re.findall(r"\d+|[^\W\d]+", typed)) > 2 or re.fullmatch(r"\d{5}|\d{8}", typed)
+        days = [each for (each,) in possible_dates([cell])] if has_day else []
+        if len(days) > 1:
+            raise CellError(f"{quoted(typed)} may be day or month first. {remedy}")
+        if not days:
+            raise CellError(f"{quoted(typed)} is not a full date. {remedy}")
+        return days[0].isoformat()[:10]
 
 
 @dataclass(frozen=True)

@@ -103,6 +103,8 @@ def data_rows(grid: Grid, start: int, positions: Iterable[int]) -> tuple[int, ..
             del indices[place:]
             break
     while indices and _is_footer(filled[indices[-1]]):
+        if len(indices) == len(places) == 1 and not is_note(filled[indices[0]][0]):
+            break  # The only row of a single column is data, however long its text.
         indices.pop()
     return tuple(indices)
 

@@ -18,6 +18,7 @@ from xlalm.realfund.rules.levers import (
 )
 from xlalm.tables.labels import listed, quoted
 
+_ABOVE_COST = 0.2
 _LOWEST_EXCESS = -0.005
 RISKLESS_EXCESS, EXCESS_FOR_RISK = 0.0025, 0.5
 """An excess return is implausible above the first, plus the second times the asset's own risk."""
@@ -64,6 +65,7 @@ def cautions(
     """Warnings of inputs that may mislead. Those that depend on the policy need `parameters`."""
     economy = fund.economy
     doubts = [*_implausible_returns(fund), *_idle_rules(fund, parameters)]
+    doubts += _paid_twice(fund)
     others = [*unstated_credit(fund)]
     doubts += unmoved_spreads(fund)
     if isinstance(economy, GeneratedEconomy):
@@ -93,6 +95,20 @@ def _idle_rules(fund: RealFund, parameters: Sequence[Parameter]) -> Iterator[str
         ),
     }
     yield from (text for text, is_idle in waiting.items() if is_idle and parameters)
+
+
+def _paid_twice(fund: RealFund) -> Iterator[str]:
+    """Scheduled contributions far above the year's cost seem to pay off the deficit already."""
+    flows, value = fund.cashflows, fund.liability
+    cost = value.expected_normal_costs[0] + value.value_of(flows.accrual) + flows.expenses[0]
+    paid = flows.contributions[0] + (flows.member_contributions or (0.0,))[0]
+    is_far_above = paid - cost > max(_ABOVE_COST * cost, 0.001 * value.present_value)
+    if AMORTISATION_PERIOD in fund.chosen and flows.contributions[0] and is_far_above:
+        yield (
+            f"Year 1's scheduled contributions of {paid:,.6g} are well above its {cost:,.6g} of "
+            "new benefits and expenses. If they include deficit payments, the "
+            f"{AMORTISATION_PERIOD} pays the deficit twice: take those out of the cash flows."
+        )
 
 
 def _risks_off(fund: RealFund) -> Iterator[str]:

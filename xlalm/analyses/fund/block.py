@@ -13,17 +13,20 @@ from xlalm.caveats import Caveat, Topic, about
 from xlalm.realfund.liabilities.bases import Basis
 from xlalm.realfund.rules.mix import Mix
 from xlalm.tables.inputs.assets import Market
+from xlalm.tables.inputs.cashflow_names import MEMBERS
 from xlalm.tables.inputs.cashflows import CashFlowTable, heading_of
 from xlalm.tables.inputs.curve import CurveTable
 from xlalm.tables.inputs.curve_quotes import HIGHEST_BARE_RATE, LOWEST_BARE_RATE
 from xlalm.tables.inputs.fund_block import END, FORMATS, START
 from xlalm.tables.inputs.fund_model import RealInputs
 from xlalm.tables.inputs.real_fund import asset_classes
+from xlalm.tables.inputs.today import INFLATION_SINCE, VALUATION_DATE
 from xlalm.tables.result import ResultTable, warning_rows
 from xlalm.tables.settings import Settings
 
 # Their work is done once the tables have been read.
 _SPENT = ("Units", "Tranches", "Curve name", "Inflation curve name", "Inflation compounding")
+_SPENT_ON_DATES = (VALUATION_DATE, INFLATION_SINCE)
 
 Rows = Sequence[Sequence[object]]
 
@@ -43,7 +46,7 @@ def block_of(
     liability, market = inputs.liability, inputs.market
     used = [
         each
-        for each in settings.without(*_SPENT).used
+        for each in settings.without(*_SPENT, *_SPENT_ON_DATES).used
         if each.value is not None and not (each.added and each.defaulted)
     ]
     further = liability.conventions.bases[1:]
@@ -61,6 +64,7 @@ def block_of(
         "inflation curve": _curve(liability.inflation) if liability.inflation else (),
         "bases": _bases(further) if further else (),
         "notes": [("Name", "Value"), *cautions, *assumed, *doubts],
+        "layers": [("Balance", "Years left"), *inputs.layers] if inputs.layers else (),
     }
     rows = [
         [None if at else name, *row] for name, its in sections.items() for at, row in enumerate(its)
@@ -113,6 +117,7 @@ def _cashflows(table: CashFlowTable) -> Rows:
         ("Expenses", flows.expenses),
         *((heading_of(each), each.benefits) for each in (flows.accrual, flows.normal_cost) if each),
         *([("Payroll", flows.payroll)] if flows.payroll else []),
+        *([(MEMBERS, flows.member_contributions)] if flows.member_contributions else []),
     )
 
 

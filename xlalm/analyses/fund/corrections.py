@@ -109,6 +109,12 @@ _CORRECTIONS = (
             for kind, duration in zip(run.kinds, run.durations or (), strict=True)
         ),
     ),
+    _Correction(
+        3,
+        "Members' contributions are now paid as typed: Contribution level and Contribution stop "
+        "act only on the sponsor's.",
+        lambda run: run.durations is not None and bool(run.flows.cashflows.member_contributions),
+    ),
 )
 
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from xlalm.arrays import Floats
 from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.problem import Parameter
@@ -23,7 +21,7 @@ def unstated_credit(fund: RealFund) -> Iterator[str]:
     """Offers the kind credit to bonds with a risk of their own."""
     if not isinstance(fund.economy, GeneratedEconomy):
         return
-    described = zip(fund.assets, fund.economy.kinds, _own_risks(fund), strict=True)
+    described = zip(fund.assets, fund.economy.kinds, fund.economy.own_volatilities, strict=True)
     names = [
         quoted(a.name) for a, kind, risk in described if kind == "other bond" and risk > _NOTABLE
     ]
@@ -87,7 +85,9 @@ def unstressed(fund: RealFund, stresses: Sequence[Stress]) -> list[Caveat]:
     moves_spreads = any(stress.spreads for stress in stresses)
     moves_rates = any(stress.rates or stress.inflation for stress in stresses)
     names = []
-    for at, (holding, risk) in enumerate(zip(fund.mix.holdings, _own_risks(fund), strict=True)):
+    for at, (holding, risk) in enumerate(
+        zip(fund.mix.holdings, fund.economy.own_volatilities, strict=True)
+    ):
         kind, is_held = fund.economy.kinds[at], holding.weight or holding.name in fund.chosen
         is_touched = any(stress.assets[at] for stress in stresses) or (
             moves_spreads if kind == "credit" else moves_rates and kind == "government"
@@ -101,9 +101,14 @@ def unstressed(fund: RealFund, stresses: Sequence[Stress]) -> list[Caveat]:
     return [Caveat(text, Topic.ASSUMPTIONS)] if names else []
 
 
-def _own_risks(fund: RealFund) -> Floats:
-    """Each asset's volatility beyond the curves'. Of a file, only the whole can be told."""
-    if isinstance(fund.economy, GeneratedEconomy):
-        return fund.economy.own_volatilities
-    whole = np.sqrt(fund.economy.first_year_moments[1].diagonal())
-    return np.where([excess is None for excess in fund.economy.excess_returns], whole, 0.0)
+def fixed_normal_costs(fund: RealFund, settings: Settings) -> list[Caveat]:
+    """Warns if a stress on rates would move the liabilities, but not their normal costs."""
+    on_curve = fund.conventions.bases[0].rate is None
+    if not (on_curve and fund.cashflows.normal_cost) or settings.was_given("Normal cost duration"):
+        return []
+    text = (
+        "The stresses leave the normal costs as typed, where a valuation would reset them, so they "
+        "overstate how the liabilities move with rates. Set Normal cost duration; about 25 is "
+        "usual."
+    )
+    return [Caveat(text, Topic.ASSUMPTIONS)]

@@ -22,6 +22,7 @@ from xlalm.tables.inputs.fund_model import (
     valuation_of,
 )
 from xlalm.tables.inputs.real_fund import GENERATED_ECONOMY, VALUATION
+from xlalm.tables.inputs.today import TODAY
 from xlalm.tables.labels import listed
 from xlalm.tables.readings import gathering
 from xlalm.tables.result import ResultTable, summary_table
@@ -37,7 +38,9 @@ _OF_VALUE = (
     *INFLATION_CURVE,
     INFLATION_COMPOUNDING,
     *CPI_WEDGE,
+    *TODAY,
 )
+_TOO_LOW = "Too low: the value beyond the last year counts as due in that year."
 _OF_OPTIONS = (*GENERATED_ECONOMY, *SCENARIO_FILE)
 
 
@@ -65,7 +68,11 @@ class Liability:
         if cost:
             figures.append((f"Present value: {cost.name}", -value.value_of(cost)))
         further = value.conventions.bases[1:]
-        figures += [(f"Present value ({basis.name})", value.value_on(basis)) for basis in further]
+        beyond = value.cashflows.beyond
+        figures += [
+            (f"Present value ({basis.name})", "not known" if beyond else value.value_on(basis))
+            for basis in further
+        ]
         figures.append(("Curve used", self.inputs.curve.heading))
         if self.inputs.inflation:
             figures.append(("Inflation curve used", self.inputs.inflation.heading))
@@ -73,6 +80,9 @@ class Liability:
             figures.append(("Columns not read as cash flows", listed(flows.ignored, 240)))
         if flows.valuation_row:
             figures.append(("Row taken for today, not for year 1", flows.valuation_row))
+        if beyond:
+            figures.append(("Present value: beyond the last year", beyond))
+            figures.append(("Durations, convexity, PV01 and IE01", _TOO_LOW))
         return figures
 
 

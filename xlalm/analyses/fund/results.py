@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from xlalm.analyses.fund.frontier import FundFrontier, fund_frontier, wants_frontier
 from xlalm.analyses.fund.inversion import run_inversion
-from xlalm.analyses.fund.markets import short_swaps, unstressed
+from xlalm.analyses.fund.markets import fixed_normal_costs, short_swaps, unstressed
 from xlalm.analyses.fund.real_fund import Liability, liability_of
 from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.analyses.fund.robustness import Robustness
@@ -15,6 +15,7 @@ from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
 from xlalm.analyses.fund.views import FURTHER_VIEWS, FurtherView, views_asked
 from xlalm.arrays import Floats
 from xlalm.progress import stage
+from xlalm.realfund.economy.stated import StatedPath
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.stress import Stress
 from xlalm.simulation.measures import Measure
@@ -22,6 +23,7 @@ from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import METHODS
 from xlalm.tables.inputs.measures import read_measures
+from xlalm.tables.inputs.paths import read_paths
 from xlalm.tables.inputs.stresses import read_stresses
 from xlalm.tables.inputs.targets import read_targets
 from xlalm.tables.settings import Settings
@@ -49,6 +51,8 @@ class FundResults:
     """Of a real fund. The first moves nothing."""
     views: tuple[FurtherView, ...] = ()
     """Of the recommended policy, as the setting Views asks."""
+    paths: tuple[StatedPath, ...] = ()
+    """Of a real fund."""
 
     @property
     def is_stylised(self) -> bool:
@@ -78,9 +82,11 @@ def analyse_fund(
     case, inputs = case_of(tables["policy"], described, invert), described.inputs
     liability = None
     stresses: tuple[Stress, ...] = ()
+    paths: tuple[StatedPath, ...] = ()
     if inputs and isinstance(case.fund, RealFund):
         liability = liability_of(inputs.liability, case.settings, case.fund.liability)
         stresses = read_stresses(tables.get("stresses"), case.fund, case.settings.in_percent)
+        paths = read_paths(tables.get("paths"), case.fund, case.settings.in_percent)
     measures = read_measures(tables.get("measures"), case.fund)
     asked = views_asked(case.settings)
     frontier = None
@@ -105,6 +111,7 @@ def analyse_fund(
         if isinstance(case.fund, RealFund):
             found += short_swaps(case.fund, "today's policy", today)
             found += unstressed(case.fund, stresses)
+            found += fixed_normal_costs(case.fund, case.settings)
         case = replace(case, caveats=(*case.caveats, *found))
     with stage("Calculating the Jacobian"):
         jacobian = case.jacobian(measures)
@@ -119,7 +126,7 @@ def analyse_fund(
         if recommended:
             with stage(name.capitalize()):
                 views.append(FURTHER_VIEWS[name](Recommendation(case, recommended)))
-    return replace(results, views=tuple(views))
+    return replace(results, views=tuple(views), paths=paths)
 
 
 def _recommended(inversions: Sequence[InversionRun]) -> InversionRun | None:

@@ -13,6 +13,7 @@ from xlalm.analyses.fund.markets import low_rate_volatility
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
 from xlalm.caveats import Caveat, Topic
+from xlalm.errors import InputError
 from xlalm.inverse.jacobian import jacobian
 from xlalm.inverse.problem import Parameter
 from xlalm.realfund.fund import RealFund
@@ -22,10 +23,12 @@ from xlalm.simulation.measures import FUNDING_RATIO, Measure, Quantity, Statisti
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.simulator import Simulator
 from xlalm.tables.grid import Grid
+from xlalm.tables.inputs.answers import with_answers
 from xlalm.tables.inputs.fund_model import REAL_SETTINGS, FundModel, read_fund_model, read_real_fund
 from xlalm.tables.inputs.measures import QuantityOf, read_measures
 from xlalm.tables.inputs.policy import read_policy, select_levers
 from xlalm.tables.kinds import Whole, read_single
+from xlalm.tables.readings import gathering
 from xlalm.tables.result import ResultTable
 from xlalm.tables.settings import Settings, read_settings
 
@@ -42,6 +45,11 @@ class FundCase:
     parameters: tuple[Parameter, ...]
     caveats: tuple[Caveat, ...] = ()
     assumed: tuple[tuple[str, float | str], ...] = ()
+
+    @property
+    def today(self) -> list[float]:
+        """Today's policy."""
+        return [each.value for each in self.parameters]
 
     def searcher(self, measures: Sequence[Measure]) -> Simulator:
         """The simulator for an inversion, which leaves some of an imported set unseen."""
@@ -120,6 +128,18 @@ def read_case(policy: Grid, model: Grid | None, to_invert: bool = False) -> Fund
     return case_of(policy, read_fund_model(model), to_invert)
 
 
+def read_real_case(policy: Grid, model: Grid | None, verb: str) -> tuple[FundCase, RealFund]:
+    """As `read_case`, for what only a real fund can do: to `verb`."""
+    described = read_fund_model(model)
+    case = case_of(policy, described, False) if isinstance(described.fund, RealFund) else None
+    if case is None or not isinstance(case.fund, RealFund):
+        raise InputError(
+            f"model: the stylised fund has no curve or cash flows to {verb}. Describe a real fund "
+            "with ALM_FUND, and give its result as the model."
+        )
+    return case, case.fund
+
+
 def case_of(policy: Grid, described: FundModel, to_invert: bool) -> FundCase:
     fund, settings = select_levers(policy, described.fund), described.settings
     parameters = read_policy(policy, fund.levers, settings.in_percent, to_invert)
@@ -156,12 +176,31 @@ def paths_table(
     policy: Grid, model: Grid | None, quantity: Grid | None, years: Grid | None
 ) -> ResultTable:
     case = read_case(policy, model)
-    usual_years = max(measure.horizon for measure in case.fund.default_measures)
-    paths = case.paths(
-        read_single(quantity, QuantityOf(case.fund.quantities)) or FUNDING_RATIO,
-        read_single(years, Whole(1, case.fund.max_horizon)) or usual_years,
-    )
+    paths = case.paths(*_quantity_and_years(case.fund, quantity, years))
     return with_doubts(paths, case.caveats)
+
+
+def outcomes_of(
+    policy: Grid, model: Grid | None, quantity: Grid | None, years: Grid | None
+) -> tuple[Floats, tuple[Caveat, ...]]:
+    """One quantity `(n_scenarios, n_years + 1)`, and the warnings that go with it."""
+    with gathering() as readings:
+        given = with_answers({"policy": policy} | ({"model": model} if model else {}), False)
+        case = read_case(given["policy"], given.get("model"))
+    wanted, n_years = _quantity_and_years(case.fund, quantity, years)
+    measures = [Measure(year, Statistic.MEAN, wanted) for year in range(n_years + 1)]
+    outcomes = case.simulator(measures).outcomes(np.array(case.today))
+    return outcomes.T, (*case.caveats, *readings.doubts)
+
+
+def _quantity_and_years(
+    fund: Fund, quantity: Grid | None, years: Grid | None
+) -> tuple[Quantity, int]:
+    usual_years = max(measure.horizon for measure in fund.default_measures)
+    return (
+        read_single(quantity, QuantityOf(fund.quantities)) or FUNDING_RATIO,
+        read_single(years, Whole(1, fund.max_horizon)) or usual_years,
+    )
 
 
 @from_tables

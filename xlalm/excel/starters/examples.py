@@ -253,6 +253,12 @@ _STRESSES = Page(
         ),
     ),
 )
+_LAYERS = Page("layers", "The amortisation bases that already run. A gain is a negative balance.")
+_STATED_PATHS = Page(
+    "paths",
+    "Stated futures, for the button Project. A row holds until its path's next row; a blank is as "
+    "expected.",
+)
 
 
 def _fund(name: str, about: str, weights: Sequence[str], *own_pages: Page) -> Example:
@@ -261,8 +267,9 @@ def _fund(name: str, about: str, weights: Sequence[str], *own_pages: Page) -> Ex
     valuation = [
         From(page.name) if page in own_pages else "" for page in (_INFLATION_CURVE, _BASES)
     ]
+    layers = [From(_LAYERS.name)] if _LAYERS in own_pages else []
     liability = Live("Liability", "ALM_LIABILITY", (*benefits, _MODEL, *valuation))
-    checked = Live(_FUND.name, "ALM_FUND", (*benefits, *_MARKET, *valuation), "General")
+    checked = Live(_FUND.name, "ALM_FUND", (*benefits, *_MARKET, *valuation, *layers), "General")
     pages = (
         Page(
             "targets",
@@ -295,7 +302,8 @@ def _fund(name: str, about: str, weights: Sequence[str], *own_pages: Page) -> Ex
     ratios = [each.name for each in REAL_LEVERS if each.name not in _BY_REAL_LEVER]
     levers = [Lever(each, 0, 5, 1) for each in (*ratios, *weights)]
     first_step = "Change a Target on the sheet targets; an inversion takes a few seconds."
-    shown = (*_FUND_BUTTONS, buttons.STRESS, *([buttons.COMPARE] if _POLICIES in own_pages else []))
+    compare = [buttons.COMPARE] if _POLICIES in own_pages else []
+    shown = (*_FUND_BUTTONS, buttons.STRESS, buttons.PROJECT, *compare)
     return Example(name, about, first_step, REAL_SETTINGS, shown, pages, levers)
 
 
@@ -321,6 +329,8 @@ _FUNDS = (
         "An invented open US public plan, in millions of dollars, that amortises its deficit.",
         ("Equities", "Private equity"),
         _BASES,
+        _LAYERS,
+        _STATED_PATHS,
     ),
 )
 

@@ -47,7 +47,7 @@ def kind_of(
     lever = next((each for each in example.levers if each.name == label), None)
     if table in ("policy", "policies") and lever and heading not in ("Parameter", "Cost"):
         return (Rate if lever.unit == "ratio" else Number)(lever.lowest, lever.highest)
-    if table == "stresses" and heading != "Stress":
+    if table in ("stresses", "paths") and heading not in ("Stress", "Path", "Year"):
         return Rate()
     return _BY_COLUMN.get((table, str(heading)), _IN_ANY_TABLE.get(str(heading)))
 

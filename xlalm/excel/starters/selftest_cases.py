@@ -121,6 +121,7 @@ _ARGUMENTS = {
     "ALM_JACOBIAN": ("policy", "fund model", "targets"),
     "ALM_LIABILITY": ("cashflows", "curve"),
     "ALM_PATHS": ("policy", "fund model", "quantity", "years"),
+    "ALM_PROJECT": ("fund policy", "fund"),
     "ALM_SIMULATE": ("policy", "fund model", "targets"),
     "ALM_STRESS": ("fund policy", "fund"),
     "INVERSE_ALM": ("policy", "targets", "fund model"),

@@ -110,14 +110,13 @@ class GeneratedEconomy:
         on_top = np.array([(excess or 0.0) * bool(asset.duration) for asset, excess in pairs])
         return self._first_year_growth + on_top, self.first_year_covariance
 
-    @property
+    @cached_property
     def today(self) -> Paths:
         sampling = Sampling(MIN_SCENARIOS)
         return self.paths(sampling, sampling.pieces[0], 0).only(0)
 
     @property
     def own_volatilities(self) -> Floats:
-        """Roughly what is left of each asset's volatility once the curves are hedged."""
         return np.asarray(np.linalg.norm(self._loadings[1], axis=1))
 
     def term_structure(self, n_years: int, n_maturities: int) -> TermStructure:

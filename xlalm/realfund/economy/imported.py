@@ -184,6 +184,12 @@ class ImportedEconomy:
         return 1 + returns.mean(axis=1), np.atleast_2d(np.cov(returns))
 
     @property
+    def own_volatilities(self) -> Floats:
+        """Of a series in the file, only the whole volatility can be told."""
+        is_series = [isinstance(each, SeriesUsed) for each in self.returns]
+        return np.where(is_series, np.sqrt(self.first_year_moments[1].diagonal()), 0.0)
+
+    @property
     def today(self) -> Paths:
         return self._paths(np.zeros(1, np.int64), 0)
 

@@ -147,6 +147,10 @@ class Economy(Protocol):
         """The mean of 1 + each asset's return, and their covariance."""
 
     @property
+    def own_volatilities(self) -> Floats:
+        """Roughly what is left of each asset's volatility once the curves are hedged."""
+
+    @property
     def today(self) -> Paths:
         """Year 0, as one scenario."""
 

@@ -40,7 +40,11 @@ class Basis:
 
 @dataclass(frozen=True)
 class Conventions:
-    """The rules act on the first of the `bases`."""
+    """The rules act on the first of the `bases`.
+
+    With a `normal_cost_duration` D, normal costs on a basis at the rate i are multiplied by
+    ((1 + the main basis's rate) ÷ (1 + i))^D.
+    """
 
     timing: Timing = "mid"
     real_wage_growth: float = 0.0
@@ -48,6 +52,7 @@ class Conventions:
     in_todays_money: bool = False
     longevity_volatility: float = 0.0
     bases: tuple[Basis, ...] = (Basis(),)
+    normal_cost_duration: float = 0.0
 
     @property
     def elapsed(self) -> float:

@@ -35,7 +35,8 @@ class CashFlows:
     """Every series has one amount for each year from year 1; all zeros if it was left out.
 
     `accrual` is the pattern of benefits that one year of service earns. With a `normal_cost`,
-    the tranches include future service, which that stream pays for.
+    the tranches include future service, which that stream pays for. `contributions` are the
+    sponsor's. `beyond` is today's value, at a fixed rate, of all that falls after the last year.
     """
 
     tranches: tuple[Tranche, ...]
@@ -44,6 +45,8 @@ class CashFlows:
     accrual: Tranche
     normal_cost: Tranche | None = None
     payroll: tuple[float, ...] | None = None
+    member_contributions: tuple[float, ...] | None = None
+    beyond: float = 0.0
 
     @property
     def n_years(self) -> int:

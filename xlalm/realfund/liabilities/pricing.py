@@ -81,6 +81,9 @@ class Pricing(NamedTuple):
     accrual_kind: int
     wages: Floats
     elapsed: float
+    beyond: Floats
+    """By year, the value of what falls after the last year of the cash flows."""
+    normal_cost_duration: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +144,7 @@ def make_pricing(
 ) -> Pricing:
     """For the years of `structure`. If it `fits_curve`, it is today's at whole maturities."""
     conventions, n = valuation.conventions, valuation.cashflows.n_years
-    n_years = len(structure.phi) - 1
+    flows, n_years = valuation.cashflows, len(structure.phi) - 1
     streams, bases = streams_of(valuation, n_years), with_rises(valuation, rises)
     ahead = np.arange(n_years + 1)[:, None] + np.arange(n)
     phi = conventions.at_payments(structure.phi[:, : n + 1])
@@ -170,6 +173,8 @@ def make_pricing(
         accrual_kind=streams.accrual_kind,
         wages=(1 + conventions.real_wage_growth) ** np.arange(n_years + 1.0),
         elapsed=conventions.elapsed,
+        beyond=flows.beyond * (1 + (bases[0].rate or 0.0)) ** np.arange(n_years + 1.0),
+        normal_cost_duration=float(conventions.normal_cost_duration * bool(flows.normal_cost)),
     )
 
 

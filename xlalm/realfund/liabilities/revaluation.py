@@ -10,6 +10,7 @@ from xlalm.compiled import inlined, kernel, lean
 from xlalm.realfund.blocks import BLOCK, Record, aligned, exp, log1p, part
 from xlalm.realfund.economy.outlook import look_up
 from xlalm.realfund.liabilities.layout import MARKET, WORTH, Drawn, Revalued, Views
+from xlalm.realfund.liabilities.normal_costs import restate_costs
 from xlalm.realfund.liabilities.pricing import Pricing
 
 # Larger products would start the threads of BLAS, which compete with ours.
@@ -54,6 +55,7 @@ class _Workspace(NamedTuple):
     accrual_rise: Floats
     no_rise: Floats
     no_gap: Floats
+    main_force: Floats
 
 
 def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Revalued:
@@ -78,6 +80,7 @@ def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Re
         accrual_rise=filled(1),
         no_rise=filled(1),
         no_gap=filled(0),
+        main_force=filled(0),
     )
     _revalue(pricing, views, drawn, found, work)
     return space
@@ -124,6 +127,13 @@ def _revalue(
                 lag = int(view == views.rate_swaps)
                 outlook, worth = opening if lag else closing, found.worth[block, year, view]
                 _value_benefits(pricing, year, discounts, outlook, lag, worth)
+                for i in range(BLOCK if view == 0 and pricing.beyond[year] else 0):
+                    worth.guaranteed[i] += pricing.beyond[year]
+                if pricing.normal_cost_duration and views.n_bases > max(view, 1):
+                    restate_costs(
+                        pricing, year, view == 0, discounts, closing.growth, closing.levels,
+                        work.main_force, scratch, worth.guaranteed,
+                    )  # fmt: skip
                 if is_open and views.accrual_sets[view] == n_sets:
                     first = views.first_cohort[year] + n_sets * views.n_cohorts[year]
                     cohorts = found.cohorts[block, first : first + views.n_cohorts[year]]

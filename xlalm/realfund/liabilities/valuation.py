@@ -14,6 +14,8 @@ from xlalm.realfund.liabilities.bases import Basis, Conventions
 from xlalm.realfund.liabilities.cashflows import CashFlows, Indexation, Tranche
 
 _BASIS_POINT = 1e-4
+NEWTON_STEPS = 6
+"""Enough for a single equivalent rate, as the log of a value is nearly linear in it."""
 BUMP = 1e-8
 """The rise in a rate that gives a slope. Upwards, so that an increase at its cap has none."""
 
@@ -29,7 +31,8 @@ class Valuation:
     """L = Σ (benefit − normal cost)·G·(1 + z)^−t, with G the worth of guaranteed increases.
 
     Expenses, future accrual and conditional indexation are no part of it. Arrays are by year from
-    year 1. Sensitivities are to parallel moves of annually compounded zero rates.
+    year 1, and the last holds any value beyond it. Sensitivities are to parallel moves of annually
+    compounded zero rates.
     """
 
     cashflows: CashFlows
@@ -79,6 +82,11 @@ class Valuation:
 
     @property
     def pv01_by_year(self) -> Floats:
+        if self._restates_costs:
+            down, up = (
+                self._values_at(shift) for shift in (-_BASIS_POINT / 100, _BASIS_POINT / 100)
+            )
+            return np.asarray((down - up) * 50)
         return self.present_values * self.times / (1 + self._zero_rates) * _BASIS_POINT
 
     @property
@@ -93,6 +101,9 @@ class Valuation:
     @property
     def convexity(self) -> float:
         """Σ present value·t·(t + 1) ÷ (1 + z)², over L."""
+        if self._restates_costs:
+            down, level, up = self.values_at_rates(np.array([-1, 0, 1]) * _BASIS_POINT)
+            return float(down - 2 * level + up) / _BASIS_POINT**2 / self.present_value
         bends = self.pv01_by_year / _BASIS_POINT * (self.times + 1) / (1 + self._zero_rates)
         return float(bends.sum()) / self.present_value
 
@@ -112,13 +123,18 @@ class Valuation:
         return float(self.expected(tranche) @ self.discount_factors)
 
     def value_on(self, basis: Basis) -> float:
-        return float(self._owed @ self._discounts(basis))
+        discounts = self._discounts(basis)
+        return float(self._owed_at(discounts) @ discounts)
 
     def value_at_rates(self, shift: float) -> float:
         """With every zero rate of the basis moved by `shift`."""
         return float(self.values_at_rates(shift))
 
     def values_at_rates(self, shifts: float | Floats) -> Floats:
+        if self._restates_costs:
+            return np.reshape(
+                [self._values_at(x).sum() for x in np.ravel(shifts)], np.shape(shifts)
+            )
         return np.asarray(np.add.outer(shifts, 1 + self._zero_rates) ** -self.times @ self._owed)
 
     def at_inflation(self, shift: float) -> "Valuation":
@@ -129,7 +145,35 @@ class Valuation:
 
     @property
     def _owed(self) -> Floats:
-        return self.expected_benefits - self.expected_normal_costs
+        owed = self.expected_benefits - self.expected_normal_costs
+        if self.cashflows.beyond:
+            owed[-1] += self.cashflows.beyond / self.discount_factors[-1]
+        return owed
+
+    @property
+    def _restates_costs(self) -> bool:
+        return bool(self.conventions.normal_cost_duration and self.cashflows.normal_cost)
+
+    def _owed_at(self, discounts: Floats) -> Floats:
+        """`_owed`, with the normal costs restated for these discount factors."""
+        if not self._restates_costs:
+            return self._owed
+        gap = self._equivalent_force(self.discount_factors) - self._equivalent_force(discounts)
+        rise = np.expm1(self.conventions.normal_cost_duration * gap)
+        return np.asarray(self._owed - rise * self.expected_normal_costs)
+
+    def _values_at(self, shift: float) -> Floats:
+        discounts = (1 + self._zero_rates + shift) ** -self.times
+        return np.asarray(self._owed_at(discounts) * discounts)
+
+    def _equivalent_force(self, discounts: Floats) -> float:
+        """log(1 + the single rate that gives the benefits the same value), by Newton's method."""
+        benefits, force = self.expected_benefits, 0.0
+        for _ in range(NEWTON_STEPS):
+            values = benefits * np.exp(-force * self.times)
+            duration = max(values @ self.times / values.sum(), 1e-9)
+            force += np.log(values.sum() / (benefits @ discounts)) / duration
+        return force
 
     @property
     def _zero_rates(self) -> Floats:

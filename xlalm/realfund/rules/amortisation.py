@@ -9,23 +9,49 @@ from xlalm.realfund.rules.plan import CLOSED, Plan
 
 
 @lean
-def smooth(plan: Plan, market: Record, gaps: Floats, gains: Floats, books: Record) -> None:
-    """Each year's gain over the basis's interest is recognised in one part a row of `gains`.
+def start_smoothing(plan: Plan, policy: Record, gains: Floats, books: Record) -> None:
+    """Today's gap to the market. Equal parts hold it in the last row of `gains`."""
+    gap = 0.0 if math.isnan(plan.smoothed_assets) else policy.initial_assets - plan.smoothed_assets
+    for i in range(BLOCK):
+        books.unrecognised[i] = gains[-1, i] = gap
 
-    `gaps` are the year's opening `Drawn.spread_gaps`.
+
+@lean
+def smooth(
+    plan: Plan, year: int, market: Record, gaps: Floats, gains: Floats, books: Record
+) -> None:
+    """Find what is not yet recognised, with N the smoothing years and i the basis's interest.
+
+    In equal parts, each year's gain over i is recognised in N parts, and today's gap in N − 1.
+    `gains` has them by age. Asymptotically, 1 ÷ N of the whole gap is recognised each year, once
+    last year's has earned i. `gaps` are the year's opening `Drawn.spread_gaps`.
     """
     n, remaining = len(gains), 1 - plan.elapsed
+    of_todays = max(n - 1 - year, 0) / (n - 1)
     for i in range(BLOCK):
         growth = market.cash[i] + plan.spread if math.isnan(plan.rate) else 1 + plan.rate
         growth += gaps[0, i] if len(gaps) else 0.0
         interest = books.opening_assets[i] * (growth - 1)
         interest += books.net_flow[i] * (part(growth, remaining) - 1)
         gains[0, i] = books.earnings[i] + books.hedge[i] + books.inflation_hedge[i] - interest
-        books.unrecognised[i] = 0.0
-    for age in range(n - 2, -1, -1):
+        if plan.smooths_asymptotically:
+            carried = min(books.unrecognised[i], books.opening_assets[i]) * growth
+            books.unrecognised[i] = (carried + gains[0, i]) * (1 - 1 / n)
+        else:
+            books.unrecognised[i] = gains[-1, i] * of_todays
+    for age in range(-1 if plan.smooths_asymptotically else n - 2, -1, -1):
+        older = min(age + 1, n - 2)
         for i in range(BLOCK):
             books.unrecognised[i] += gains[age, i] * ((n - 1 - age) / n)
-            gains[age + 1, i] = gains[age, i]
+            gains[older, i] = gains[age, i]
+
+
+@lean
+def hold_in_corridor(plan: Plan, books: Record) -> None:
+    """Smoothed assets stay within 1 ± the corridor times the market's."""
+    for i in range(BLOCK):
+        most = plan.corridor * books.assets[i]
+        books.unrecognised[i] = min(max(books.unrecognised[i], -most), most)
 
 
 @lean
@@ -36,13 +62,15 @@ def smoothed_assets(books: Record, i: int) -> float:
 
 @lean
 def amortise(plan: Plan, year: int, policy: Record, annuities: Floats, books: Record) -> None:
-    """(liabilities − smoothed assets) ÷ the annuity over the period, or nothing in surplus."""
+    """(liabilities − smoothed assets) ÷ the annuity over the period."""
     period = policy.amortisation_period
     if plan.amortisation == CLOSED:
         period = max(period - (year - 1), 1.0)
     for i in range(BLOCK):
-        deficit = max(books.liabilities[i] - smoothed_assets(books, i), 0.0)
-        books.amortised[i] = deficit / _annuity(annuities, period, i)
+        payment = (books.liabilities[i] - smoothed_assets(books, i)) / _annuity(
+            annuities, period, i
+        )
+        books.amortised[i] = max(payment, _least(plan, books, i))
 
 
 @lean
@@ -51,24 +79,50 @@ def amortise_in_layers(
 ) -> None:
     """What earlier layers will not pay off is a new layer, or if it is a gain, a credit.
 
-    `layers` has each one's first payment, by year. A surplus cancels them all.
+    `layers` has each one's first payment: by year, and last those that already ran today. A
+    surplus cancels them all, unless it is amortised too.
     """
     period, new = policy.amortisation_period, layers[year - 1]
     oldest = max(year - math.ceil(period), 0)
     for i in range(BLOCK):
         new[i] = books.liabilities[i] - smoothed_assets(books, i)
         books.amortised[i] = 0.0
+    for at in range(len(plan.running_layers)):
+        balance, years = plan.running_layers[at, 0], plan.running_layers[at, 1]
+        for i in range(BLOCK if year == 1 else 0):
+            layers[-1 - at, i] = balance / _annuity(annuities, years, i)
+        if years > year - 1:
+            _pay_layer(plan, year - 1, years, annuities, layers[-1 - at], new, books)
     for layer in range(oldest, year - 1):
-        age = year - 1 - layer
-        grown, left = (1 + plan.payroll_growth) ** age, period - age
-        for i in range(BLOCK):
-            layers[layer, i] *= books.liabilities[i] > smoothed_assets(books, i)
-            new[i] -= grown * layers[layer, i] * _annuity(annuities, left, i)
-            books.amortised[i] += grown * layers[layer, i] * min(left, 1.0)
+        _pay_layer(plan, year - 1 - layer, period, annuities, layers[layer], new, books)
     for i in range(BLOCK):
-        in_deficit = books.liabilities[i] > smoothed_assets(books, i)
-        new[i] = new[i] / _annuity(annuities, period, i) if in_deficit else 0.0
-        books.amortised[i] = max(books.amortised[i] + new[i], 0.0)
+        new[i] = new[i] / _annuity(annuities, period, i) if _layers_run(plan, books, i) else 0.0
+        books.amortised[i] = max(books.amortised[i] + new[i], _least(plan, books, i))
+
+
+@lean
+def _layers_run(plan: Plan, books: Record, i: int) -> bool:
+    in_deficit: bool = books.liabilities[i] > smoothed_assets(books, i)
+    return in_deficit | plan.amortises_surplus
+
+
+@lean
+def _least(plan: Plan, books: Record, i: int) -> float:
+    """The least payment: nothing, or a credit of all that the sponsor is scheduled to pay."""
+    return -max(float(books.scheduled[i]), 0.0) if plan.amortises_surplus else 0.0
+
+
+@lean
+def _pay_layer(
+    plan: Plan, age: int, period: float, annuities: Floats, first: Floats, unpaid: Floats,
+    books: Record,
+) -> None:  # fmt: skip
+    """Pay this year's instalment, and take the value of all that are left off `unpaid`."""
+    grown, left = (1 + plan.payroll_growth) ** age, period - age
+    for i in range(BLOCK):
+        first[i] *= _layers_run(plan, books, i)
+        unpaid[i] -= grown * first[i] * _annuity(annuities, left, i)
+        books.amortised[i] += grown * first[i] * min(left, 1.0)
 
 
 @lean

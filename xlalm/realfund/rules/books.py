@@ -61,6 +61,21 @@ _ASSETS = _section(
         "(Opening liabilities − smoothed assets) ÷ the annuity, or so for each layer.",
         only_with=("Amortisation period",),
     ),
+    Line(
+        "held_back",
+        "money",
+        "Held back by the cap",
+        "What the sponsor's contributions above would exceed the cap by.",
+        sign=-1,
+        only_with=("Contribution cap", "Contribution rate cap"),
+    ),
+    Line(
+        "members",
+        "money",
+        "Member contributions",
+        "As scheduled.",
+        only_with=("Member contributions",),
+    ),
     Line("benefits", "money", "Benefits paid", "After indexation and cuts so far.", sign=-1),
     Line("expenses", "money", "Expenses", "As scheduled.", sign=-1),
     Line(
@@ -212,7 +227,7 @@ _OUTCOME = _section(
         "unrecognised",
         "money",
         "Gains not yet recognised",
-        "Σ each year's gain over the basis's interest × its share of parts still to come.",
+        "{smoothing}, with today's gap and within any corridor.",
         only_with=("Smoothing years",),
     ),
     Line(
@@ -267,10 +282,20 @@ _OUTCOME = _section(
         "The mix's compound expected return for the year ahead, less the basis's interest.",
         quantity="Return margin",
     ),
+    Line(
+        "employer_rate",
+        "ratio",
+        "Employer contribution rate",
+        "The contribution rate without the members' contributions.",
+        only_with=("Member contributions",),
+        quantity="Employer contribution rate",
+        less_is_better=True,
+    ),
 )
 LINES = (*_ASSETS, *_LIABILITIES, *_OUTCOME)
 
 _WORKINGS = (
+    "agreed",  # The year's contributions, apart from any top-up at its end.
     "net_flow",  # Contributions less benefits and expenses.
     "portfolio_return",
     "bonds_gain",  # From the risk being hedged, for each unit invested.

@@ -1,4 +1,6 @@
-"""What the sponsor pays."""
+"""What the sponsor and the members pay."""
+
+import math
 
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record
@@ -32,6 +34,31 @@ def recover(policy: Record, books: Record) -> None:
 
 
 @lean
+def agree(plan: Plan, year: int, policy: Record, market: Record, books: Record) -> None:
+    """The year's contributions: the sponsor's within any cap, and the members' as typed.
+
+    A cap in money is in today's money if the results are.
+    """
+    for i in range(BLOCK):
+        books.agreed[i] = books.scheduled[i] + books.recovery[i] + books.amortised[i]
+    most, share = policy.contribution_cap, policy.contribution_rate_cap
+    if min(most, share) < math.inf:
+        of_payroll = share * plan.payroll[year - 1] if share < math.inf else math.inf
+        for i in range(BLOCK):
+            prices = market.prices_when_paid[i]
+            in_money = most * prices if plan.caps_in_todays_money else most
+            cap = min(in_money, of_payroll * prices if plan.indexed_contributions else of_payroll)
+            books.held_back[i] = max(books.agreed[i] - cap, 0.0)
+            books.agreed[i] = min(books.agreed[i], cap)
+    if len(plan.member_contributions):
+        amount = plan.member_contributions[year - 1]
+        for i in range(BLOCK):
+            prices = market.prices_when_paid[i]
+            books.members[i] = amount * prices if plan.indexed_contributions else amount
+            books.agreed[i] += books.members[i]
+
+
+@lean
 def top_up(books: Record) -> None:
     """The sponsor keeps the assets from going below zero."""
     for i in range(BLOCK):
@@ -40,17 +67,10 @@ def top_up(books: Record) -> None:
 
 
 @lean
-def agreed(books: Record, i: int) -> float:
-    """The year's contributions, apart from any top-up at its end."""
-    total: float = books.scheduled[i] + books.recovery[i] + books.amortised[i]
-    return total
-
-
-@lean
 def add_up(plan: Plan, market: Record, in_full: bool, books: Record) -> None:
     """In today's money, each payment counts at the prices of its own date."""
     for i in range(BLOCK):
-        paid, topped_up = agreed(books, i), books.top_up[i]
+        paid, topped_up = books.agreed[i], books.top_up[i]
         if plan.in_todays_money:
             paid /= market.prices_when_paid[i]
             topped_up *= market.deflator[i]
@@ -65,6 +85,7 @@ def describe(plan: Plan, year: int, market: Record, books: Record) -> None:
     """Contributions ÷ the payroll. Year 0 sets the lump sum against the first year's."""
     payroll = plan.payroll[max(year - 1, 0)]
     for i in range(BLOCK if payroll else 0):
-        paid = agreed(books, i) + books.top_up[i] if year else books.contributed[i]
+        paid = books.agreed[i] + books.top_up[i] if year else books.contributed[i]
         prices = market.prices_when_paid[i] if plan.indexed_contributions else 1.0
         books.contribution_rate[i] = paid / (payroll * prices)
+        books.employer_rate[i] = (paid - books.members[i]) / (payroll * prices)

@@ -5,7 +5,6 @@ import math
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record, exp, part
-from xlalm.realfund.rules.contributions import agreed
 from xlalm.realfund.rules.plan import Holdings, Plan
 
 RETURNS, BONDS_GAIN, LINKERS_GAIN = range(3)
@@ -30,7 +29,7 @@ def earn(plan: Plan, year: int, held: Floats, series: Floats, books: Record) -> 
     of_mix(held, series[RETURNS], books.portfolio_return)
     expenses, remaining = plan.expenses[year - 1], 1 - plan.elapsed
     for i in range(BLOCK):
-        net = agreed(books, i) - books.benefits[i] - expenses
+        net = books.agreed[i] - books.benefits[i] - expenses
         rate = max(books.portfolio_return[i], -1.0)
         earnings = books.assets[i] * rate + net * (part(1 + rate, remaining) - 1)
         books.net_flow[i] = net

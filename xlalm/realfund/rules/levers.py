@@ -56,6 +56,8 @@ LEVERS = (
     RuleLever(AMORTISATION_PERIOD, 0.0, LONGEST_AMORTISATION, 5.0, unit="years", lowest=1.0),
     RuleLever("Recovery trigger", 0.0, 3, 0.1, ("Recovery contribution",)),
     RuleLever("Recovery contribution", 0.0, 1, 0.1, ("Recovery trigger",)),
+    RuleLever("Contribution cap", inf, 10, 0.005, unit="money"),
+    RuleLever("Contribution rate cap", inf, 5, 0.05),
     RuleLever(HEDGE_RATIO, 0.0, 1.5, 0.25),
     RuleLever(TOTAL_HEDGE_RATIO, 0.0, 1.5, 0.25),
     RuleLever(INFLATION_HEDGE_RATIO, 0.0, 1.5, 0.25),

@@ -8,6 +8,13 @@ from xlalm.arrays import Floats
 CLOSED, OPEN, LAYERED = range(3)
 
 
+class Layer(NamedTuple):
+    """An amortisation base that already runs."""
+
+    balance: float
+    years_left: float
+
+
 @dataclass(frozen=True)
 class Rules:
     """How the levers work."""
@@ -19,6 +26,11 @@ class Rules:
     strategy: Literal["fixed", "VaR"] = "fixed"
     horizon: float = 5.0
     collateral_buffer: float = 0.0
+    smoothing: Literal["equal parts", "asymptotic"] = "equal parts"
+    smoothing_corridor: float | None = None
+    smoothed_assets: float | None = None
+    layers: tuple[Layer, ...] = ()
+    amortises_surplus: bool = False
 
 
 class Holdings(NamedTuple):
@@ -49,6 +61,8 @@ class Plan(NamedTuple):
     """
 
     contributions: Floats
+    member_contributions: Floats
+    """Empty if there are none."""
     payroll: Floats
     expenses: Floats
     conditional: Floats
@@ -61,6 +75,8 @@ class Plan(NamedTuple):
     accrual_is_conditional: bool
     indexed_contributions: bool
     in_todays_money: bool
+    caps_in_todays_money: bool
+    """The same, but it stays when a ledger asks for nominal books."""
     spread: float
     rate: float
     """Of the basis, like `spread`; NaN if that follows the curve."""
@@ -69,7 +85,15 @@ class Plan(NamedTuple):
     """At the end of year t, 1 due in a year is worth exp(φ[t] + Ψ·states)."""
     amortisation: int
     payroll_growth: float
+    amortises_surplus: bool
+    running_layers: Floats
+    """A row for each `Layer`."""
     smoothing_years: int
+    smooths_asymptotically: bool
+    smoothed_assets: float
+    """Today's; NaN if they start at market value."""
+    corridor: float
+    """NaN if there is none."""
     hedges_rates: bool
     hedges_inflation: bool
     rate_hedge_is_total: bool

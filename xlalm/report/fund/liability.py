@@ -53,9 +53,10 @@ def _figures(liability: Liability) -> Table:
 def _cash_flows(liability: Liability) -> Sheet:
     flows, value = liability.value.cashflows, liability.value
     money = amount_format(value.expected_benefits.max())
-    given = "As given"
+    given = "Brought forward" if liability.settings.was_given("Valuation date") else "As given"
     others = {
         "Contributions": flows.contributions,
+        "Member contributions": flows.member_contributions or (),
         "Expenses": flows.expenses,
         "One year's accrual": flows.accrual.benefits,
         "Normal cost": flows.normal_cost.benefits if flows.normal_cost else (),
@@ -104,6 +105,7 @@ def _cash_flows(liability: Liability) -> Sheet:
         ),
     ]
     about = f"By projection year. Timing within the year: {liability.settings['Timing']}."
+    about += " The last year's present value includes all that lies beyond it." * bool(flows.beyond)
     return Sheet("Cash flow profile", "Cash flows", about, [Charts(charts), table])
 
 

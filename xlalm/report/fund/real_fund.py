@@ -20,6 +20,7 @@ from xlalm.report.blocks import (
 from xlalm.report.formats import amount_format
 from xlalm.report.fund import liability as liability_sheets
 from xlalm.report.fund.fans import fans_sheet
+from xlalm.report.fund.projection import projection_sheet
 from xlalm.report.fund.risk import risk_sheet
 from xlalm.report.fund.stress import stress_sheet
 from xlalm.simulation.measures import years_spanned
@@ -34,6 +35,7 @@ def sheets(fund: FundResults, real: RealFund, liability: Liability) -> list[Shee
     made = [
         fans_sheet(fund, policies),
         stress_sheet(real, policies, fund.stresses),
+        projection_sheet(real, policies, fund.paths, n_years),
         risk_sheet(real, fund.case.sampling, policies),
         *liability_sheets.sheets(liability),
         _one_scenario(fund, real, *list(policies.items())[-1], n_years),

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from xlalm.errors import InputError
 from xlalm.tables.cells import to_text
+from xlalm.tables.columns import likeliest
 from xlalm.tables.files.record import RECORD_SHEET, read_record
 from xlalm.tables.files.table_files import (
     EXTENSIONS,
@@ -18,12 +19,13 @@ from xlalm.tables.files.table_files import (
     read_table_file,
     without_live_results,
 )
-from xlalm.tables.files.table_names import TABLES, is_table, table_named, table_names
+from xlalm.tables.files.table_names import MAY_BE_OWN, TABLES, is_table, table_named, table_names
 from xlalm.tables.files.workbook_files import WORKBOOKS, is_workbook, read_sheets
 from xlalm.tables.grid import Grid
+from xlalm.tables.inputs import layers, paths, policies
 from xlalm.tables.inputs.fund_model import with_scenario_file
-from xlalm.tables.inputs.policies import has_parameters
 from xlalm.tables.labels import key
+from xlalm.tables.layout import SEARCHED, is_words
 from xlalm.tables.scenarios.file import scenario_path
 
 __all__ = [
@@ -176,7 +178,7 @@ def _from_workbook(path: Path, choice: str | None) -> Study:
     asides = {
         name
         for name, grid in sheets.items()
-        if table_named(name) == "policies" and not has_parameters(grid)
+        if (table := table_named(name) or "") in MAY_BE_OWN and not _is_there(table, grid)
     }
     if RECORD_SHEET in sheets and not any(map(is_table, sheets.keys() - asides)):
         record = read_sheets(path, RECORD_SHEET.__eq__)[RECORD_SHEET]
@@ -207,9 +209,21 @@ def _lists_defaults(sheet: Grid) -> bool:
     return {"Setting", "Value", "Source"} <= cells and bool({"default", "given"} & cells)
 
 
+_TELLING_COLUMNS = {
+    "policies": [policies.PARAMETER],
+    "layers": [layers.BALANCE, replace(layers.YEARS_LEFT, hints=())],
+    "paths": [replace(paths.PATH, synonyms=()), paths.RETURN, paths.RATES, paths.INFLATION],
+}
+
+
 def _is_there(table: str, grid: Grid) -> bool:
     """A sheet named Policies may well list something else, such as insurance policies."""
-    return has_parameters(grid) if table == "policies" else bool(grid.rows)
+    if table not in MAY_BE_OWN:
+        return bool(grid.rows)
+    texts = [
+        to_text(cell) for row in grid.rows[:SEARCHED] for cell in row[:SEARCHED] if is_words(cell)
+    ]
+    return any(likeliest(text, _TELLING_COLUMNS[table]) for text in texts)
 
 
 def _study(

@@ -17,6 +17,8 @@ _OTHER_NAMES = {
     "inflation curve": ("Breakeven curve",),
     "bases": ("Valuation bases",),
     "stresses": (),
+    "layers": (),
+    "paths": (),
     "assets": ("Asset classes", "Asset assumptions", "Expected returns"),
     "matrix": (
         *("Correlations", "Correlation", "Correlation matrix"),
@@ -39,6 +41,8 @@ _OTHER_NAMES = {
     "allocator model": (),
 }
 TABLES = tuple(_OTHER_NAMES)
+MAY_BE_OWN = ("policies", "layers", "paths")
+"""Everyday names. A sheet with one is the table only if it has the table's headings."""
 SETTINGS_SHEET = "Settings"
 """The table `model` if the study has no other, unless it is the result sheet of that name."""
 
@@ -73,7 +77,7 @@ def table_names(found: Iterable[tuple[str, str]], path: Path) -> dict[str, str]:
         absent = [
             name
             for name, table in _BY_NAME.items()
-            if table not in (*names, "policies") and abs(len(key(name)) - len(key(each))) < 2
+            if table not in (*names, *MAY_BE_OWN) and abs(len(key(name)) - len(key(each))) < 2
         ]
         # Basis, Base and Cases are no slips for "bases", nor Stressed for "stresses".
         proper = (name for name in absent if name in TABLES and name not in ("bases", "stresses"))

@@ -16,7 +16,14 @@ from xlalm.tables.headings import HARMLESS, split_unit
 from xlalm.tables.inputs import cashflow_arithmetic as arithmetic
 from xlalm.tables.inputs import cashflow_names as names
 from xlalm.tables.inputs.cashflow_arithmetic import Columns
-from xlalm.tables.inputs.cashflow_names import BENEFITS, NORMAL_COST, TOTAL, Role, role_by_words
+from xlalm.tables.inputs.cashflow_names import (
+    BENEFITS,
+    MEMBERS,
+    NORMAL_COST,
+    TOTAL,
+    Role,
+    role_by_words,
+)
 from xlalm.tables.inputs.cashflow_rules import stated_rule
 from xlalm.tables.inputs.cashflow_years import YEAR, year_column
 from xlalm.tables.kinds import Text
@@ -41,7 +48,8 @@ _SYNONYMS = {
     "Payroll": ("Covered payroll", "Pensionable payroll", "Pensionable pay"),
 }
 _FLOWS = tuple(Column(name, others, may_repeat=True) for name, others in _SYNONYMS.items())
-COLUMNS = (YEAR, *_FLOWS)
+_MEMBERS = Column(MEMBERS, may_repeat=True, by_answer=True)
+COLUMNS = (YEAR, *_FLOWS, _MEMBERS)
 _SPENT_AND_PAID = ("Expenses", "Contributions")
 _FLOW_NAMES = spellings(_FLOWS)
 
@@ -50,7 +58,7 @@ Roles = dict[str, Role]
 
 def find_flows(grid: Grid) -> Table:
     """The table, with any notes that hold numbers among its columns."""
-    table = read_table(grid, (year_column(grid), *_FLOWS), keep_others=True)
+    table = read_table(grid, (year_column(grid), *_FLOWS, _MEMBERS), keep_others=True)
     positions = {**table.positions, **table.notes}
     return replace(table, positions=positions, others=(*table.others, *table.notes))
 
@@ -64,6 +72,8 @@ def roles_in_block(table: Table) -> Roles:
             role = BENEFITS
         elif places[heading] == places.get("Expenses", -2) + 1:
             role = "Accrual"
+        elif heading == MEMBERS:
+            role = MEMBERS
         roles[heading] = Role(role)
     return dict(sorted(roles.items(), key=lambda pair: list(places).index(pair[0])))
 
@@ -92,7 +102,15 @@ def roles_of(table: Table, rows: Sequence[Row], chosen: str | None) -> Roles:
         elif heading not in proved:
             roles[heading] = _beside_the_others(heading, roles, amounts, bool(proved))
     _ask_and_warn(table, roles)
-    return roles
+    # Until here the members' count as any contributions do, so that a total of both is seen.
+    members = (each for each in headings if _is_the_members(table, each, roles[each]))
+    return roles | dict.fromkeys(members, Role(MEMBERS))
+
+
+def _is_the_members(table: Table, heading: str, role: Role) -> bool:
+    if answer := table.grid.answer_for(table.heading(heading)):
+        return role_in(answer, table.grid.name, COLUMNS) == MEMBERS
+    return role.name == "Contributions" and names.is_from_members(table.heading(heading))
 
 
 def _holds_amounts(table: Table, heading: str) -> bool:
@@ -107,7 +125,8 @@ def _holds_amounts(table: Table, heading: str) -> bool:
 def _as_stated(table: Table, heading: str, picked: Sequence[str]) -> Role | None:
     """By a `Column:` row, by the setting Tranches, or by being headed as a note."""
     if answer := table.grid.answer_for(table.heading(heading)):
-        return Role(role_in(answer, table.grid.name, COLUMNS), why="as model says")
+        role = role_in(answer, table.grid.name, COLUMNS)
+        return Role("Contributions" if role == MEMBERS else role, why="as model says")
     if heading in picked and name_of(stated_rule(heading).name, _FLOW_NAMES) != NORMAL_COST:
         return Role(BENEFITS)
     return Role(IGNORE, why="headed as a note") if is_note(heading) else None

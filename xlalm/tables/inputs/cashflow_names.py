@@ -11,7 +11,7 @@ from xlalm.tables.grid import IGNORE
 from xlalm.tables.headings import HARMLESS, parsed, vocabulary
 from xlalm.tables.labels import words
 
-BENEFITS, NORMAL_COST = "Benefits", "Normal cost"
+BENEFITS, NORMAL_COST, MEMBERS = "Benefits", "Normal cost", "Member contributions"
 
 _PHRASES = {
     "tranche": r"(?:section|tranche|tier|group|plan|scheme|cohort) (?:\d+|[a-z]|i+)|(?:pre|post)"
@@ -128,6 +128,13 @@ _SUSPECT = vocabulary(
     "prior previous last difference change"
 )
 _GROUP = Name(f"{PEOPLE.nouns} {KINDS.nouns} tranche section plan scheme fund")
+
+
+def is_from_members(heading: str) -> bool:
+    """Whether a heading of contributions names the members, and not the sponsor as well."""
+    said = parsed(heading).words
+    sponsor = vocabulary("employer er sponsor company state")
+    return said.isdisjoint(sponsor) and not said.isdisjoint(vocabulary("member employee ee"))
 
 
 def role_by_words(name: str, shared: frozenset[str]) -> Role:

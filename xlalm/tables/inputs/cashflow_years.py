@@ -102,6 +102,11 @@ def in_order(table: Table, timing: str) -> Sequence[Row]:
     return [row for _, row in ordered]
 
 
+def calendar_year(row: Row) -> int | None:
+    """The calendar year that labels the row, if one does."""
+    return next((x for x in _years([row.cell(YEAR.name)]) if x >= _FIRST_CALENDAR_YEAR), None)
+
+
 def _numbered(rows: Sequence[Row], timing: str) -> list[int]:
     """The years of rows numbered 1, 2, 3, or by the times 0.5, 1.5, 2.5 of their payments."""
     times = [row.read(YEAR.name, Number()) for row in rows]

@@ -22,9 +22,9 @@ from xlalm.tables.inputs.cashflow_columns import (
     roles_in_block,
     roles_of,
 )
-from xlalm.tables.inputs.cashflow_names import BENEFITS, NORMAL_COST
+from xlalm.tables.inputs.cashflow_names import BENEFITS, MEMBERS, NORMAL_COST
 from xlalm.tables.inputs.cashflow_rules import RULE, price_index, stated_rule
-from xlalm.tables.inputs.cashflow_years import YEAR, in_order
+from xlalm.tables.inputs.cashflow_years import YEAR, calendar_year, in_order
 from xlalm.tables.kinds import Number, Rate, Whole
 from xlalm.tables.labels import key, plain, quoted
 from xlalm.tables.reader import Row, Table
@@ -83,13 +83,15 @@ class CashFlowTable:
     """`ignored` are the columns of numbers that were not taken for cash flows.
 
     `valuation_row` is the label of an empty first row that stands for today, and is not year 1.
-    `indices` pairs each heading that names a price index with that index.
+    `indices` pairs each heading that names a price index with that index. `first_year` is
+    the calendar year of year 1, if the rows are labelled so.
     """
 
     cashflows: CashFlows
     ignored: tuple[str, ...]
     valuation_row: str | None = None
     indices: tuple[tuple[str, str], ...] = ()
+    first_year: int | None = None
 
 
 @dataclass(frozen=True)
@@ -157,6 +159,7 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
         accrual,
         normal_cost,
         total("Payroll") if headed("Payroll") else None,
+        total(MEMBERS) if any(total(MEMBERS)) else None,
     )
     indexed = {"Benefits": tranches, "Accrual": (accrual,), NORMAL_COST: (normal_cost,)}
     rules = {
@@ -173,7 +176,7 @@ def read_cashflows(grid: Grid, settings: Settings, in_block: bool = False) -> Ca
     named = ((heading, _index_of(table, heading, rule)) for heading, rule in rules.items())
     indices = tuple((heading, index) for heading, index in named if index)
     ignored = tuple(each for each in roles if each not in columns)
-    return CashFlowTable(flows, ignored, valuation_row, indices)
+    return CashFlowTable(flows, ignored, valuation_row, indices, calendar_year(rows[0]))
 
 
 def _told_apart(tranches: Sequence[Tranche], headings: Sequence[str]) -> tuple[Tranche, ...]:
@@ -234,9 +237,10 @@ def _sign_of_outgo(rows: Sequence[Row], tranches: Sequence[str]) -> int:
 def _amounts(rows: Sequence[Row], heading: str, role: str, sign: int) -> list[float]:
     """A column's amounts, with payments positive whatever the table's `sign` for them."""
     typed = [row.read(heading, _Amount(may_be_negative=True)) for row in rows]
-    if sign < 0 and role != "Contributions" and max(typed) <= 0:
+    is_income = role in ("Contributions", MEMBERS)
+    if sign < 0 and not is_income and max(typed) <= 0:
         return [abs(each) for each in typed]
-    if role != "Contributions":
+    if not is_income:
         return [row.read(heading, _Amount()) for row in rows]
     if min(typed) < 0 and max(typed) <= 0:
         problem = "negative, so taken as paid to the sponsor. If it is paid in, make it positive"

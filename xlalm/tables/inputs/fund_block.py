@@ -15,7 +15,7 @@ from xlalm.tables.readings import doubt
 START, END = "Real fund", "End"
 FORMATS = ("Format 1", "Format 2", "Format 3")
 _TABLES = ("model", "assets", "matrix", "curve", "cashflows")
-_OPTIONAL_TABLES = ("inflation curve", "bases", "notes")
+_OPTIONAL_TABLES = ("inflation curve", "bases", "notes", "layers")
 
 
 def is_fund_block(grid: Grid) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
+from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.economy.imported import ImportedEconomy
 from xlalm.realfund.economy.outlook import InflationMarket
@@ -10,6 +11,7 @@ from xlalm.realfund.economy.scenarios import Economy
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.bases import Conventions
 from xlalm.realfund.liabilities.valuation import Valuation
+from xlalm.realfund.rules.plan import Layer
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.sampling import Sampling
 from xlalm.stylised.fund import StylisedFund
@@ -29,6 +31,7 @@ from xlalm.tables.inputs.curve import (
 from xlalm.tables.inputs.frontier_settings import FUND_FRONTIER
 from xlalm.tables.inputs.fund_block import is_fund_block, repeat_doubts, tables_of_block
 from xlalm.tables.inputs.fund_settings import SIMULATION, STYLISED_FUND, sampling_of
+from xlalm.tables.inputs.layers import read_layers
 from xlalm.tables.inputs.price_indices import doubt_indices
 from xlalm.tables.inputs.real_fund import (
     CREDIT,
@@ -40,7 +43,8 @@ from xlalm.tables.inputs.real_fund import (
     generated_inflation,
     mix_of,
 )
-from xlalm.tables.inputs.rules import RULES, rules_of
+from xlalm.tables.inputs.rules import OPENING, RULES, rules_of
+from xlalm.tables.inputs.today import TODAY, at_study_date, completed, doubt_if_cut_short
 from xlalm.tables.readings import gathering, tell
 from xlalm.tables.scenarios.settings import SCENARIO_FILE
 from xlalm.tables.settings import Settings, read_settings, with_setting
@@ -60,6 +64,8 @@ REAL_SETTINGS = (
     *CREDIT,
     *FOLLOWING,
     *CPI_WEDGE,
+    *TODAY,
+    *OPENING,
 )
 
 
@@ -82,6 +88,7 @@ class LiabilityInputs:
 class RealInputs:
     liability: LiabilityInputs
     market: Market
+    layers: tuple[Layer, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -131,17 +138,25 @@ def read_liability_inputs(
         conventions_of(settings, tables.get("bases")),
     )
     doubt_indices(inputs.flows.indices, inputs.inflation, settings)
-    return inputs
+    doubt_if_cut_short(inputs.flows.cashflows, settings)
+    flows = at_study_date(inputs.flows, inputs.breakevens(settings), inputs.conventions, settings)
+    return replace(inputs, flows=flows)
 
 
 def read_real_fund(
     tables: Mapping[str, Grid], settings: Settings, in_block: bool = False
 ) -> FundModel:
-    """From the liability's tables, `assets` and, for more than one asset, `matrix`."""
+    """From the liability's tables, `assets`, and any `matrix` and `layers`."""
     liability = read_liability_inputs(tables, settings, in_block)
     assets, matrix = tables["assets"], tables.get("matrix")
     market = read_market(assets, matrix, settings, of_fund=True, in_block=in_block)
-    return real_fund_model(RealInputs(liability, market), settings)
+    layers = read_layers(tables.get("layers"))
+    if layers and settings["Amortisation"] != "layered":
+        raise InputError(
+            'layers: they run only under layered amortisation. Set "Amortisation" to layered in '
+            "model, or remove this table."
+        )
+    return real_fund_model(RealInputs(liability, market, layers), settings)
 
 
 def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
@@ -157,7 +172,8 @@ def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
         economy = generated_economy(
             generated_inflation(curve, breakevens, settings), market, settings
         )
-    mix, rules = mix_of(market, settings), rules_of(settings)
+    mix, rules = mix_of(market, settings), rules_of(settings, inputs.layers)
+    flows = completed(Valuation(flows, curve, economy.breakevens, given.conventions), settings)
     bases = with_assets_named(given.conventions.bases, assets)
     fund = RealFund(
         flows, curve, assets, mix, economy, replace(given.conventions, bases=bases), rules
@@ -184,7 +200,8 @@ def valuation_of(inputs: LiabilityInputs, settings: Settings) -> Valuation:
 
         bare = settings.with_value("Scenario equities", None)
         market = imported_economy(bare, (), curve, breakevens, sampling_of(settings))[0].breakevens
-    return Valuation(flows, curve, market, inputs.conventions)
+    valuation = Valuation(flows, curve, market, inputs.conventions)
+    return replace(valuation, cashflows=completed(valuation, settings))
 
 
 def settings_in_use(inputs: LiabilityInputs, settings: Settings) -> Settings:
@@ -195,5 +212,6 @@ def settings_in_use(inputs: LiabilityInputs, settings: Settings) -> Settings:
         unused = [each.name for each in SCENARIO_FILE]
     unused += ["Inflation"] if inputs.inflation else [each.name for each in INFLATION_CURVE]
     unused += [] if settings.was_given(INFLATION_COMPOUNDING.name) else [INFLATION_COMPOUNDING.name]
-    unused += [each.name for each in (*FOLLOWING, *CPI_WEDGE) if not settings.was_given(each.name)]
+    optional = (*FOLLOWING, *CPI_WEDGE, *TODAY)
+    unused += [each.name for each in optional if not settings.was_given(each.name)]
     return settings_as_read(settings, inputs.curve, inputs.inflation).without(*unused)

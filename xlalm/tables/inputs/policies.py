@@ -14,13 +14,13 @@ from xlalm.tables.inputs.fund_model import FundModel
 from xlalm.tables.inputs.policy import read_policy, rows_by_parameter, select_levers
 from xlalm.tables.inputs.rules import RULES, rules_of
 from xlalm.tables.labels import key, quoted
-from xlalm.tables.layout import SEARCHED, is_counter, labels_rows, name_of
+from xlalm.tables.layout import is_counter, labels_rows
 from xlalm.tables.reader import Column, Row, Table, read_table, spellings
 from xlalm.tables.readings import gathering
 from xlalm.tables.settings import Value
 
 _MAX_POLICIES = 20
-_PARAMETER = Column("Parameter", ("Policy parameter", "Lever"), required=True)
+PARAMETER = Column("Parameter", ("Policy parameter", "Lever"), required=True)
 # So that a `policy` table with a further column, or the result of INVERSE_ALM, will do.
 _NO_POLICIES = {key(name) for name in ("Min", "Max", "Cost", "Std error", "At limit")}
 
@@ -39,17 +39,11 @@ class NamedPolicy:
         return [parameter.value for parameter in self.parameters]
 
 
-def has_parameters(grid: Grid) -> bool:
-    """Whether this can be the table, and not some other list of policies."""
-    names = spellings([_PARAMETER])
-    return any(name_of(cell, names) for row in grid.rows[:SEARCHED] for cell in row[:SEARCHED])
-
-
 def read_policies(grid: Grid, model: FundModel) -> tuple[NamedPolicy, ...]:
     with gathering(alone=True):  # Only to see which way it runs.
-        trial = read_table(grid, [_PARAMETER], keep_others=True)
+        trial = read_table(grid, [PARAMETER], keep_others=True)
     is_across = key(INITIAL_ASSETS) in map(key, trial.others)
-    table = read_table(trial.grid.transposed() if is_across else grid, [_PARAMETER], True)
+    table = read_table(trial.grid.transposed() if is_across else grid, [PARAMETER], True)
     names = [name for name in table.others if _is_policy(name, table.cells(name))]
     if len(names) < 2:
         raise grid.error('give at least two policies, each in a column beside "Parameter".')
@@ -97,7 +91,12 @@ def _with_rules(model: FundModel, rules: Mapping[str, Value]) -> Fund:
     settings = model.settings
     for name, value in rules.items():
         settings = settings.with_value(name, value)
-    return replace(model.fund, rules=rules_of(settings))
+    if settings["Smoothing years"] == 1:  # This policy starts afresh, at market value.
+        settings = settings.with_value("Smoothed assets", None).with_value(
+            "Smoothing corridor", None
+        )
+    layers = model.fund.rules.layers if settings["Amortisation"] == "layered" else ()
+    return replace(model.fund, rules=rules_of(settings, layers))
 
 
 def _as_policy(table: Table, name: str, rows: Collection[Row]) -> Grid:

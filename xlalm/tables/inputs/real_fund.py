@@ -146,6 +146,7 @@ def conventions_of(settings: Settings, bases: Grid | None) -> Conventions:
         in_todays_money=settings["Money"] == "real",
         longevity_volatility=settings["Longevity volatility"],
         bases=read_bases(bases, settings),
+        normal_cost_duration=settings["Normal cost duration"] or 0.0,
     )
 
 

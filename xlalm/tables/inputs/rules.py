@@ -1,8 +1,9 @@
 """The settings of a real fund's rules: the choices that a search does not move."""
 
+from xlalm.errors import InputError
 from xlalm.limits import MAX_YEARS
 from xlalm.realfund.rules.collateral import HIGHEST_HEADROOM
-from xlalm.realfund.rules.plan import Rules
+from xlalm.realfund.rules.plan import Layer, Rules
 from xlalm.tables.kinds import Choice, Flag, Number, Rate, Whole
 from xlalm.tables.settings import Setting, Settings
 
@@ -58,9 +59,45 @@ RULES = (
         added=True,
     ),
 )
+OPENING = (
+    Setting(
+        "Smoothing",
+        Choice(("equal parts", "asymptotic")),
+        Rules.smoothing,
+        "Whether each gain is recognised in equal parts, or a share of the whole gap each year.",
+        added=True,
+    ),
+    Setting(
+        "Smoothing corridor",
+        Rate(0, 1),
+        None,
+        "How far smoothed assets may stray from the market's: 20% is from 80% to 120%.",
+        added=True,
+    ),
+    Setting(
+        "Smoothed assets",
+        Number(0),
+        None,
+        "Today's actuarial value of the assets. Left out, their market value.",
+        added=True,
+    ),
+    Setting(
+        "Amortise surplus",
+        Flag(),
+        Rules.amortises_surplus,
+        "Whether a surplus is amortised too, as a credit against the sponsor's contributions.",
+        added=True,
+    ),
+)
 
 
-def rules_of(settings: Settings) -> Rules:
+def rules_of(settings: Settings, layers: tuple[Layer, ...] = ()) -> Rules:
+    for name in ("Smoothed assets", "Smoothing corridor"):
+        if settings[name] is not None and settings["Smoothing years"] == 1:
+            raise InputError(
+                f'model, "{name}": nothing is smoothed. Set "Smoothing years" above 1, or remove '
+                "this."
+            )
     return Rules(
         amortisation=settings["Amortisation"],
         payroll_growth=settings["Payroll growth"],
@@ -69,4 +106,9 @@ def rules_of(settings: Settings) -> Rules:
         strategy=settings["Strategy"],
         horizon=settings["Horizon"],
         collateral_buffer=settings["Collateral buffer"] or 0.0,
+        smoothing=settings["Smoothing"],
+        smoothing_corridor=settings["Smoothing corridor"],
+        smoothed_assets=settings["Smoothed assets"],
+        layers=layers,
+        amortises_surplus=settings["Amortise surplus"],
     )
