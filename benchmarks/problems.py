@@ -49,8 +49,8 @@ class Problem:
         return replace(self, parameters=tuple(replace(each, value=x) for each, x in pairs))
 
 
-def generate(number):
-    random, name = np.random.default_rng(number), FUNDS[number % len(FUNDS)]
+def generate(number, name=None):
+    random, name = np.random.default_rng(number), name or FUNDS[number % len(FUNDS)]
     tables = bundled(name).tables
     case = case_of(tables["policy"], fund_of_study(tables, tables["model"]), to_invert=False)
     fund, parameters = _levers(random, case)
@@ -73,13 +73,17 @@ def generate(number):
 
 
 def _levers(random, case):
-    """The example's and some more, of which 5 to 12 are free."""
+    """The example's and some more, of which 5 to 12 are free, an endgame's among them."""
     holdings = (each for each in case.fund.mix.holdings if each.name != case.fund.mix.balancing)
     today = _FURTHER_LEVERS | {each.name: each.weight for each in list(holdings)[:3]}
     today |= {each.name: each.value for each in case.parameters}
+    endgame = ["Surplus threshold", "Surplus release", "Members' share", "Buy-out trigger"]
+    endgame *= endgame[0] in today
+    today |= dict(zip(endgame, (1.15, 0.3, 0.3, 1.12), strict=False))
     fund = case.fund.with_levers(today)
     movable = [lever.name for lever in fund.levers[1:]]
     free = random.permutation(movable)[: random.integers(5, 13)]
+    free = [*free[: len(free) - len(endgame)], *endgame]
     parameters = []
     for lever in fund.levers:
         value = today[lever.name]

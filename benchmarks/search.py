@@ -1,6 +1,6 @@
 """How good and how certain the search is on real funds: `python -m benchmarks.search`.
 
-Name `gains`, `starts` or `errors` to run that part alone.
+Name `gains`, `endgame`, `starts` or `errors` to run that part alone.
 """
 
 import sys
@@ -13,6 +13,7 @@ from benchmarks.problems import generate
 from xlalm.inverse.alternatives import alternatives
 
 TUNED_ON, HELD_OUT = range(20), range(20, 30)
+ENDGAME = range(30, 38)
 JUDGE = 1_000, 32_768
 
 
@@ -48,26 +49,35 @@ def evolve(problem):
 
 def gains():
     """The share of differential evolution's gain over today's policy, on unseen scenarios."""
-    for title, numbers in (("Tuned on", TUNED_ON), ("Held out", HELD_OUT)):
-        rows = []
-        for problem in map(generate, numbers):
-            (ours, our_time), (theirs, their_time) = (
-                timed(problem.invert),
-                timed(lambda p=problem: evolve(p)),
-            )
-            policies = [problem.objective.initial, ours.policy, theirs]
-            today, *reached = problem.scores(problem.simulator(*JUDGE), policies)
-            rows.append(((today - reached[0]) / (today - reached[1]), our_time, their_time))
-            print(
-                f"  {problem.name}, {problem.method}: from {today:.3g} to {reached[0]:.3g} against "
-                f"{reached[1]:.3g}, {rows[-1][0]:.1%}{'' if ours.converged else ', not converged'}",
-                flush=True,
-            )
-        share, our_time, their_time = np.median(rows, axis=0)
-        print(
-            f"{title}: median {share:.1%}, worst {np.min(rows, axis=0)[0]:.1%}; "
-            f"{our_time:.2f} s against {their_time:.1f} s"
+    _compare("Tuned on", map(generate, TUNED_ON))
+    _compare("Held out", map(generate, HELD_OUT))
+
+
+def endgame():
+    """The same where a buy-out trigger makes each scenario's outcome jump."""
+    _compare("Endgame", (generate(number, "uk_surplus") for number in ENDGAME))
+
+
+def _compare(title, problems):
+    rows = []
+    for problem in problems:
+        (ours, our_time), (theirs, their_time) = (
+            timed(problem.invert),
+            timed(lambda p=problem: evolve(p)),
         )
+        policies = [problem.objective.initial, ours.policy, theirs]
+        today, *reached = problem.scores(problem.simulator(*JUDGE), policies)
+        rows.append(((today - reached[0]) / (today - reached[1]), our_time, their_time))
+        print(
+            f"  {problem.name}, {problem.method}: from {today:.3g} to {reached[0]:.3g} against "
+            f"{reached[1]:.3g}, {rows[-1][0]:.1%}{'' if ours.converged else ', not converged'}",
+            flush=True,
+        )
+    share, our_time, their_time = np.median(rows, axis=0)
+    print(
+        f"{title}: median {share:.1%}, worst {np.min(rows, axis=0)[0]:.1%}; "
+        f"{our_time:.2f} s against {their_time:.1f} s"
+    )
 
 
 def starts():
@@ -103,6 +113,6 @@ def errors():
 
 
 if __name__ == "__main__":
-    for part in (gains, starts, errors):
+    for part in (gains, endgame, starts, errors):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

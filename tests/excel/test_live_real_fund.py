@@ -49,6 +49,7 @@ def test_the_frontier_says_what_it_lacks(starter):
     starter.sheets.add(name="frontier model").cells = {(1, 1): "Points", (1, 2): 5.0}
     assets = starter.sheets("assets")
     assets.cells[find(assets, "Excess return")] = "Expected return"
+    assets.cells[find(assets, "Government bonds")[0], find(assets, "Volatility")[1]] = 0.09
     macros.frontier()
     assert (starter.app.alerts, starter.active) == ([], "Frontier summary")
 

@@ -150,6 +150,9 @@ class Fund:
         self.rate = (
             self.contributed / self.payroll[0] / wages**self.conventions.indexed_contributions
         )
+        self.bought = self.was_bought = np.zeros(len(ones), bool)
+        self.refund = self.refunded = self.default_loss = 0 * ones
+        self.net_cost, self.discount, self.scaled, self.last_ratios = self.paid_in, ones, ones, {}
         self.progress, self.gains, self.layers = 0 * ones, [], []
         self.employer_rate, opening = self.rate, self.fund.rules.smoothed_assets
         self.todays_gap = 0 if opening is None else policy["Initial assets"] - opening
@@ -169,7 +172,7 @@ class Fund:
             factor = ((1 + main) / (1 + own)) ** self.conventions.normal_cost_duration
             value = value + longevity[self.year] * costs * (factor - 1)
         beyond = self.flows.beyond * (1 + (self.basis.rate or 0)) ** self.year
-        return value + beyond * self.uncut * longevity[self.year]
+        return value + beyond * self.uncut * self.scaled * longevity[self.year]
 
     def single_rate(self, basis):
         """Of the benefits as no policy has changed them."""
@@ -337,6 +340,7 @@ class Fund:
         inflation, longevity = market.paths.inflation[year], market.longevity[year]
         prices_then = self.prices * (1 + inflation) ** part
         sponsor, members = self.contributions(prices_then)
+        sponsor, members = sponsor * ~self.bought, members * ~self.bought
         income, weights = sponsor + members, self.weights
         bonds_held = later(market.on(self.basis, year) / market.discounts[year])
         hedged, paid, surprise = later(self.expected()), 0, 0
@@ -365,7 +369,9 @@ class Fund:
         spread = market.spread(self.basis, year)
         interest = cash + spread if self.basis.rate is None else 1 + self.basis.rate
         self.gains.append(assets - self.assets * interest - net * interest ** (1 - part))
-        top_up, self.assets = np.maximum(-assets, 0), np.maximum(assets, 0)
+        top_up, self.assets = np.maximum(-assets, 0) * ~self.bought, np.maximum(assets, 0)
+        self.net_cost = self.net_cost + self.discount * (income / cash**part + top_up / cash)
+        self.discount = self.discount / cash
         expected = self.actuarial * interest + net * interest ** (1 - part)
         step = (assets - expected) / self.fund.rules.smoothing_years
         self.actuarial = self.in_corridor(expected + step + top_up)
@@ -378,12 +384,50 @@ class Fund:
         self.contributed, self.topped_up = income + top_up, self.topped_up + top_up
         self.paid_in = self.paid_in + self.contributed
         self.decide(inflation)
+        self.end_game()
         self.steer()
+
+    def end_game(self):
+        rules, bases, members = (
+            self.fund.rules,
+            self.conventions.bases,
+            self.lever("Members' share", 0),
+        )
+        self.last_ratios = {
+            each: funding_ratio(self.assets, self.liabilities(each)) for each in bases
+        }
+        price, owed = (
+            self.liabilities(bases[at]) for at in (rules.buy_out_basis, rules.surplus_basis)
+        )
+        with np.errstate(all="ignore"):
+            buys = (
+                ~self.bought
+                & (price > 0)
+                & (self.assets / price >= self.lever("Buy-out trigger", np.inf))
+            )
+            kept = np.where(buys, price, self.lever("Surplus threshold", 1) * owed)
+            pace = np.where(buys, 1, self.lever("Surplus release", 0) * ~self.bought)
+            release = pace * np.maximum(self.assets - kept, 0)
+            factor = np.where(kept > 0, 1 + members * release / kept, 1)
+        for each in self.everything:
+            each.scale(factor)
+        self.refund, self.scaled = (1 - members) * release, self.scaled * factor
+        self.was_bought, self.bought = self.bought, self.bought | buys
+        self.assets = np.where(self.bought, self.liabilities(), self.assets - self.refund)
+        self.actuarial = self.in_corridor(
+            np.where(self.bought, self.assets, self.actuarial - self.refund)
+        )
+        self.refunded = self.refunded + self.refund / self.prices**self.conventions.in_todays_money
+        self.net_cost = self.net_cost - self.refund * self.discount
+        fails = (1 - rules.sponsor_default) ** (self.year - 1) * rules.sponsor_default
+        lacking = np.maximum(price * factor - self.assets, 0) * ~self.bought
+        self.default_loss = self.default_loss + fails * self.discount * lacking
 
     def decide(self, inflation):
         """Credit the year's accrual, which shares in the cut but not in the increases."""
         discounts = self.market.longevity[self.year] * self.market.on(self.basis, self.year)
         earned = self.accrual.pattern * (1 + self.conventions.real_wage_growth) ** self.year
+        earned, live = earned * ~self.bought, ~self.bought
         new = (earned * self.prices * self.accrual.increases[self.year] * discounts).sum(axis=0)
         ratio, cut = funding_ratio(self.assets, self.liabilities() + new), 0
         start, full = self.lever("Indexation start", np.inf), self.lever("Indexation full", np.inf)
@@ -392,6 +436,7 @@ class Fund:
             cut = np.clip(
                 (1 - ratio / self.policy["Cut trigger"]) / self.policy["Cut spread"], 0, 0.9
             )
+        cut, share = cut * live, share * live
         for each in self.everything:
             each.scale((1 - cut) * (1 + share * np.maximum(inflation, 0) * each.is_conditional))
         if "Catch-up" in self.policy:
@@ -399,7 +444,7 @@ class Fund:
             gaps = [each.in_full * self.prices - each.payments for each in behind]
             arrears = (sum(gaps) * discounts).sum(axis=0)
             surplus = self.assets / max(start, full) - self.liabilities() - new * (1 - cut)
-            budget = self.policy["Catch-up"] * np.maximum(surplus, 0)
+            budget = self.policy["Catch-up"] * np.maximum(surplus, 0) * live
             restored = np.minimum(budget / np.where(arrears > 0, arrears, np.inf), 1)
             for each, gap in zip(behind, gaps, strict=True):
                 each.payments = each.payments + restored * gap
@@ -414,14 +459,19 @@ class Fund:
         for basis in self.conventions.bases:
             suffix, liabilities = f" ({basis.name})" if basis.name else "", self.liabilities(basis)
             found[f"Liabilities{suffix}"] = liabilities / deflator
-            found[f"Funding ratio{suffix}"] = funding_ratio(self.assets, liabilities)
-            highest = np.maximum(self.highest.get(basis, 0), found[f"Funding ratio{suffix}"])
+            ratio = funding_ratio(self.assets, liabilities)
+            found[f"Funding ratio{suffix}"] = np.where(self.bought, 1, ratio)
+            found[f"Buffer{suffix}"] = (self.assets - liabilities) / deflator * ~self.bought
+            ratio = np.where(self.bought, self.last_ratios.get(basis, 0), ratio)
+            ratio = np.where(self.was_bought, np.nan, ratio)
+            highest = np.fmax(self.highest.get(basis, 0), ratio)
             found[f"Highest funding ratio{suffix}"] = self.highest[basis] = highest
-        self.lowest = np.minimum(self.lowest, found["Funding ratio"])
+            self.lowest = self.lowest if suffix else np.fmin(self.lowest, ratio)
+        headroom = self.headroom() if self.fund.mix.collateral else 0.1
+        smoothed = funding_ratio(self.smoothed(), self.liabilities())
         level = sum(t.level * share for t, share in zip(self.tranches, self.shares, strict=True))
         return found | {
             "Assets": self.assets / deflator,
-            "Buffer": self.assets / deflator - found["Liabilities"],
             "Lowest funding ratio": self.lowest,
             "Cumulative contributions": self.paid_in,
             "Purchasing power": level / sum(self.shares) / self.prices,
@@ -429,11 +479,16 @@ class Fund:
             "Contributions": self.contributed,
             "Contribution rate": self.rate,
             "Cumulative top-ups": self.topped_up,
-            "Smoothed funding ratio": funding_ratio(self.smoothed(), self.liabilities()),
-            "Growth assets": self.is_growth @ self.weights,
-            "Collateral headroom": self.headroom() if self.fund.mix.collateral else 0.1 + 0 * level,
+            "Smoothed funding ratio": np.where(self.bought, 1, smoothed),
+            "Growth assets": self.is_growth @ self.weights * ~self.bought,
+            "Collateral headroom": np.where(self.bought, 0.1, headroom),
+            "Refund": self.refund / deflator,
+            "Cumulative refunds": self.refunded,
+            "Bought out": 1.0 * self.bought,
+            "Net cost": self.net_cost,
+            "Default loss": self.default_loss,
             "Employer contribution rate": self.employer_rate,
-            "Return margin": self.return_margin(),
+            "Return margin": self.return_margin() * ~self.bought,
         }
 
 

@@ -1,5 +1,6 @@
 """Reading curves and cash flows."""
 
+from xlalm.tables.inputs.cashflows import CPI_WEDGE
 from datetime import date
 
 import numpy as np
@@ -26,7 +27,7 @@ def curve(rows, **model):
 
 
 def flows(rows, **model):
-    settings = read_settings(Grid.of("model", [list(pair) for pair in model.items()]), INDEXATION)
+    settings = read_settings(Grid.of("model", [list(pair) for pair in model.items()]), (*INDEXATION, *CPI_WEDGE))
     return read_cashflows(Grid.of("cashflows", rows), settings).cashflows
 
 
@@ -218,6 +219,6 @@ def test_normal_cost_in_a_block(place, typed, rule):
     header.insert(place, f"Normal cost ({typed})")
     amounts.insert(place, 2)
     grid = Grid.of("cashflows", [header, amounts])
-    read = read_cashflows(grid, read_settings(None, INDEXATION), in_block=True).cashflows
+    read = read_cashflows(grid, read_settings(None, (*INDEXATION, *CPI_WEDGE)), in_block=True).cashflows
     assert read.normal_cost == Tranche("Normal cost", (2,), Indexation(rule))
     assert [each.name for each in read.tranches] == ["Pensions"]

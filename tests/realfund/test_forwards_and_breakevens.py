@@ -1,5 +1,6 @@
 """Reading forward rates and breakeven inflation, and the USS's files as they were issued."""
 
+from xlalm.tables.inputs.cashflows import CPI_WEDGE
 import numpy as np
 import pytest
 
@@ -19,7 +20,7 @@ GILTS = {"Curve type": "forward", "Curve name": "Gilt yield"}
 
 def read(reader, rows, **model):
     given = Grid.of("model", [list(pair) for pair in model.items()])
-    settings = read_settings(given, (*CURVE, *INFLATION_CURVE, *INDEXATION))
+    settings = read_settings(given, (*CURVE, *INFLATION_CURVE, *INDEXATION, *CPI_WEDGE))
     return reader(rows if isinstance(rows, Grid) else Grid.of("table", rows), settings)
 
 

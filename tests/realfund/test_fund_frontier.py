@@ -21,8 +21,8 @@ CASHFLOWS = [
 ]
 MATRIX = [
     [None, *NAMES],
-    ["Gilts", 1, 0.7, 0, 0.1, 0],
-    ["Linkers", 0.7, 1, 0, 0.1, 0],
+    ["Gilts", 1, 0.95, 0, 0.1, 0],
+    ["Linkers", 0.95, 1, 0, 0.1, 0],
     ["Equities", 0, 0, 1, 0.5, 0],
     ["Property", 0.1, 0.1, 0.5, 1, 0],
     ["Cash", 0, 0, 0, 0, 1],
@@ -35,8 +35,8 @@ BUFFER = [["Horizon", "Risk measure"], [0, "Exp-Buffer"], [1, "Exp-Buffer"], [1,
 def assets(weights=TODAY, cash_excess=0.0):
     return [
         ["Asset", "Excess return", "Volatility", "Duration", "Linked", "Group", "Max", "Weight"],
-        ["Gilts", 0.0, 0.085, 15, None, None, None, weights[0]],
-        ["Linkers", 0.0, 0.09, 15, "yes", None, None, weights[1]],
+        ["Gilts", 0.0, None, 15, None, None, None, weights[0]],
+        ["Linkers", 0.0, None, 15, "yes", None, None, weights[1]],
         ["Equities", 0.04, 0.17, None, None, "Growth", None, weights[2]],
         ["Property", 0.025, 0.12, None, None, "Growth", 0.15, weights[3]],
         ["Cash", cash_excess, 0.0, 1, None, None, None, weights[4]],

@@ -221,10 +221,10 @@ def test_the_stress_and_the_moved_returns_strike_what_growth_assets_weighs():
     ]
     fund = funds.build(assets=assets, correlation=np.eye(3))
     weighed = funds.outcomes(fund, {"Initial assets": 900}, FEW, 0)["Growth assets"]
-    assert_allclose(weighed, 0.5)
-    assert standard_stresses(fund)[-1].assets == (-0.2, 0, 0)
+    assert_allclose(weighed, 0.8)
+    assert standard_stresses(fund)[-1].assets == (-0.2, -0.2, 0)
     returns = [asset.expected_return for asset in moved(fund, Move("", growth=0.01)).assets]
-    assert returns == pytest.approx([0.08, 0.05, 0.04])
+    assert returns == pytest.approx([0.08, 0.06, 0.04])
 
 
 def test_a_glide_path_and_a_headroom_have_their_closed_forms():

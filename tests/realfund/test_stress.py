@@ -118,7 +118,7 @@ def test_a_rise_of_the_headroom_uses_all_the_collateral_that_a_stress_leaves():
 )
 def test_the_first_row_is_year_0_of_the_simulation(levers):
     header, today, *_ = ALM_STRESS(levers, fund(), [["Stress", "Rates"], ["Up", 0.01]])
-    measures = [["Horizon", "Risk measure"], *([0, f"Exp-{name}"] for name in header[1:])]
+    measures = [["Horizon", "Risk measure"], *([0, f"Exp-{name}"] for name in header[1:5])]
     simulated = column(ALM_SIMULATE(levers, fund(), measures), "Value")
     assert today[1:4] == pytest.approx(simulated[:3])
     assert today[4] == pytest.approx(simulated[3], abs=1e-4)

@@ -109,7 +109,7 @@ def test_the_summary_leads_to_every_sheet_under_its_paper(workbook):
 
 def test_a_fixed_parameter_is_not_a_limit_that_binds(workbook):
     (binding,) = column(workbook["Fund summary"], "Limits that bind")
-    assert "Hedge ratio (Max)" in binding
+    assert "Total hedge ratio (Max)" in binding
     assert "Fixed" not in binding
 
 

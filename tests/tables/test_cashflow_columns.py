@@ -1,5 +1,6 @@
 """Which columns of cash flows count, and which years they fall in."""
 
+from xlalm.tables.inputs.cashflows import CPI_WEDGE
 import re
 from contextlib import suppress
 
@@ -28,7 +29,7 @@ def table(columns):
 def read(rows, tranches=None):
     model = Grid.of("model", [["Tranches", tranches]]) if tranches else None
     grid = rows if isinstance(rows, Grid) else Grid.of("cashflows", rows)
-    return read_cashflows(grid, read_settings(model, (*INDEXATION, *VALUATION)))
+    return read_cashflows(grid, read_settings(model, (*INDEXATION, *CPI_WEDGE, *VALUATION)))
 
 
 def value(rows, tranches=None):

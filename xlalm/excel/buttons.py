@@ -38,6 +38,7 @@ EXAMPLES = {
     "real_fund": "Real fund",
     "uk_scheme": "UK scheme",
     "us_plan": "US plan",
+    "uk_surplus": "UK surplus",
 }
 """The bundled studies that serve as templates and starters, with their titles."""
 

@@ -61,6 +61,7 @@ class FundDescription:
             "Member contributions": self.cashflows.member_contributions,
             "Payroll": self.cashflows.payroll,
             "Smoothing years": self.rules.smoothing_years > 1,
+            "Sponsor default": self.rules.sponsor_default,
             "Collateral": self.mix.collateral,
         }
         return self.chosen | {name for name, is_there in has.items() if is_there}

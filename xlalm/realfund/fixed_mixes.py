@@ -22,7 +22,17 @@ _STRATEGIES = (
     levers.SHORTFALL_PROBABILITY,
 )
 # Under these the first year's buffer is not linear in the weights.
-_DECISIONS = ("Indexation start", "Indexation full", "Catch-up", "Cut trigger", "Cut spread")
+_DECISIONS = (
+    "Indexation start",
+    "Indexation full",
+    "Catch-up",
+    "Cut trigger",
+    "Cut spread",
+    levers.SURPLUS_THRESHOLD,
+    levers.SURPLUS_RELEASE,
+    levers.MEMBERS_SHARE,
+    levers.BUY_OUT_TRIGGER,
+)
 
 
 @dataclass(frozen=True, eq=False)

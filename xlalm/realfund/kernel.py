@@ -13,6 +13,7 @@ from xlalm.realfund.rules import (
     benefits,
     collateral,
     contributions,
+    endgame,
     hedges,
     investment,
     strategy,
@@ -20,7 +21,6 @@ from xlalm.realfund.rules import (
 from xlalm.realfund.rules.books import BOOKS, FIELDS
 from xlalm.realfund.rules.levers import NEVER
 from xlalm.realfund.rules.plan import LAYERED, Holdings, Plan
-from xlalm.simulation.measures import TIE
 
 YEAR, BASIS, LINE, DEFLATE = range(4)
 """The columns of `wanted`."""
@@ -66,6 +66,7 @@ class _Wants(NamedTuple):
     contributions: bool
     headroom: bool
     return_margin: bool
+    discounted: bool
 
 
 class _Year(NamedTuple):
@@ -89,7 +90,14 @@ def project(
     """
     plan, n, n_years = setup.plan, len(policies.rules), int(wanted[-1, YEAR])
     n_layers = n_years + len(plan.running_layers)
-    books = aligned((n, wanted[:, BASIS].max() + 1), BOOKS)
+    asked = set(wanted[:, LINE].tolist())
+    lines = {name for name, at in FIELDS.items() if at in asked}
+    last_basis = max(
+        wanted[:, BASIS].max(),
+        plan.surplus_basis * plan.releases,
+        plan.buy_out_basis * (plan.buys_out or "default_loss" in lines),
+    )
+    books = aligned((n, last_basis + 1), BOOKS)
     work = _Work(
         books=books,
         lines=books.view(float).reshape(*books.shape, -1, BLOCK),
@@ -99,13 +107,12 @@ def project(
         layers=aligned((n, n_layers * (plan.amortisation == LAYERED), BLOCK)),
         calls=aligned((2, len(collateral.RISES), BLOCK)),
     )
-    asked = set(wanted[:, LINE].tolist())
-    lines = {name for name, at in FIELDS.items() if at in asked}
     wants = _Wants(
         extremes=bool(lines & {"lowest_ratio", "highest_ratio"}),
         contributions=bool(lines & {"contributed", "topped_up"}),
         headroom="headroom" in lines,
         return_margin="return_margin" in lines,
+        discounted=bool(lines & {"net_cost", "default_loss"}),
     )
     found = outcomes, start, n_scenarios
     _project(setup, drawn, revalued, policies, work, wanted, wants, *found)
@@ -149,24 +156,21 @@ def _project(
                     _move_assets(plan, views, year, work.held[p], levels, work.gains[p], books)
                     contributions.add_up(plan, market, wants.contributions, books)
                     _move_liabilities(plan, year, policy, books)
-                if not math.isnan(plan.corridor):
-                    amortisation.hold_in_corridor(plan, books)
-                benefits.close(books.assets, books)
+                _close_year(plan, views, year, policy, levels, wants, work.books[p])
                 _steer(setup, number, policies, p, work.held[p], books)
                 if views.n_rises:
                     measures = wants.headroom and first < last
                     _post(setup, year, policy, work.held[p], levels, work.calls, measures, books)
-                for basis in range(1, work.books.shape[1]):
-                    own = work.books[p, basis]
-                    _value_in_view(plan, views, year, basis, levels, books, own.liabilities)
-                    benefits.close(books.assets, own)
-                for basis in range(work.books.shape[1] * wants.extremes):
-                    benefits.track_extremes(number, work.books[p, basis])
-                if first < last:
-                    _describe(setup, year, work.held[p], books)
-                if first < last and wants.return_margin:
+                if first == last:
+                    continue
+                _describe(setup, year, work.held[p], books)
+                if wants.return_margin:
                     states, held = drawn.states[block, number], work.held[p]
                     investment.return_margin(plan, setup.holdings, number, states, held, books)
+                for basis in range(work.books.shape[1]):
+                    benefits.find_buffer(books.assets, work.books[p, basis])
+                    if plan.buys_out:
+                        endgame.undo_description(books, work.books[p, basis])
                 for row in range(first, last):
                     line = work.lines[p, wanted[row, BASIS], wanted[row, LINE]]
                     found = outcomes[p, row, place : place + size]
@@ -180,8 +184,8 @@ def _begin(policy: Record, worth: Record, books: Record) -> None:
     for i in range(BLOCK):
         books.assets[i] = policy.initial_assets + policy.lump_sum
         books.liabilities[i] = worth.guaranteed[i] + worth.conditional[i]
-        books.paid_in[i] = books.contributed[i] = policy.lump_sum
-        books.uncut[i] = books.level[i] = 1.0
+        books.paid_in[i] = books.contributed[i] = books.net_cost[i] = policy.lump_sum
+        books.uncut[i] = books.level[i] = books.never_cut[i] = books.discount[i] = 1.0
         books.headroom[i] = collateral.HIGHEST_HEADROOM
 
 
@@ -200,6 +204,8 @@ def _contribute(
     elif policy.amortisation_period:
         amortisation.amortise(plan, year.number, policy, annuities, books)
     contributions.agree(plan, year.number, policy, year.market, books)
+    if plan.buys_out:
+        endgame.undo_contributions(books)
 
 
 @lean
@@ -228,6 +234,8 @@ def _move_assets(
     if len(gains):
         amortisation.smooth(plan, year.number, market, year.opening_gaps, gains, books)
     contributions.top_up(books)
+    if plan.buys_out:
+        endgame.undo_investment(books)
 
 
 @lean
@@ -239,7 +247,44 @@ def _move_liabilities(plan: Plan, year: _Year, policy: Record, books: Record) ->
         benefits.index(policy, year.market, books)
     if policy.catch_up:
         benefits.catch_up(plan, policy, year.market, year.worth[0], books)
+    if plan.buys_out:
+        endgame.undo_decisions(books)
     benefits.carry_forward(plan, year.number, year.market, books)
+    if plan.buys_out:
+        endgame.undo_credit(books)
+
+
+@lean
+def _close_year(
+    plan: Plan, views: Views, year: _Year, policy: Record, levels: Floats, wants: _Wants,
+    by_basis: Record,
+) -> None:  # fmt: skip
+    """Value the further bases, buy out or release on them, and find the closing funding ratios."""
+    books, n_bases = by_basis[0], len(by_basis)
+    # A basis that nothing reads has no books.
+    on_surplus = by_basis[min(plan.surplus_basis, n_bases - 1)].liabilities
+    on_buy_out = by_basis[min(plan.buy_out_basis, n_bases - 1)].liabilities
+    for basis in range(1, n_bases):
+        _value_in_view(plan, views, year, basis, levels, books, by_basis[basis].liabilities)
+    shares = year.number > 0 and (plan.releases or plan.buys_out)
+    if shares:
+        for basis in range(n_bases * (plan.buys_out and wants.extremes)):
+            benefits.close(books.assets, by_basis[basis])
+        endgame.share_surplus(policy, on_surplus, on_buy_out, books)
+        endgame.pay_out(plan, year.market, books)
+        for basis in range(n_bases):
+            endgame.raise_liabilities(books, by_basis[basis])
+        endgame.insure(books)
+    if not math.isnan(plan.corridor):
+        amortisation.hold_in_corridor(plan, books)
+    for basis in range(n_bases):
+        benefits.close(books.assets, by_basis[basis])
+        if wants.extremes and shares:
+            endgame.track_extremes(books, by_basis[basis])
+        elif wants.extremes:
+            benefits.track_extremes(year.number, by_basis[basis])
+    if wants.discounted and year.number:
+        endgame.discount(plan, year.number, year.market, on_buy_out, books)
 
 
 @lean
@@ -292,9 +337,7 @@ def _describe(setup: Setup, year: _Year, held: Floats, books: Record) -> None:
         level = books.uncut[i] * market.guaranteed_level[i]
         level += books.level[i] * plan.conditional_share
         books.purchasing_power[i] = level / market.prices[i] if year.number else 1.0
-        buffer = books.assets[i] - books.liabilities[i]
-        books.buffer[i] = 0.0 if abs(buffer) < TIE * books.assets[i] else buffer
-        books.cuts[i] = 1 - books.uncut[i]
+        books.cuts[i] = 1 - books.never_cut[i]
         smoothed = amortisation.smoothed_assets(books, i)
         books.smoothed_ratio[i] = benefits.ratio_of(smoothed, books.liabilities[i])
         books.growth_assets[i] = 0.0

@@ -66,6 +66,7 @@ def make_ledger(
     own = dict(books[0])
     own |= _openings(policy, own) | _movements(fund, paths, longevity, own)
     own["expenses"] = np.append(0.0, fund.cashflows.expenses[: len(paths.inflation)])
+    own["expenses"] *= 1 - own["was_insured"]
     entries = [*_economy(fund, weights, paths, own), *_declared(own, fund)]
     for basis, its in zip(fund.conventions.bases[1:], books[1:], strict=True):
         entries += [

@@ -9,6 +9,7 @@ from functools import partial
 from xlalm.realfund.description import FundDescription
 from xlalm.realfund.liabilities.valuation import guaranteed_bounds
 from xlalm.realfund.rules.levers import (
+    BUY_OUT_TRIGGER,
     COLLATERAL_BUFFER,
     DE_RISKING_START,
     DE_RISKING_YEARS,
@@ -17,6 +18,9 @@ from xlalm.realfund.rules.levers import (
     HEDGE_RATIO,
     INFLATION_HEDGE_RATIO,
     INITIAL_ASSETS,
+    MEMBERS_SHARE,
+    SURPLUS_RELEASE,
+    SURPLUS_THRESHOLD,
     TOTAL_HEDGE_RATIO,
     TOTAL_INFLATION_HEDGE_RATIO,
     RuleLever,
@@ -112,6 +116,15 @@ def _with_var(fund: FundDescription) -> str:
     return ""
 
 
+def _with_something_to_share(fund: FundDescription) -> str:
+    if fund.chosen & {SURPLUS_RELEASE, BUY_OUT_TRIGGER}:
+        return ""
+    return (
+        f'there is nothing to share. Add "{SURPLUS_THRESHOLD}" and "{SURPLUS_RELEASE}", or '
+        f'"{BUY_OUT_TRIGGER}".'
+    )
+
+
 def _with_no(twin: str, fund: FundDescription) -> str:
     if twin not in fund.chosen:
         return ""
@@ -141,6 +154,7 @@ _CONDITIONS: Mapping[str, Sequence[Callable[[FundDescription], str]]] = {
     DE_RISKING_START: [_with_a_destination],
     DE_RISKING_YEARS: [_with_a_destination],
     END_HEDGE_RATIO: [_with_de_risking],
+    MEMBERS_SHARE: [_with_something_to_share],
     FUNDING_FLOOR: [_with_var],
     "Indexation start": [_with_conditional_benefits],
     "Indexation full": [_with_conditional_benefits],

@@ -8,7 +8,12 @@ from xlalm.realfund.blocks import AT_ONCE
 from xlalm.realfund.description import FundDescription
 from xlalm.realfund.economy.bonds import log_discount_terms
 from xlalm.realfund.liabilities.pricing import streams_of
-from xlalm.realfund.rules.levers import TOTAL_HEDGE_RATIO, TOTAL_INFLATION_HEDGE_RATIO
+from xlalm.realfund.rules.levers import (
+    BUY_OUT_TRIGGER,
+    SURPLUS_RELEASE,
+    TOTAL_HEDGE_RATIO,
+    TOTAL_INFLATION_HEDGE_RATIO,
+)
 from xlalm.realfund.rules.plan import CLOSED, LAYERED, OPEN, Holdings, Plan
 
 
@@ -82,4 +87,9 @@ def make_plan(fund: FundDescription) -> Plan:
         inflation_hedge_is_total=fund.inflation_hedge == TOTAL_INFLATION_HEDGE_RATIO,
         de_risks=fund.de_risks,
         re_risking=rules.re_risking,
+        releases=SURPLUS_RELEASE in fund.chosen,
+        buys_out=BUY_OUT_TRIGGER in fund.chosen,
+        surplus_basis=rules.surplus_basis,
+        buy_out_basis=rules.buy_out_basis,
+        sponsor_default=float(rules.sponsor_default),
     )

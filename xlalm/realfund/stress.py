@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
 from xlalm.arrays import Floats
 from xlalm.realfund.economy.curve import Curve
@@ -115,6 +114,8 @@ class Stressed:
         (short,) = np.nonzero(left(_RISES) < 0)
         if not len(short):
             return HIGHEST_HEADROOM
+        from scipy.optimize import brentq  # Slow to import, and only collateral needs it.
+
         between = _RISES[short[0] - 1 : short[0] + 1]
         return float(brentq(lambda rise: float(left(rise)), *between)) if short[0] else 0.0
 

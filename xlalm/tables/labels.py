@@ -81,3 +81,8 @@ def listed(names: Iterable[str], room: int = 130) -> str:
     """Names with commas, cut short so that a message still fits in a cell."""
     text = ", ".join(names)
     return text if len(text) <= room else text[:room].rsplit(", ", 1)[0] + ", ..."
+
+
+def uncapitalised(text: str) -> str:
+    """The text as it stands within a sentence."""
+    return text[:1].lower() + text[1:]

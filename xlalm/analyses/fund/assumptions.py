@@ -14,7 +14,9 @@ from xlalm.realfund.fund import RealFund
 from xlalm.realfund.liabilities.valuation import guaranteed_bounds
 from xlalm.realfund.rules.levers import (
     AMORTISATION_PERIOD,
+    BUY_OUT_TRIGGER,
     FUNDING_FLOOR,
+    SURPLUS_THRESHOLD,
 )
 from xlalm.tables.labels import listed, quoted
 
@@ -55,7 +57,8 @@ def fixed_returns(fund: RealFund) -> list[tuple[str, float]]:
 
 def risks_left_out(fund: RealFund) -> str:
     has_defaults = fund.credit_assets and isinstance(fund.economy, GeneratedEconomy)
-    always = (x for x in _ALWAYS_LEFT_OUT if not (has_defaults and x == "defaults"))
+    is_in = {"defaults": has_defaults, "the sponsor's failure": fund.rules.sponsor_default}
+    always = (risk for risk in _ALWAYS_LEFT_OUT if not is_in.get(risk))
     return ", ".join([*_risks_off(fund), *always])
 
 
@@ -66,6 +69,7 @@ def cautions(
     economy = fund.economy
     doubts = [*_implausible_returns(fund), *_idle_rules(fund, parameters)]
     doubts += _paid_twice(fund)
+    doubts += _generous_endgame(fund, parameters)
     others = [*unstated_credit(fund)]
     doubts += unmoved_spreads(fund)
     if isinstance(economy, GeneratedEconomy):
@@ -109,6 +113,27 @@ def _paid_twice(fund: RealFund) -> Iterator[str]:
             "new benefits and expenses. If they include deficit payments, the "
             f"{AMORTISATION_PERIOD} pays the deficit twice: take those out of the cash flows."
         )
+
+
+def _generous_endgame(fund: RealFund, parameters: Sequence[Parameter]) -> Iterator[str]:
+    basis = fund.conventions.bases[fund.rules.buy_out_basis]
+    is_cheap = not basis.name and (basis.rate is not None or basis.spread > 0)
+    if BUY_OUT_TRIGGER in fund.chosen and is_cheap:
+        yield (
+            "The buy-out is priced on the main basis, which is cheaper than an insurer is likely "
+            'to be. Give the table bases a row for its price, and name it in "Buy-out basis".'
+        )
+    for each in parameters:
+        if each.name == SURPLUS_THRESHOLD and each.value < 1:
+            yield low_threshold("today's policy", each.value)
+
+
+def low_threshold(whose: str, threshold: float) -> str:
+    """The warning of a Surplus threshold under 100%."""
+    return (
+        f"Under {whose} the {SURPLUS_THRESHOLD} is {threshold:.0%}, so money is released from a "
+        "fund in deficit. Raise it, and its Min, to 100% or more."
+    )
 
 
 def _risks_off(fund: RealFund) -> Iterator[str]:

@@ -10,6 +10,7 @@ from xlalm.analyses.fund.assumptions import cautions
 from xlalm.analyses.fund.departures import departures
 from xlalm.analyses.fund.simulation import FundCase, fund_of_study, measure_columns
 from xlalm.caveats import Caveat
+from xlalm.inverse.problem import Target
 from xlalm.progress import stage
 from xlalm.realfund.fund import RealFund
 from xlalm.simulation.measures import Measure
@@ -24,11 +25,21 @@ from xlalm.tables.settings import Settings
 
 
 @dataclass(frozen=True)
+class Interest:
+    """A `stakeholder` wants more of the measure in `row`, or less if `sign` is −1."""
+
+    stakeholder: str
+    row: int
+    sign: int
+
+
+@dataclass(frozen=True)
 class Comparison:
     model: FundModel
     policies: tuple[NamedPolicy, ...]
     measures: tuple[Measure, ...]
     paired: Paired
+    interests: tuple[Interest, ...] = ()
 
     @property
     def settings(self) -> Settings:
@@ -83,8 +94,22 @@ def analyse_policies(tables: Mapping[str, Grid], model: Grid | None) -> Comparis
     fund = named[0].fund
     if "targets" in tables and "measures" not in tables:
         wanted = read_targets(tables["targets"], fund, described.settings.in_percent)
-        return _compare(described, named, tuple(dict.fromkeys(wanted.measures)))
+        measures = tuple(dict.fromkeys(wanted.measures))
+        interests = (
+            Interest(owner, measures.index(measure), -1 if _wants_less(target) else 1)
+            for owner, measure, target in zip(
+                wanted.stakeholders, wanted.measures, wanted.targets, strict=True
+            )
+            if owner and target.direction != "exact"
+        )
+        return replace(
+            _compare(described, named, measures), interests=tuple(dict.fromkeys(interests))
+        )
     return _compare(described, named, read_measures(tables.get("measures"), fund))
+
+
+def _wants_less(target: Target) -> bool:
+    return target.direction == "at most" if target.direction else target.less_is_better
 
 
 def _compare(

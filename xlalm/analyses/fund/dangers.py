@@ -2,12 +2,18 @@
 
 from collections.abc import Iterator
 
+from xlalm.analyses.fund.assumptions import low_threshold
 from xlalm.analyses.fund.markets import short_swaps
 from xlalm.analyses.fund.simulation import FundCase
 from xlalm.caveats import Caveat, Topic
 from xlalm.inverse.results import Inversion
 from xlalm.realfund.fund import RealFund
-from xlalm.realfund.rules.levers import END_HEDGE_RATIO, INFLATION_HEDGES, RATE_HEDGES
+from xlalm.realfund.rules.levers import (
+    END_HEDGE_RATIO,
+    INFLATION_HEDGES,
+    RATE_HEDGES,
+    SURPLUS_THRESHOLD,
+)
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.paired import run_paired
 
@@ -24,6 +30,8 @@ def dangers(case: FundCase, inversion: Inversion, horizon: int) -> list[Caveat]:
         return []
     floors = case.shortfall_notes("the new policy", inversion.policy)
     texts = *_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion)
+    if (threshold := fund.named(inversion.policy).get(SURPLUS_THRESHOLD, 1.0)) < 1:
+        texts += (low_threshold("the new policy", threshold),)
     short = short_swaps(fund, "the new policy", inversion.policy)
     return [*(Caveat(text, Topic.POLICY) for text in texts), *floors, *short]
 

@@ -45,7 +45,7 @@ def overruled_risks(economy: GeneratedEconomy) -> Iterator[Caveat]:
             matching = economy.rate_volatility_for(at) if typed else None
             why += f" A Rate volatility of {matching:.2%} would match it." if matching else ""
         text = f"{quoted(asset.name)} has a volatility of {found:.2%}, not the {typed:.2%} stated"
-        yield Caveat(f"{text}: {why}", Topic.MODEL, "doubt")
+        yield Caveat(f"{text}: {why}", Topic.MODEL)
     stated, products = np.array(economy.correlation), np.outer(volatilities, volatilities)
     counts = np.array([asset.in_matrix for asset in assets]) & (volatilities > CASH_RISK)
     found = np.divide(covariance, products, out=stated.copy(), where=np.outer(counts, counts))

@@ -332,6 +332,14 @@ _FUNDS = (
         _LAYERS,
         _STATED_PATHS,
     ),
+    _fund(
+        "uk_surplus",
+        "An invented UK scheme in surplus, in millions of pounds: buy out, or run on and share?",
+        ("Equities",),
+        _INFLATION_CURVE,
+        _BASES,
+        _POLICIES,
+    ),
 )
 
 STARTERS = {each.name: each for each in (_INVERSE_ALM, _SURPLUS_FRONTIER, _VAR_ALLOCATOR, *_FUNDS)}

@@ -126,6 +126,17 @@ class Valuation:
         discounts = self._discounts(basis)
         return float(self._owed_at(discounts) @ discounts)
 
+    def durations_on(self, basis: Basis) -> Floats:
+        """The Macaulay duration of what is left after each year from 0, on today's curves.
+
+        It is NaN once nothing is left.
+        """
+        discounts = self._discounts(basis)
+        values = self._owed_at(discounts) * discounts
+        left, timed = (each[::-1].cumsum()[::-1] for each in (values, values * self.times))
+        mean_times = np.divide(timed, left, out=np.full_like(left, np.nan), where=left > 0)
+        return np.asarray(mean_times - np.arange(len(left)))
+
     def value_at_rates(self, shift: float) -> float:
         """With every zero rate of the basis moved by `shift`."""
         return float(self.values_at_rates(shift))

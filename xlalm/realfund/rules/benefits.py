@@ -3,6 +3,7 @@
 from xlalm.compiled import lean
 from xlalm.realfund.blocks import BLOCK, Record, part
 from xlalm.realfund.rules.plan import Plan
+from xlalm.simulation.measures import TIE
 
 HIGHEST_FUNDING_RATIO = 10.0
 LARGEST_CUT = 0.9
@@ -88,6 +89,8 @@ def carry_forward(plan: Plan, year: int, market: Record, books: Record) -> None:
         prices, uncut, restored = market.prices[i], 1 - books.cut[i], books.restored[i]
         kept = uncut * (1 + books.indexation[i]) * (1 - restored)
         books.uncut[i] *= uncut
+        books.never_cut[i] *= uncut
+        books.raised[i] = 0.0
         books.level[i] = books.level[i] * kept + restored * prices
         books.kept[i] = kept if is_conditional else uncut * market.accrual_rise[i]
         books.made_good[i] = restored * prices if is_conditional else 0.0
@@ -99,7 +102,8 @@ def value_after(plan: Plan, market: Record, worth: Record, books: Record, total:
     """The liabilities after the year's decisions, in the view `worth`, into the line `total`."""
     for i in range(BLOCK):
         # The values of earlier accrual already hold the year's guaranteed increase.
-        kept = books.kept[i] if plan.accrual_is_conditional else 1 - books.cut[i]
+        changed = (1 - books.cut[i]) * (1 + books.raised[i])
+        kept = books.kept[i] if plan.accrual_is_conditional else changed
         value = books.uncut[i] * worth.guaranteed[i] + books.level[i] * worth.conditional[i]
         value += kept * books.carried_elsewhere[i] + books.made_good[i] * worth.full_accrual[i]
         total[i] = market.longevity[i] * (value + books.credited[i] * worth.accrual[i])
@@ -118,3 +122,11 @@ def track_extremes(year: int, books: Record) -> None:
         ratio = books.funding_ratio[i]
         books.lowest_ratio[i] = min(books.lowest_ratio[i], ratio) if year else ratio
         books.highest_ratio[i] = max(books.highest_ratio[i], ratio)
+
+
+@lean
+def find_buffer(assets: Record, books: Record) -> None:
+    """Assets less the liabilities on the basis of `books`, without rounding error."""
+    for i in range(BLOCK):
+        buffer = assets[i] - books.liabilities[i]
+        books.buffer[i] = 0.0 if abs(buffer) < TIE * assets[i] else buffer

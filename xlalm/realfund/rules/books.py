@@ -43,6 +43,7 @@ def _section(section: Section, *lines: Line) -> list[Line]:
     return [replace(line, section=section) for line in lines]
 
 
+_ENDGAME = "Surplus release", "Buy-out trigger"
 _ASSETS = _section(
     "Assets",
     Line("opening_assets", "money", "Opening assets", "Last year's closing assets."),
@@ -98,6 +99,22 @@ _ASSETS = _section(
         only_with=("Inflation hedge ratio", "Total inflation hedge ratio"),
     ),
     Line("top_up", "money", "Sponsor top-up", "What keeps the assets from going below zero."),
+    Line(
+        "refund",
+        "money",
+        "Refund",
+        "The sponsor's share of the surplus that is released, before tax.",
+        sign=-1,
+        only_with=_ENDGAME,
+        quantity="Refund",
+    ),
+    Line(
+        "insurance",
+        "money",
+        "Insurance",
+        "After a buy-out, what brings the assets to the liabilities that the insurer now meets.",
+        only_with=("Buy-out trigger",),
+    ),
     Line("assets", "money", "Closing assets", "The sum of the lines above.", quantity="Assets"),
 )
 _LIABILITIES = _section(
@@ -139,6 +156,13 @@ _LIABILITIES = _section(
         "Its share of the surplus above Indexation full, up to the arrears.",
     ),
     Line(
+        "uplift",
+        "money",
+        "Members' share of surplus",
+        "The lines above × Members' share × the release ÷ the assets that the rule keeps.",
+        only_with=("Members' share",),
+    ),
+    Line(
         "liabilities",
         "money",
         "Closing liabilities",
@@ -149,7 +173,7 @@ _LIABILITIES = _section(
 )
 _OUTCOME = _section(
     "Outcome",
-    Line("buffer", "money", quantity="Buffer"),
+    Line("buffer", "money", quantity="Buffer", by_basis=True),
     Line(
         "deciding_ratio",
         "ratio",
@@ -291,6 +315,43 @@ _OUTCOME = _section(
         quantity="Employer contribution rate",
         less_is_better=True,
     ),
+    Line(
+        "refunded",
+        "money",
+        "Cumulative refunds",
+        "The refunds so far.",
+        only_with=_ENDGAME,
+        quantity="Cumulative refunds",
+        deflated=True,
+    ),
+    Line(
+        "bought_out",
+        "ratio",
+        "Bought out",
+        "100% from the first year that ends at or above the Buy-out trigger.",
+        only_with=("Buy-out trigger",),
+        quantity="Bought out",
+    ),
+    Line(
+        "net_cost",
+        "money",
+        "Net cost",
+        "Contributions less refunds so far, discounted to today at the cash rate.",
+        only_with=_ENDGAME,
+        quantity="Net cost",
+        less_is_better=True,
+        deflated=True,
+    ),
+    Line(
+        "default_loss",
+        "money",
+        "Default loss",
+        "Σ the chance that the sponsor fails in a year × the buy-out deficit, discounted.",
+        only_with=("Sponsor default",),
+        quantity="Default loss",
+        less_is_better=True,
+        deflated=True,
+    ),
 )
 LINES = (*_ASSETS, *_LIABILITIES, *_OUTCOME)
 
@@ -302,6 +363,11 @@ _WORKINGS = (
     "affordable",  # The share of the swaps that a poor fund can keep.
     "swapped",  # The hedged benefits at the rate swaps' closing prices.
     "uncut",  # The level of today's guaranteed benefits, apart from their increases.
+    "never_cut",  # The product of 1 − each cut.
+    "raised",  # The year's increase in all benefits from the members' share of surplus.
+    "was_insured",  # Bought out before this year.
+    "ratio_at_buy_out",  # The funding ratio before the year's buy-out or release.
+    "discount",  # Of the year's end, at the scenario's cash.
     "level",  # The level of today's conditional benefits.
     "conditional",  # The value of all conditional benefits.
     "restored",  # The share of the arrears that catch-up made good.

@@ -22,6 +22,8 @@ DE_RISKING_START, DE_RISKING_END = "De-risking start", "De-risking end"
 DE_RISKING_YEARS = "De-risking years"
 FUNDING_FLOOR, SHORTFALL_PROBABILITY = "Funding floor", "Shortfall probability"
 COLLATERAL_BUFFER = "Collateral buffer"
+SURPLUS_THRESHOLD, SURPLUS_RELEASE = "Surplus threshold", "Surplus release"
+MEMBERS_SHARE, BUY_OUT_TRIGGER = "Members' share", "Buy-out trigger"
 LONGEST_AMORTISATION = 50
 NEVER = 1e6
 
@@ -45,7 +47,7 @@ class RuleLever:
     @cached_property
     def field(self) -> str:
         """Its name in `POLICY`."""
-        return re.sub(r"\W", "_", self.name.lower())
+        return re.sub(r"\W+", "_", self.name.lower())
 
 
 LEVERS = (
@@ -74,6 +76,10 @@ LEVERS = (
     RuleLever("Catch-up", 0.0, 1, 0.2, ("Indexation start",)),
     RuleLever("Cut trigger", 0.0, 2, 0.1, ("Cut spread",)),
     RuleLever("Cut spread", 1.0, 50, 5.0, ("Cut trigger",), unit="years", lowest=1.0),
+    RuleLever(SURPLUS_THRESHOLD, NEVER, 3, 0.1, (SURPLUS_RELEASE,), lowest=0.5),
+    RuleLever(SURPLUS_RELEASE, 0.0, 1, 0.2, (SURPLUS_THRESHOLD,)),
+    RuleLever(MEMBERS_SHARE, 0.0, 1, 0.2),
+    RuleLever(BUY_OUT_TRIGGER, inf, 3, 0.1, lowest=1.0),
 )
 POLICY = np.dtype([(each.field, float) for each in LEVERS], align=True)
 """A policy as the rules read it, with every lever, on or off."""

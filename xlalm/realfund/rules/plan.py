@@ -31,6 +31,10 @@ class Rules:
     smoothed_assets: float | None = None
     layers: tuple[Layer, ...] = ()
     amortises_surplus: bool = False
+    surplus_basis: int = 0
+    buy_out_basis: int = 0
+    """Like `surplus_basis`, a place among the fund's bases."""
+    sponsor_default: float = 0.0
 
 
 class Holdings(NamedTuple):
@@ -100,3 +104,8 @@ class Plan(NamedTuple):
     inflation_hedge_is_total: bool
     de_risks: bool
     re_risking: bool
+    releases: bool
+    buys_out: bool
+    surplus_basis: int
+    buy_out_basis: int
+    sponsor_default: float

@@ -1,6 +1,6 @@
 """Policies side by side, and in words which does best at what."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 
 import numpy as np
@@ -21,12 +21,13 @@ from xlalm.report.blocks import (
 )
 from xlalm.report.formats import formats_of
 from xlalm.report.fund.tables import finer, measure_table, money_of
+from xlalm.report.fund.words import in_words, told_apart
 from xlalm.report.headlines import Headline
 from xlalm.simulation.measures import LIABILITIES, Measure
 from xlalm.simulation.paired import CLEAR, NEGLIGIBLE
 from xlalm.tables.inputs.rules import RULES
 from xlalm.tables.kinds import Rate
-from xlalm.tables.labels import quoted
+from xlalm.tables.labels import quoted, uncapitalised
 from xlalm.tables.result import shown
 
 SHEET = "Policies compared"
@@ -40,6 +41,12 @@ _HOW = Note(
     "as better for standard deviations, and for what the sponsor pays or members lose; "
     "liabilities and the weight of growth assets are not ranked."
 )
+_VERDICTS = {
+    (True, False): "a gain",
+    (False, True): "a loss",
+    (True, True): "a gain at a price",
+    (False, False): "no clear difference",
+}
 _BLANKS = Note(
     "A blank leaves a lever off, a setting as the model has it, and an asset at its Weight "
     "unless it takes the balance."
@@ -53,6 +60,7 @@ def findings(found: Comparison) -> list[Block]:
 def sheets(found: Comparison) -> list[Sheet]:
     blocks: list[Block] = [
         _outcomes(found),
+        *_who_gains(found),
         Heading("Which does best at what"),
         *map(Note, verdicts(found)),
         _HOW,
@@ -101,6 +109,26 @@ def verdicts(found: Comparison) -> list[str]:
             what = _in_words(level) if differs.any() else "every measure"
             sentences.append(f"{name} is within noise of {first} on {what}.")
     return sentences
+
+
+def _who_gains(found: Comparison) -> Iterator[Block]:
+    """For each later policy and stakeholder, what is clearly better and worse than the first."""
+    first, apart = quoted(found.names[0]), found.paired.differs_from(0)
+    for at, name in enumerate(found.names[1:] if found.interests else (), 1):
+        yield Heading(f"Who gains from {quoted(name)}, against {first}")
+        for party in dict.fromkeys(each.stakeholder for each in found.interests):
+            effects: dict[str, list[str]] = {"Better": [], "Worse": []}
+            for each in (x for x in found.interests if x.stakeholder == party and apart[at, x.row]):
+                measure, (old, new) = (
+                    found.measures[each.row],
+                    found.paired.values[[0, at], each.row],
+                )
+                before, after, _ = told_apart(old, new, measure.unit)
+                way = "Better" if each.sign * (new - old) > 0 else "Worse"
+                effects[way].append(f"{uncapitalised(in_words(measure))} is {after}, not {before}")
+            parts = [f"{way}: {'; '.join(texts)}." for way, texts in effects.items() if texts]
+            verdict = _VERDICTS[bool(effects["Better"]), bool(effects["Worse"])]
+            yield Note(" ".join([f"{party}: {verdict}.", *parts]))
 
 
 def _winners(found: Comparison) -> list[tuple[str, ...]]:

@@ -23,6 +23,12 @@ from xlalm.tables.inputs.cashflows import heading_of
 
 _SHIFTS = (-0.01, -0.005, 0.005, 0.01)
 _YEARS_A_BUCKET = 10
+_MATURE = 10
+_MATURITY = Note(
+    "Of the benefits accrued today, on today's curves. Year 0 means that it is there already. The "
+    "UK's funding code calls a duration of 10 significant maturity, but fixes other economic "
+    "assumptions, so this is no test of compliance."
+)
 _MEANINGS = {
     "Present value": "Of accrued benefits, with guaranteed indexation but not conditional.",
     "Present value: Normal cost": "Of future service, which the benefits above include.",
@@ -106,7 +112,49 @@ def _cash_flows(liability: Liability) -> Sheet:
     ]
     about = f"By projection year. Timing within the year: {liability.settings['Timing']}."
     about += " The last year's present value includes all that lies beyond it." * bool(flows.beyond)
-    return Sheet("Cash flow profile", "Cash flows", about, [Charts(charts), table])
+    return Sheet(
+        "Cash flow profile", "Cash flows", about, [Charts(charts), table, *_durations(liability)]
+    )
+
+
+def _durations(liability: Liability) -> list[Block]:
+    """By year on each basis, and when each reaches significant maturity."""
+    value = liability.value
+    if value.cashflows.beyond:
+        return []
+    found = {
+        basis.name or "Main basis": value.durations_on(basis) for basis in value.conventions.bases
+    }
+    filled: list[Filled] = [(Column("End of year", "0"), range(len(value.times)))]
+    for name, durations in found.items():
+        filled.append((Column(name, "0.0"), [None if np.isnan(x) else x for x in durations]))
+    table = Table.of_columns(filled)
+    reached = [int(np.append(each > _MATURE, False).argmin()) for each in found.values()]
+    series = [Series(name, at) for at, name in enumerate(found, 1)]
+    return [
+        Heading("The duration, year by year"),
+        Table.of_columns(
+            [
+                (Column("Basis"), list(found)),
+                (Column(f"Year in which it reaches {_MATURE}", "0"), reached),
+            ]
+        ),
+        _MATURITY,
+        Charts(
+            [
+                Chart(
+                    "scatter",
+                    "Macaulay duration",
+                    table,
+                    series,
+                    "End of year",
+                    "Years",
+                    y_format="0",
+                )
+            ]
+        ),
+        table,
+    ]
 
 
 def _sensitivities(liability: Liability) -> Sheet:

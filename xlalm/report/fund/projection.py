@@ -8,6 +8,7 @@ from xlalm.arrays import Floats
 from xlalm.realfund.economy.stated import StatedPath
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.projection import projected
+from xlalm.realfund.rules.levers import BUY_OUT_TRIGGER, SURPLUS_RELEASE
 from xlalm.report.blocks import (
     Block,
     Chart,
@@ -55,6 +56,8 @@ def _shown(fund: RealFund, found: Mapping[Quantity, Floats]) -> dict[Quantity, F
         paid = "Employer contribution rate"
     names = ["Funding ratio", paid, "Assets", "Liabilities"]
     names += ["Smoothed funding ratio"] * (fund.rules.smoothing_years > 1)
+    names += ["Refund"] * bool(fund.chosen & {SURPLUS_RELEASE, BUY_OUT_TRIGGER})
+    names += ["Bought out"] * (BUY_OUT_TRIGGER in fund.chosen)
     by_name = {quantity.name: quantity for quantity in found}
     return {by_name[name]: found[by_name[name]] for name in names if name in by_name}
 

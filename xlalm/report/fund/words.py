@@ -12,6 +12,8 @@ def in_words(measure: Measure) -> str:
     """Such as "Average funding ratio in year 10"."""
     name, level = measure.quantity.name, measure.level
     name = name[0].lower() + name[1:]
+    if (name, measure.statistic) == ("bought out", Statistic.MEAN):
+        return f"Chance of having bought out by year {measure.horizon}"
     if measure.statistic in CHANCES:
         beyond = "below" if "<" in CHANCES[measure.statistic] else "above"
         beyond = f"at or {beyond}" if "=" in CHANCES[measure.statistic] else beyond

@@ -43,7 +43,7 @@ from xlalm.tables.inputs.real_fund import (
     generated_inflation,
     mix_of,
 )
-from xlalm.tables.inputs.rules import OPENING, RULES, rules_of
+from xlalm.tables.inputs.rules import ENDGAME, OPENING, RULES, rules_of
 from xlalm.tables.inputs.today import TODAY, at_study_date, completed, doubt_if_cut_short
 from xlalm.tables.readings import gathering, tell
 from xlalm.tables.scenarios.settings import SCENARIO_FILE
@@ -66,6 +66,7 @@ REAL_SETTINGS = (
     *CPI_WEDGE,
     *TODAY,
     *OPENING,
+    *ENDGAME,
 )
 
 
@@ -172,7 +173,10 @@ def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
         economy = generated_economy(
             generated_inflation(curve, breakevens, settings), market, settings
         )
-    mix, rules = mix_of(market, settings), rules_of(settings, inputs.layers)
+    mix, rules = (
+        mix_of(market, settings),
+        rules_of(settings, given.conventions.bases, inputs.layers),
+    )
     flows = completed(Valuation(flows, curve, economy.breakevens, given.conventions), settings)
     bases = with_assets_named(given.conventions.bases, assets)
     fund = RealFund(

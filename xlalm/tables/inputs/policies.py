@@ -96,7 +96,7 @@ def _with_rules(model: FundModel, rules: Mapping[str, Value]) -> Fund:
             "Smoothing corridor", None
         )
     layers = model.fund.rules.layers if settings["Amortisation"] == "layered" else ()
-    return replace(model.fund, rules=rules_of(settings, layers))
+    return replace(model.fund, rules=rules_of(settings, model.fund.conventions.bases, layers))
 
 
 def _as_policy(table: Table, name: str, rows: Collection[Row]) -> Grid:

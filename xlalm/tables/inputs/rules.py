@@ -1,10 +1,14 @@
 """The settings of a real fund's rules: the choices that a search does not move."""
 
+from collections.abc import Sequence
+
 from xlalm.errors import InputError
 from xlalm.limits import MAX_YEARS
+from xlalm.realfund.liabilities.bases import Basis
 from xlalm.realfund.rules.collateral import HIGHEST_HEADROOM
 from xlalm.realfund.rules.plan import Layer, Rules
-from xlalm.tables.kinds import Choice, Flag, Number, Rate, Whole
+from xlalm.tables.kinds import Choice, Flag, Number, Rate, Text, Whole
+from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.settings import Setting, Settings
 
 RULES = (
@@ -89,9 +93,33 @@ OPENING = (
         added=True,
     ),
 )
+ENDGAME = (
+    Setting(
+        "Surplus basis",
+        Text(),
+        None,
+        "The basis on which the Surplus threshold is tested. Left out, the main one.",
+        added=True,
+    ),
+    Setting(
+        "Buy-out basis",
+        Text(),
+        None,
+        "The basis of an insurer's price. Left out, one named Buy-out, or else the main one.",
+        added=True,
+    ),
+    Setting(
+        "Sponsor default",
+        Rate(0, 1),
+        None,
+        "The yearly chance that the sponsor fails, for the quantity Default loss.",
+        added=True,
+    ),
+)
 
 
-def rules_of(settings: Settings, layers: tuple[Layer, ...] = ()) -> Rules:
+def rules_of(settings: Settings, bases: Sequence[Basis], layers: tuple[Layer, ...]) -> Rules:
+    """The rules that the settings describe, for a fund with these `bases` and `layers`."""
     for name in ("Smoothed assets", "Smoothing corridor"):
         if settings[name] is not None and settings["Smoothing years"] == 1:
             raise InputError(
@@ -111,4 +139,25 @@ def rules_of(settings: Settings, layers: tuple[Layer, ...] = ()) -> Rules:
         smoothed_assets=settings["Smoothed assets"],
         layers=layers,
         amortises_surplus=settings["Amortise surplus"],
+        surplus_basis=_place_of("Surplus basis", settings, bases, ""),
+        buy_out_basis=_place_of("Buy-out basis", settings, bases, "Buy-out"),
+        sponsor_default=settings["Sponsor default"] or 0.0,
     )
+
+
+def _place_of(setting: str, settings: Settings, bases: Sequence[Basis], usual: str) -> int:
+    """Among `bases`, of the one that the setting names, or else of the one named `usual`, or 0."""
+    places = {"main": 0} | {key(basis.name): at for at, basis in enumerate(bases)}
+    typed, names = settings[setting], [basis.name for basis in bases[1:]]
+    is_complete = settings["Liability today"] is None
+    if typed is None:
+        return places.get(key(usual), 0) if is_complete else 0
+    if key(typed) not in places:
+        hint = suggestion(typed, names) if names else 'Add a table "bases" that names it.'
+        raise InputError(f'model, "{setting}": there is no basis {quoted(typed)}. {hint}')
+    if places[key(typed)] and not is_complete:
+        raise InputError(
+            f'model, "{setting}": Liability today completes only the main basis. Give the later '
+            "cash flows instead, or remove this."
+        )
+    return places[key(typed)]

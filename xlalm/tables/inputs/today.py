@@ -1,5 +1,6 @@
 """The settings that turn a valuation's cash flows into those of the fund today."""
 
+import numpy as np
 from dataclasses import replace
 from datetime import date
 
@@ -50,9 +51,9 @@ TODAY = (
     ),
 )
 _DAYS_A_YEAR = 365.25
-# Cash flows are cut short if their last years all pay this share of the peak. Shorter tables than
-# this are exercises.
-_STILL_HIGH, _LAST_YEARS, _SHORTEST = 0.2, 3, 10
+# Cash flows are cut short if their trend would add this share to their value, at a round rate.
+# Shorter tables than this are exercises.
+_MISSING_SHARE, _ROUND_RATE, _SHORTEST = 0.05, 0.04, 10
 
 
 def at_study_date(
@@ -126,9 +127,13 @@ def completed(valuation: Valuation, settings: Settings) -> CashFlows:
 
 def doubt_if_cut_short(flows: CashFlows, settings: Settings) -> None:
     """Warn if the last payments are still large, and nothing makes up for the later ones."""
-    totals = [sum(year) for year in zip(*(each.benefits for each in flows.tranches), strict=True)]
-    is_high = min(totals[-_LAST_YEARS:]) >= _STILL_HIGH * max(totals)
-    if is_high and len(totals) >= _SHORTEST and settings[LIABILITY_TODAY] is None:
+    totals = np.sum([each.benefits for each in flows.tranches], axis=0)
+    if len(totals) < _SHORTEST or settings[LIABILITY_TODAY] is not None or not totals[-3:].all():
+        return
+    trend = min(totals[-1] - totals[-3], 0.0) / 2
+    later = np.maximum(totals[-1] + trend * np.arange(1, 51), 0.0)
+    values = np.append(totals, later) / (1 + _ROUND_RATE) ** np.arange(len(totals) + len(later))
+    if values[len(totals) :].sum() > _MISSING_SHARE * values[: len(totals)].sum():
         doubt(
             "cashflows",
             f"year {len(totals)}",
