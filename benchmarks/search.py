@@ -67,6 +67,8 @@ def _compare(title, problems):
         )
         policies = [problem.objective.initial, ours.policy, theirs]
         today, *reached = problem.scores(problem.simulator(*JUDGE), policies)
+        if today <= reached[1]:  # Today's policy leaves nothing to gain.
+            continue
         rows.append(((today - reached[0]) / (today - reached[1]), our_time, their_time))
         print(
             f"  {problem.name}, {problem.method}: from {today:.3g} to {reached[0]:.3g} against "

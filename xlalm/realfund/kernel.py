@@ -277,11 +277,13 @@ def _close_year(
         endgame.insure(books)
     if not math.isnan(plan.corridor):
         amortisation.hold_in_corridor(plan, books)
-    for basis in range(n_bases):
+    benefits.close(books.assets, books)
+    for basis in range(1, n_bases):
         benefits.close(books.assets, by_basis[basis])
-        if wants.extremes and shares:
+    for basis in range(n_bases * wants.extremes):
+        if shares:
             endgame.track_extremes(books, by_basis[basis])
-        elif wants.extremes:
+        else:
             benefits.track_extremes(year.number, by_basis[basis])
     if wants.discounted and year.number:
         endgame.discount(plan, year.number, year.market, on_buy_out, books)

@@ -149,7 +149,7 @@ def _place_of(setting: str, settings: Settings, bases: Sequence[Basis], usual: s
     """Among `bases`, of the one that the setting names, or else of the one named `usual`, or 0."""
     places = {"main": 0} | {key(basis.name): at for at, basis in enumerate(bases)}
     typed, names = settings[setting], [basis.name for basis in bases[1:]]
-    is_complete = settings["Liability today"] is None
+    is_complete = not settings.was_given("Liability today")
     if typed is None:
         return places.get(key(usual), 0) if is_complete else 0
     if key(typed) not in places:
