@@ -14,12 +14,12 @@ from benchmarks.problems import generate
 from tests.inverse.formula_model import FormulaModel
 from tests.inverse.paper import ALL_ROWS, simulator
 from tests.inverse.test_search import Formula, levels, starting_at
-from xlalm.inverse.descent import Footing
+from xlalm.inverse.descent import Iterate
 from xlalm.inverse.exploration import confirmed
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.objective import build_objective
 from xlalm.inverse.problem import Parameter, Target
-from xlalm.inverse.terrain import Terrain
+from xlalm.inverse.scaled import ScaledObjective
 from xlalm.simulation.measures import FUNDING_RATIO, Measure, Statistic
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.simulator import Simulator
@@ -95,12 +95,14 @@ def test_other_targets_yield_to_a_must(kind, method):
 
 def test_a_search_that_stopped_short_goes_on_after_the_check():
     model = simulator(1, 4096)
-    terrain = Terrain.of(model, build_objective(ALL_ROWS.parameters, ALL_ROWS.targets, "WLS"))
-    best = Footing.at(terrain, terrain.place_of(ALL_ROWS.invert(model).policy), exactly=True)
-    stalled = replace(Footing.at(terrain, best.place / 3, exactly=True), settled=True)
-    found = confirmed(terrain, stalled, iterations=50)
-    assert terrain.score(found.misses) < 1.02 * terrain.score(best.misses)
-    assert terrain.score(stalled.misses) > 1.2 * terrain.score(best.misses)
+    scaled = ScaledObjective.of(
+        model, build_objective(ALL_ROWS.parameters, ALL_ROWS.targets, "WLS")
+    )
+    best = Iterate.at(scaled, scaled.point_of(ALL_ROWS.invert(model).policy), exactly=True)
+    stalled = replace(Iterate.at(scaled, best.point / 3, exactly=True), converged=True)
+    found = confirmed(scaled, stalled, iterations=50)
+    assert scaled.score(found.misses) < 1.02 * scaled.score(best.misses)
+    assert scaled.score(stalled.misses) > 1.2 * scaled.score(best.misses)
 
 
 def test_a_staircase_does_not_stop_the_thrifty_search():

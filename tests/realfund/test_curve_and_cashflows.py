@@ -1,6 +1,5 @@
 """Reading curves and cash flows."""
 
-from xlalm.tables.inputs.cashflows import CPI_WEDGE
 from datetime import date
 
 import numpy as np
@@ -13,7 +12,7 @@ from xlalm.errors import InputError
 from xlalm.realfund.liabilities.cashflows import Indexation, Tranche
 from xlalm.tables.files.csv_files import read_csv
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.cashflows import INDEXATION, heading_of, read_cashflows
+from xlalm.tables.inputs.cashflows import CPI_WEDGE, INDEXATION, heading_of, read_cashflows
 from xlalm.tables.inputs.curve import CURVE, read_curve
 from xlalm.tables.settings import read_settings
 
@@ -27,7 +26,9 @@ def curve(rows, **model):
 
 
 def flows(rows, **model):
-    settings = read_settings(Grid.of("model", [list(pair) for pair in model.items()]), (*INDEXATION, *CPI_WEDGE))
+    settings = read_settings(
+        Grid.of("model", [list(pair) for pair in model.items()]), (*INDEXATION, *CPI_WEDGE)
+    )
     return read_cashflows(Grid.of("cashflows", rows), settings).cashflows
 
 
@@ -219,6 +220,8 @@ def test_normal_cost_in_a_block(place, typed, rule):
     header.insert(place, f"Normal cost ({typed})")
     amounts.insert(place, 2)
     grid = Grid.of("cashflows", [header, amounts])
-    read = read_cashflows(grid, read_settings(None, (*INDEXATION, *CPI_WEDGE)), in_block=True).cashflows
+    read = read_cashflows(
+        grid, read_settings(None, (*INDEXATION, *CPI_WEDGE)), in_block=True
+    ).cashflows
     assert read.normal_cost == Tranche("Normal cost", (2,), Indexation(rule))
     assert [each.name for each in read.tranches] == ["Pensions"]

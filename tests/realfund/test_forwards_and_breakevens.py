@@ -1,6 +1,5 @@
 """Reading forward rates and breakeven inflation, and the USS's files as they were issued."""
 
-from xlalm.tables.inputs.cashflows import CPI_WEDGE
 import numpy as np
 import pytest
 
@@ -9,7 +8,7 @@ from tests.samples import edited
 from xlalm.errors import InputError
 from xlalm.tables.files.csv_files import read_csv
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.cashflows import INDEXATION, read_cashflows
+from xlalm.tables.inputs.cashflows import CPI_WEDGE, INDEXATION, read_cashflows
 from xlalm.tables.inputs.curve import CURVE, INFLATION_CURVE, read_curve, read_inflation_curve
 from xlalm.tables.settings import read_settings
 

@@ -1,6 +1,5 @@
 """Which columns of cash flows count, and which years they fall in."""
 
-from xlalm.tables.inputs.cashflows import CPI_WEDGE
 import re
 from contextlib import suppress
 
@@ -11,7 +10,7 @@ from tests.samples import named
 from xlalm.errors import InputError
 from xlalm.tables.files.csv_files import read_csv
 from xlalm.tables.grid import Grid
-from xlalm.tables.inputs.cashflows import INDEXATION, read_cashflows
+from xlalm.tables.inputs.cashflows import CPI_WEDGE, INDEXATION, read_cashflows
 from xlalm.tables.inputs.real_fund import VALUATION
 from xlalm.tables.readings import gathering
 from xlalm.tables.settings import read_settings

@@ -7,11 +7,11 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
-from xlalm.inverse.descent import Footing, descend, swings
-from xlalm.inverse.exploration import scouting, with_firm_musts
+from xlalm.inverse.descent import Iterate, batch_deviations, descend
+from xlalm.inverse.exploration import coarse_model, with_firm_musts
 from xlalm.inverse.objective import Objective
 from xlalm.inverse.problem import SampledModel
-from xlalm.inverse.terrain import Terrain
+from xlalm.inverse.scaled import ScaledObjective
 from xlalm.inverse.verdicts import N_ERRORS
 from xlalm.progress import report
 
@@ -40,14 +40,16 @@ class Yardstick:
         soft = replace(objective, weights=np.where(objective.musts, 0.0, objective.weights))
         (today, reached), batches = model.smoothed(np.array([soft.initial, policy]), True)
         wanted, change = today + soft.target_change(today), policy - soft.initial
-        # A target change runs from today's policy, so it shares in today's luck.
+        # A target change runs from today's policy, so it shares in today's noise.
         gaps = np.where(soft.is_level[:, None], 0.0, batches[0]) - batches[1]
-        luck = swings(gaps.T)
+        deviations = batch_deviations(gaps.T)
         score = soft.score(wanted - reached, change)
-        others = np.array([soft.score(wanted - reached + swing, change) for swing in luck])
+        others = np.array(
+            [soft.score(wanted - reached + deviation, change) for deviation in deviations]
+        )
         noise = float(np.sqrt(np.mean((others - score) ** 2)))
         gain = abs(soft.score(wanted - today, 0 * change) - score)
-        leeway = N_ERRORS * luck.std(axis=0) + 1e-3 * np.abs(reached - today) + 1e-12
+        leeway = N_ERRORS * deviations.std(axis=0) + 1e-3 * np.abs(reached - today) + 1e-12
         leeway += soft.shortfalls(wanted - reached)
         allowance = max(N_ERRORS * noise, SHARE_OF_GAIN * gain)
         return cls(soft, wanted, reached, score, allowance, leeway)
@@ -84,10 +86,10 @@ def alternatives(
 
     `objective` is as built, without weights on its musts.
     """
-    yardstick, small = Yardstick.of(model, objective, policy), scouting(model)
+    yardstick, small = Yardstick.of(model, objective, policy), coarse_model(model)
     objective = with_firm_musts(model, objective)
     levels = replace(objective, amounts=yardstick.wanted, is_level=np.ones_like(objective.is_level))
-    profile = _Profile(model, Terrain.of(small, levels), yardstick, policy)
+    profile = _Profile(model, ScaledObjective.of(small, levels), yardstick, policy)
     found = [policy]
     if profile.judged(objective.initial).strain <= 1:
         found.append(objective.initial)
@@ -108,10 +110,10 @@ class _Trial:
 
 @dataclass(frozen=True, eq=False)
 class _Profile:
-    """The others adjust on the few scenarios of `scouts`. The whole `model` judges the result."""
+    """The others adjust on the few scenarios of `coarse`. The whole `model` judges the result."""
 
     model: SampledModel
-    scouts: Terrain
+    coarse: ScaledObjective
     yardstick: Yardstick
     policy: Floats
 
@@ -120,7 +122,7 @@ class _Profile:
         origin = self.policy[at]
         room, way = abs(limit - origin), np.sign(limit - origin)
         inside, outside = _Trial(self.policy, self.yardstick.reached, 0.0), None
-        distance, found = _FIRST_STRIDE * self.scouts.objective.scale[at], []
+        distance, found = _FIRST_STRIDE * self.coarse.objective.scale[at], []
         for _ in range(_N_TRIALS):
             level = limit if distance >= room else origin + way * distance
             trial = self._pinned(at, level, inside, outside)
@@ -151,14 +153,14 @@ class _Profile:
 
     def _pinned(self, at: int, level: float, inside: _Trial, outside: _Trial | None) -> _Trial:
         """The best policy with one parameter at `level`, starting on the line through two known."""
-        objective, other = self.scouts.objective, outside.policy if outside else self.policy
+        objective, other = self.coarse.objective, outside.policy if outside else self.policy
         span = other[at] - inside.policy[at]
         move = (other - inside.policy) * ((level - inside.policy[at]) / span if span else 0.0)
         start = np.clip(inside.policy + move, objective.lower, objective.upper)
         start[at] = level
         trial = self.judged(start)
         n_rounds = 2 if objective.musts.any() else 1
-        for _ in range(n_rounds if self.scouts.free.sum() > 1 else 0):
+        for _ in range(n_rounds if self.coarse.free.sum() > 1 else 0):
             # A policy that is well inside needs no adjusting.
             if 0.5 < trial.strain < np.inf:
                 adjusted = self.judged(self._adjusted(at, trial))
@@ -167,8 +169,8 @@ class _Profile:
 
     def _adjusted(self, at: int, trial: _Trial) -> Floats:
         """The targets are shifted so that the few scenarios agree with all of them at `trial`."""
-        objective, start = self.scouts.objective, trial.policy
-        seen = self.scouts.model.smoothed(start[None], with_exact=False)[1][0].mean(axis=-1)
+        objective, start = self.coarse.objective, trial.policy
+        seen = self.coarse.model.smoothed(start[None], with_exact=False)[1][0].mean(axis=-1)
         is_pinned = np.arange(len(start)) == at
         pinned = replace(
             objective,
@@ -177,19 +179,19 @@ class _Profile:
             lower=np.where(is_pinned, start, objective.lower),
             upper=np.where(is_pinned, start, objective.upper),
         )
-        terrain = replace(self.scouts, objective=pinned)
-        footing, kept = Footing.at(terrain, terrain.place_of(start)), ~is_pinned[self.scouts.free]
+        scaled = replace(self.coarse, objective=pinned)
+        iterate, kept = Iterate.at(scaled, scaled.point_of(start)), ~is_pinned[self.coarse.free]
         # The rows of the costs come last, and are straight.
         n_targets = np.count_nonzero(objective.weights)
-        bends = np.zeros((*footing.smooth.shape, kept.sum(), kept.sum()))
-        bends[:, :n_targets] = self._bends[:, :n_targets, kept][..., kept]
+        hessians = np.zeros((*iterate.smooth.shape, kept.sum(), kept.sum()))
+        hessians[:, :n_targets] = self._hessians[:, :n_targets, kept][..., kept]
         try:
-            return terrain.policies_at(
-                descend(terrain, replace(footing, bends=bends), 3, 0.003).place
+            return scaled.policies_at(
+                descend(scaled, replace(iterate, hessians=hessians), 3, 0.003).point
             )
         except InputError:
             return start
 
     @cached_property
-    def _bends(self) -> Floats:
-        return self.scouts.bends(self.scouts.place_of(self.policy))
+    def _hessians(self) -> Floats:
+        return self.coarse.hessians(self.coarse.point_of(self.policy))

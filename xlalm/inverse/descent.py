@@ -1,7 +1,7 @@
-"""Sequential quadratic programming down a `Terrain`.
+"""Minimises a `ScaledObjective` by sequential quadratic programming within a trust region.
 
-With targets out of reach, the misses stay large, and most of the objective's curvature is
-Σ price × the miss's own curvature. A Gauss-Newton step leaves that out, and stalls.
+With targets out of reach, the residuals stay large, and most of the objective's curvature is
+Σ multiplier × the residual's own Hessian. A Gauss-Newton step leaves that out, and stalls.
 """
 
 from dataclasses import dataclass, replace
@@ -10,13 +10,13 @@ import daqp
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.inverse.terrain import Terrain
+from xlalm.inverse.scaled import ScaledObjective
 
-_PULL = 1e-3
+_PENALTY = 1e-3
 """The share of its gain that a search gives up to stay near today's policy. It settles ties."""
 _UNBOUNDED = 1e30
 _DAMPINGS = (0.0, 1e-9, 1e-6, 1e-3)
-"""Steep slopes beside a slight pull can defeat the solver. A shorter step is then tried."""
+"""Steep slopes beside a slight penalty can defeat the solver. A shorter step is then tried."""
 _NEAR = 1e-5
 _N_ATTEMPTS, _N_FINISHES = 3, 8
 _SLOPES_HOLD = 0.15
@@ -24,234 +24,266 @@ _SLOPES_HOLD = 0.15
 
 
 @dataclass(frozen=True, eq=False)
-class Footing:
-    """Where a descent stands, and what it has learnt of the ground."""
+class Iterate:
+    """The current point of a search, with the derivatives measured so far."""
 
-    place: Floats
-    misses: Floats
+    point: Floats
+    residuals: Floats
     smooth: Floats
-    """The smoothed misses by batch."""
+    """The smoothed residuals by batch."""
     curvature: Floats
+    """The Hessian of the quadratic model, beyond its Gauss-Newton part."""
     radius: float = 1.0
+    """Of the trust region."""
     slopes: Floats | None = None
     """By batch, from where the last step began."""
-    prices: Floats | None = None
-    """What a unit more of each miss would add to the objective."""
-    bends: Floats | None = None
-    """The second derivatives of the misses, once they have been measured."""
+    multipliers: Floats | None = None
+    """What a unit more of each residual would add to the objective."""
+    hessians: Floats | None = None
+    """The second derivatives of the residuals, once they have been measured."""
     n_steps: int = 0
-    settled: bool = False
-    wavering: Floats | float = 0.0
-    """The standard error of `place` from the choice of where to start."""
+    converged: bool = False
+    start_error: Floats | float = 0.0
+    """The standard error of `point` from the choice of where to start."""
 
     @classmethod
-    def at(cls, terrain: Terrain, place: Floats, exactly: bool = False) -> "Footing":
-        misses, smooth = terrain.look(place[None], exactly)
-        return cls(place, misses[0], smooth[:, 0], np.zeros((len(place), len(place))))
+    def at(cls, scaled: ScaledObjective, point: Floats, exactly: bool = False) -> "Iterate":
+        residuals, smooth = scaled.evaluate(point[None], exactly)
+        return cls(point, residuals[0], smooth[:, 0], np.zeros((len(point), len(point))))
 
-    def moved(self, terrain: Terrain, place: Floats, exactly: bool) -> "Footing":
-        """Elsewhere, or on other scenarios, keeping what it has learnt."""
-        there = Footing.at(terrain, place, exactly)
-        return replace(self, place=place, misses=there.misses, smooth=there.smooth, radius=1 / 3)
+    def moved(self, scaled: ScaledObjective, point: Floats, exactly: bool) -> "Iterate":
+        """The iterate at another point, or on other scenarios, with the same derivatives."""
+        there = Iterate.at(scaled, point, exactly)
+        return replace(
+            self, point=point, residuals=there.residuals, smooth=there.smooth, radius=1 / 3
+        )
 
 
 @dataclass(frozen=True, eq=False)
-class Bowl:
-    """score(misses − slopes·d) + ½·d'·curvature·d + pull·‖place + d‖², for a step d."""
+class QuadraticModel:
+    """The objective near `point`, to second order.
 
-    terrain: Terrain
-    place: Floats
-    misses: Floats
+    score(residuals − slopes·d) + ½·d'·curvature·d + penalty·‖point + d‖², for a step d.
+    """
+
+    scaled: ScaledObjective
+    point: Floats
+    residuals: Floats
     slopes: Floats
     curvature: Floats
-    pull: float
+    penalty: float
 
     @classmethod
-    def around(cls, terrain: Terrain, footing: Footing, slopes: Floats) -> "Bowl":
-        before, now = terrain.before_and_after(footing.misses)
+    def around(cls, scaled: ScaledObjective, iterate: Iterate, slopes: Floats) -> "QuadraticModel":
+        before, now = scaled.before_and_after(iterate.residuals)
         at_stake = max(min(abs(before - now), now), before / 30) or now or 1.0
-        pull = _PULL * at_stake / max(float(footing.place @ footing.place), 1.0)
-        return cls(terrain, footing.place, footing.misses, slopes, footing.curvature, float(pull))
-
-    def merit(self, places: Floats, misses: Floats) -> Floats:
-        return np.asarray(self.terrain.score(misses) + self.pull * (places**2).sum(axis=-1))
-
-    def expected(self, place: Floats) -> float:
-        move = place - self.place
-        return float(
-            self.merit(place, self.misses - self.slopes @ move) + move @ self.curvature @ move / 2
+        penalty = _PENALTY * at_stake / max(float(iterate.point @ iterate.point), 1.0)
+        return cls(
+            scaled, iterate.point, iterate.residuals, slopes, iterate.curvature, float(penalty)
         )
 
-    def corrected(self, move: Floats, misses: Floats) -> Floats:
-        """The best place about as far away, now that `move` is known to leave these `misses`."""
-        moved = replace(self, misses=misses + self.slopes @ move)
-        return moved.lowest(1.2 * np.abs(move).max())[0]
+    def merit(self, points: Floats, residuals: Floats) -> Floats:
+        """The objective plus the penalty on the distance from today's policy."""
+        return np.asarray(self.scaled.score(residuals) + self.penalty * (points**2).sum(axis=-1))
 
-    def lowest(self, radius: float, anchor: Floats | float = 0.0) -> tuple[Floats, Floats]:
-        """The best place within `radius`, and the misses' prices there. The pull is to `anchor`.
+    def expected(self, point: Floats) -> float:
+        """The merit that this model predicts at `point`."""
+        move = point - self.point
+        return float(
+            self.merit(point, self.residuals - self.slopes @ move)
+            + move @ self.curvature @ move / 2
+        )
 
-        Each row gets a slack s. Under squares, slopes·d + s covers the miss at a cost of s². Under
-        LP, s ≥ 0 bounds what is left on each side that counts, at a cost of s.
+    def corrected(self, move: Floats, residuals: Floats) -> Floats:
+        """The best point about as far away, now that `move` is known to leave these `residuals`."""
+        moved = replace(self, residuals=residuals + self.slopes @ move)
+        return moved.minimum(1.2 * np.abs(move).max())[0]
+
+    def minimum(self, radius: float, anchor: Floats | float = 0.0) -> tuple[Floats, Floats]:
+        """The best point within `radius`, and the residuals' multipliers there.
+
+        The penalty is on the distance from `anchor`. Each row gets a slack s. Under squares,
+        slopes·d + s covers the residual at a cost of s².
+        Under LP, s ≥ 0 bounds what is left on each side that counts, at a cost of s.
         """
-        terrain, (m, n), power = self.terrain, self.slopes.shape, self.terrain.objective.power
+        scaled, (m, n), power = self.scaled, self.slopes.shape, self.scaled.objective.power
         # The solver's tolerances are absolute, so the objective is brought near 1.
-        size = float(terrain.score(self.misses)) + self.pull / _PULL
-        misses, slopes = self.misses / size ** (1 / power), self.slopes / size ** (1 / power)
-        above, below = terrain.sides
-        least, most = np.where(above, misses, -_UNBOUNDED), np.where(below, misses, _UNBOUNDED)
+        size = float(scaled.score(self.residuals)) + self.penalty / _PENALTY
+        residuals, slopes = self.residuals / size ** (1 / power), self.slopes / size ** (1 / power)
+        above, below = scaled.sides
+        least, most = (
+            np.where(above, residuals, -_UNBOUNDED),
+            np.where(below, residuals, _UNBOUNDED),
+        )
         hessian = np.eye(n + m) * (2.0 if power == 2 else 1e-4)
-        hessian[:n, :n] = (self.curvature + 2 * self.pull * np.eye(n)) / size
-        gradient = np.append(2 * self.pull / size * (self.place - anchor), np.full(m, 2.0 - power))
+        hessian[:n, :n] = (self.curvature + 2 * self.penalty * np.eye(n)) / size
+        gradient = np.append(
+            2 * self.penalty / size * (self.point - anchor), np.full(m, 2.0 - power)
+        )
         rows = np.hstack([slopes, np.eye(m)])
         if power == 1:
             rows = np.vstack([rows, np.hstack([slopes, -np.eye(m)])])
             least = np.append(least, np.full(m, -_UNBOUNDED))
             most = np.append(np.full(m, _UNBOUNDED), most)
-        lower = np.maximum(terrain.lower - self.place, -radius)
-        upper = np.minimum(terrain.upper - self.place, radius)
-        lowest = np.concatenate([lower, np.full(m, -_UNBOUNDED if power == 2 else 0.0), least])
-        highest = np.concatenate([upper, np.full(m, _UNBOUNDED), most])
+        lower = np.maximum(scaled.lower - self.point, -radius)
+        upper = np.minimum(scaled.upper - self.point, radius)
+        floor = np.concatenate([lower, np.full(m, -_UNBOUNDED if power == 2 else 0.0), least])
+        ceiling = np.concatenate([upper, np.full(m, _UNBOUNDED), most])
         for damping in _DAMPINGS:
             hessian[range(n), range(n)] += damping * (slopes**2).max(initial=0.0)
-            found, _, status, details = daqp.solve(hessian, gradient, rows, highest, lowest)
+            found, _, status, details = daqp.solve(hessian, gradient, rows, ceiling, floor)
             if status > 0:
                 break
         else:
-            return self.place, np.zeros(m)
-        prices = -details["lam"][n + m :].reshape(-1, m).sum(axis=0) * size ** (1 - 1 / power)
-        place = self.place + found[:n]
-        for mark in (0.0, terrain.lower, terrain.upper):
-            place = np.where(np.abs(place - mark) < _NEAR, mark, place)
-        return np.clip(place, terrain.lower, terrain.upper), prices
+            return self.point, np.zeros(m)
+        multipliers = -details["lam"][n + m :].reshape(-1, m).sum(axis=0) * size ** (1 - 1 / power)
+        point = self.point + found[:n]
+        for mark in (0.0, scaled.lower, scaled.upper):
+            point = np.where(np.abs(point - mark) < _NEAR, mark, point)
+        return np.clip(point, scaled.lower, scaled.upper), multipliers
 
 
 def descend(
-    terrain: Terrain, footing: Footing, n_steps: int, tolerance: float, exactly: bool = False
-) -> Footing:
-    """Until a step gains under `tolerance` of what is at stake.
+    scaled: ScaledObjective, iterate: Iterate, n_steps: int, tolerance: float, exactly: bool = False
+) -> Iterate:
+    """The iterate after steps until one gains under `tolerance` of what is at stake.
 
-    `exactly` aims at the exact misses, though it still steers by the smoothed ones. It is for the
-    last steps, on many scenarios, so it tries fewer places.
+    `exactly` aims at the exact residuals, though it still steers by the smoothed ones. It is for
+    the last steps, on many scenarios, so it tries fewer points.
     """
-    footing = replace(footing, settled=False)
+    iterate = replace(iterate, converged=False)
     measured_at, n_idle = None, 0
     for _ in range(n_steps):
-        footing, slopes = _bent(footing), footing.slopes
-        moved = None if measured_at is None else footing.place - measured_at
+        iterate, slopes = _with_curvature(iterate), iterate.slopes
+        moved = None if measured_at is None else iterate.point - measured_at
         if slopes is None or moved is None or np.abs(moved).max() > _SLOPES_HOLD:
-            slopes = terrain.slopes(footing.place, footing.smooth, footing.bends)
-            if moved is not None and footing.bends is None:
-                footing = _learn(footing, moved, slopes)
-            measured_at, here = footing.place, slopes.mean(axis=0)
+            slopes = scaled.slopes(iterate.point, iterate.smooth, iterate.hessians)
+            if moved is not None and iterate.hessians is None:
+                iterate = _bfgs_update(iterate, moved, slopes)
+            measured_at, here = iterate.point, slopes.mean(axis=0)
         else:
             here = slopes.mean(axis=0)
-            here = here if footing.bends is None else here - footing.bends.mean(axis=0) @ moved
-        bowl = Bowl.around(terrain, footing, here)
-        before, now = terrain.before_and_after(footing.misses)
-        luck = terrain.before_and_after(swings(footing.smooth).std(axis=0) * terrain.worse)[1]
-        least = _PULL * before / 30 + (0.1 * luck if exactly else luck)
+            here = (
+                here if iterate.hessians is None else here - iterate.hessians.mean(axis=0) @ moved
+            )
+        quadratic = QuadraticModel.around(scaled, iterate, here)
+        before, now = scaled.before_and_after(iterate.residuals)
+        noise = scaled.before_and_after(
+            batch_deviations(iterate.smooth).std(axis=0) * scaled.worse
+        )[1]
+        least = _PENALTY * before / 30 + (0.1 * noise if exactly else noise)
         worthwhile = tolerance * (min(abs(before - now), now) + least)
-        footing, promise = _step(bowl, footing, worthwhile, exactly)
-        footing = replace(footing, slopes=slopes, n_steps=footing.n_steps + 1)
+        iterate, promise = _step(quadratic, iterate, worthwhile, exactly)
+        iterate = replace(iterate, slopes=slopes, n_steps=iterate.n_steps + 1)
         # Rough measures can promise a little at every step, and never deliver it.
-        delivered = bowl.merit(bowl.place, bowl.misses) - bowl.merit(footing.place, footing.misses)
+        delivered = quadratic.merit(quadratic.point, quadratic.residuals) - quadratic.merit(
+            iterate.point, iterate.residuals
+        )
         n_idle += bool(delivered <= worthwhile)
-        is_near = np.abs(footing.place - bowl.place).max() < _SLOPES_HOLD
-        is_noise = is_near and terrain.before_and_after(footing.misses)[1] < luck / 4
+        is_near = np.abs(iterate.point - quadratic.point).max() < _SLOPES_HOLD
+        is_noise = is_near and scaled.before_and_after(iterate.residuals)[1] < noise / 4
         if promise <= worthwhile or n_idle == 2 or is_noise:
-            return replace(footing, settled=True)
-    return footing
+            return replace(iterate, converged=True)
+    return iterate
 
 
-def finish(terrain: Terrain, footing: Footing) -> Footing:
+def finish(scaled: ScaledObjective, iterate: Iterate) -> Iterate:
     """Where the targets are all but met, a few exact steps on the slopes in hand meet them."""
-    before, now = terrain.before_and_after(footing.misses)
-    if footing.slopes is None or not 0 < now < _PULL * before:
-        return footing
-    slopes, n_slow = footing.slopes.mean(axis=0), 0
-    now = float(terrain.score(footing.misses))
+    before, now = scaled.before_and_after(iterate.residuals)
+    if iterate.slopes is None or not 0 < now < _PENALTY * before:
+        return iterate
+    slopes, n_slow = iterate.slopes.mean(axis=0), 0
+    now = float(scaled.score(iterate.residuals))
     for _ in range(_N_FINISHES):
-        # The pull has settled any tie by now, so it only needs to keep the step short.
-        pull = _PULL * now
-        bowl = Bowl(terrain, footing.place, footing.misses, slopes, 0 * footing.curvature, pull)
-        there = footing.moved(terrain, bowl.lowest(2 * _SLOPES_HOLD, footing.place)[0], True)
-        move, share = there.place - footing.place, terrain.score(there.misses) / now
+        # The penalty has converged any tie by now, so it only needs to keep the step short.
+        penalty = _PENALTY * now
+        quadratic = QuadraticModel(
+            scaled, iterate.point, iterate.residuals, slopes, 0 * iterate.curvature, penalty
+        )
+        there = iterate.moved(scaled, quadratic.minimum(2 * _SLOPES_HOLD, iterate.point)[0], True)
+        move, share = there.point - iterate.point, scaled.score(there.residuals) / now
         if not move.any():
             break
         # Broyden's correction, by what the step really did: slopes += surprise·d' ÷ d'd.
-        surprise = footing.misses - there.misses - slopes @ move
+        surprise = iterate.residuals - there.residuals - slopes @ move
         slopes = slopes + np.outer(surprise, move) / (move @ move)
-        footing, n_slow = there if share < 1 else footing, n_slow + int(share > 0.5)
-        now = float(terrain.score(footing.misses))
+        iterate, n_slow = there if share < 1 else iterate, n_slow + int(share > 0.5)
+        now = float(scaled.score(iterate.residuals))
         if n_slow == 2 or not now:
             break
-    return footing
+    return iterate
 
 
-def swings(by_batch: Floats) -> Floats:
+def batch_deviations(by_batch: Floats) -> Floats:
     """Each batch's departure from the mean, scaled to the whole sample's by the square-root law.
 
-    Of n batches, swing = (x − x̄) ÷ √(n − 1). Their root mean square is the standard error of x̄.
+    Of n batches, deviation = (x − x̄) ÷ √(n − 1). Their root mean square is the standard error of x̄.
     """
     return np.asarray((by_batch - by_batch.mean(axis=0)) / np.sqrt(max(len(by_batch) - 1, 1)))
 
 
-def _bent(footing: Footing) -> Footing:
-    """With the curvature Σ price × bend, less whatever of it curves down."""
-    if footing.bends is None or footing.prices is None:
-        return footing
-    sizes, axes = np.linalg.eigh(np.einsum("m,mij->ij", footing.prices, footing.bends.mean(axis=0)))
-    return replace(footing, curvature=(axes * np.maximum(sizes, 0)) @ axes.T)
+def _with_curvature(iterate: Iterate) -> Iterate:
+    """With the curvature Σ multiplier × Hessian, less whatever of it curves down."""
+    if iterate.hessians is None or iterate.multipliers is None:
+        return iterate
+    sizes, axes = np.linalg.eigh(
+        np.einsum("m,mij->ij", iterate.multipliers, iterate.hessians.mean(axis=0))
+    )
+    return replace(iterate, curvature=(axes * np.maximum(sizes, 0)) @ axes.T)
 
 
-def _step(bowl: Bowl, footing: Footing, worthwhile: float, exactly: bool) -> tuple[Footing, float]:
+def _step(
+    quadratic: QuadraticModel, iterate: Iterate, worthwhile: float, exactly: bool
+) -> tuple[Iterate, float]:
     """The best of steps of several lengths, and what it gained or a longer one still promises."""
-    terrain, offset = bowl.terrain, footing.misses - footing.smooth.mean(axis=0)
+    scaled, offset = quadratic.scaled, iterate.residuals - iterate.smooth.mean(axis=0)
     shares = np.array([1] if exactly else [1, 1 / 3, 1 / 10])
-    radius, merit = 3 * footing.radius, float(bowl.merit(bowl.place, bowl.misses))
+    radius, merit = 3 * iterate.radius, float(quadratic.merit(quadratic.point, quadratic.residuals))
     for _ in range(_N_ATTEMPTS):
-        place, prices = bowl.lowest(radius)
-        length = float(np.abs(place - bowl.place).max())
+        point, multipliers = quadratic.minimum(radius)
+        length = float(np.abs(point - quadratic.point).max())
         if not length:
             break
-        tried = np.array([place, *(bowl.lowest(length * share)[0] for share in shares[1:])])
-        misses, smooth = terrain.look(tried, exactly)
-        gains = merit - bowl.merit(tried, smooth.mean(axis=0) + offset)
-        promised = merit - bowl.expected(place)
+        tried = np.array([point, *(quadratic.minimum(length * share)[0] for share in shares[1:])])
+        residuals, smooth = scaled.evaluate(tried, exactly)
+        gains = merit - quadratic.merit(tried, smooth.mean(axis=0) + offset)
+        promised = merit - quadratic.expected(point)
         if promised - gains[0] > max(promised / 4, worthwhile / 10):
             # Aiming off by the error just seen follows a curved valley, or a must's edge.
-            seen = zip(tried[:2] - bowl.place, smooth.mean(axis=0) + offset, strict=False)
-            again = np.array([bowl.corrected(move, its) for move, its in seen])
-            more_misses, more_smooth = terrain.look(again, exactly)
-            tried, misses = np.vstack([tried, again]), np.vstack([misses, more_misses])
+            seen = zip(tried[:2] - quadratic.point, smooth.mean(axis=0) + offset, strict=False)
+            again = np.array([quadratic.corrected(move, its) for move, its in seen])
+            more_residuals, more_smooth = scaled.evaluate(again, exactly)
+            tried, residuals = np.vstack([tried, again]), np.vstack([residuals, more_residuals])
             smooth = np.concatenate([smooth, more_smooth], axis=1)
-            gains = merit - bowl.merit(tried, smooth.mean(axis=0) + offset)
+            gains = merit - quadratic.merit(tried, smooth.mean(axis=0) + offset)
         best = int(gains.argmax())
         if gains[best] > 0:
-            taken = float(np.abs(tried[best] - bowl.place).max())
-            moved = replace(footing, place=tried[best], misses=misses[best], smooth=smooth[:, best])
-            moved = replace(moved, prices=prices, radius=max(taken, footing.radius / 3))
+            taken = float(np.abs(tried[best] - quadratic.point).max())
+            moved = replace(
+                iterate, point=tried[best], residuals=residuals[best], smooth=smooth[:, best]
+            )
+            moved = replace(moved, multipliers=multipliers, radius=max(taken, iterate.radius / 3))
             is_held_back = taken > 0.9 * radius
             return moved, float(gains[best]) * (3 if is_held_back else 1)
         radius = length * shares[-1] / 3
         if promised * shares[-1] < worthwhile:
             break
-    return replace(footing, prices=prices), 0.0
+    return replace(iterate, multipliers=multipliers), 0.0
 
 
-def _learn(footing: Footing, step: Floats, slopes: Floats) -> Footing:
+def _bfgs_update(iterate: Iterate, step: Floats, slopes: Floats) -> Iterate:
     """Broyden, Fletcher, Goldfarb and Shanno's update, from how the slopes changed over `step`.
 
     B ← B + 0.8·(y·y' ÷ s'y − Bs·(Bs)' ÷ s'Bs), for the step s and the change y in the gradient.
     Taking less than the whole update keeps noisy slopes from wiping out what was known.
     """
-    if footing.slopes is None or footing.prices is None:
-        return footing
-    change = footing.prices @ (footing.slopes - slopes).mean(axis=0)
-    along, curvature = footing.curvature @ step, footing.curvature
+    if iterate.slopes is None or iterate.multipliers is None:
+        return iterate
+    change = iterate.multipliers @ (iterate.slopes - slopes).mean(axis=0)
+    along, curvature = iterate.curvature @ step, iterate.curvature
     if step @ along > 0:
         curvature = curvature - 0.8 * np.outer(along, along) / (step @ along)
-    # Where the ground bends down, or hardly along the step, the old figure is only let go.
+    # Where the objective hessians down, or hardly along the step, the old figure is only let go.
     if step @ change > 0.05 * np.linalg.norm(step) * np.linalg.norm(change):
         curvature = curvature + 0.8 * np.outer(change, change) / (step @ change)
-    return replace(footing, curvature=curvature)
+    return replace(iterate, curvature=curvature)

@@ -45,12 +45,12 @@ def invert(
     target_change = objective.target_change(today)
     search = Search(model, objective.insisting(jacobian, target_change), today)
     if isinstance(model, SampledModel) and _is_explored(search.objective, iterations):
-        terrain, first = explore(model, search.objective, iterations)
-        std_error = std_errors(terrain, first)  # Before fresh scenarios take the cache.
-        found = confirmed(terrain, first, iterations)
-        if found.place is not first.place:
-            std_error = std_errors(terrain, found)
-        outcome = Outcome(terrain.policies_at(found.place), found.n_steps, found.settled)
+        scaled, first = explore(model, search.objective, iterations)
+        std_error = std_errors(scaled, first)  # Before fresh scenarios take the cache.
+        found = confirmed(scaled, first, iterations)
+        if found.point is not first.point:
+            std_error = std_errors(scaled, found)
+        outcome = Outcome(scaled.policies_at(found.point), found.n_steps, found.converged)
     else:
         if iterations == 1:
             outcome = _single_step(search, search.linear_policy(jacobian))
@@ -89,8 +89,8 @@ def find_policy(
     """The policy of `invert`, without its checks and errors. `start` is a policy close to it."""
     objective = with_firm_musts(model, objective)
     if isinstance(model, SampledModel) and _is_explored(objective, iterations):
-        terrain, found = explore(model, objective, iterations, start)
-        return terrain.policies_at(found.place)
+        scaled, found = explore(model, objective, iterations, start)
+        return scaled.policies_at(found.point)
     search = Search(model, objective, model.evaluate(objective.initial[None])[0])
     slopes = search.slopes(objective.initial)
     if iterations == 1:

@@ -1,8 +1,9 @@
 """The settings that turn a valuation's cash flows into those of the fund today."""
 
-import numpy as np
 from dataclasses import replace
 from datetime import date
+
+import numpy as np
 
 from xlalm.errors import InputError
 from xlalm.realfund.economy.curve import Curve
