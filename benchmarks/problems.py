@@ -35,8 +35,9 @@ class Problem:
     def simulator(self, seed=1, n_scenarios=N_SCENARIOS):
         return Simulator(self.fund, Sampling(n_scenarios, seed), self.measures)
 
-    def invert(self, seed=1):
-        return invert(self.simulator(seed), self.parameters, self.targets, self.method)
+    def invert(self, seed=1, fewest_changes=False):
+        problem = self.parameters, self.targets, self.method
+        return invert(self.simulator(seed), *problem, fewest_changes=fewest_changes)
 
     def scores(self, model, policies):
         """The targets are levels, and no move has a cost."""

@@ -71,9 +71,9 @@ def INVERSE_ALM(
     method: Method = None,
     show: Annotated[
         Grid | None,
-        "Which table to return: policy (default), measures, summary, scorecard or paths; or, "
-        "with a Stakeholder, stakeholders, own policies or trade-off. Slower: alternatives, reach "
-        "or assumptions.",
+        "Which table to return: policy (default), measures, summary, scorecard, paths or "
+        "checks; or, with a Stakeholder, stakeholders, own policies or trade-off. Slower: "
+        "alternatives, reach or assumptions.",
     ] = None,
 ) -> ResultTable:
     """Finds the policy that comes closest to the targets, with a standard error on each

@@ -27,7 +27,8 @@ class Caveat:
 
     A "doubt" says that a figure may be wrong, so it goes wherever that figure goes. A "caution"
     helps to judge figures that are right, and stays with the summaries. One for the "modeller" is
-    of no use to a reader who cannot change the study.
+    of no use to a reader who cannot change the study. `for_board` is the wording for such a
+    reader, where that differs.
     """
 
     text: str
@@ -36,6 +37,7 @@ class Caveat:
     audience: Literal["board", "modeller"] = "board"
     table: str = ""
     item: str = ""
+    for_board: str = ""
 
     @property
     def is_doubt(self) -> bool:

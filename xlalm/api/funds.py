@@ -96,7 +96,7 @@ def explore(
     method: str | None = None,
     show: str = "alternatives",
 ) -> pd.DataFrame:
-    """What else would do; or `show` what is within "reach", or other "assumptions"."""
+    """What else would do; or `show` the "checks", what is within "reach", or "assumptions"."""
     return to_frame(_view(policy, targets, model, method, show))
 
 

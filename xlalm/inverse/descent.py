@@ -72,6 +72,8 @@ class QuadraticModel:
     slopes: Floats
     curvature: Floats
     penalty: float
+    pinned: Floats | None = None
+    """The value at which each coordinate is held, or NaN where it is free."""
 
     @classmethod
     def around(cls, scaled: ScaledObjective, iterate: Iterate, slopes: Floats) -> "QuadraticModel":
@@ -127,6 +129,9 @@ class QuadraticModel:
             most = np.append(np.full(m, _UNBOUNDED), most)
         lower = np.maximum(scaled.lower - self.point, -radius)
         upper = np.minimum(scaled.upper - self.point, radius)
+        if self.pinned is not None:
+            is_free = np.isnan(self.pinned)
+            lower, upper = np.where(is_free, [lower, upper], self.pinned - self.point)
         floor = np.concatenate([lower, np.full(m, -_UNBOUNDED if power == 2 else 0.0), least])
         ceiling = np.concatenate([upper, np.full(m, _UNBOUNDED), most])
         for damping in _DAMPINGS:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlalm.arrays import Floats
+from xlalm.arrays import Bools, Floats
 from xlalm.errors import InputError
 from xlalm.inverse.descent import Iterate, QuadraticModel, batch_deviations, descend, finish
 from xlalm.inverse.jacobian import jacobian_at
@@ -101,16 +101,19 @@ def _better_nearby(
     return there.point if is_clear else None
 
 
-def std_errors(scaled: ScaledObjective, iterate: Iterate) -> Floats:
+def std_errors(scaled: ScaledObjective, iterate: Iterate, held: Bools | None = None) -> Floats:
     """How far the answer `(n_parameters,)` would move with another seed.
 
     The last step is solved again with each batch's residuals and slopes, their departures from the
     mean scaled to the whole sample's by the square-root law. That sees only the valley that the
-    search ended in, so the variance of the choice among valleys is added.
+    search ended in, so the variance of the choice among valleys is added. Free parameters
+    that are `held` at today's value have no error.
     """
     errors = np.zeros(len(scaled.free))
     if iterate.slopes is not None:
         quadratic = QuadraticModel.around(scaled, iterate, iterate.slopes.mean(axis=0))
+        if held is not None:
+            quadratic = replace(quadratic, pinned=np.where(held, iterate.point, np.nan))
         residuals = quadratic.residuals + _WIDER * batch_deviations(
             scaled.barely_smoothed(iterate.point)
         )
@@ -122,7 +125,7 @@ def std_errors(scaled: ScaledObjective, iterate: Iterate) -> Floats:
         )
         # A search stops short of the quadratic model's minimum, by an amount that also varies.
         spread = np.hypot(points.std(axis=0), quadratic.minimum(1.0)[0] - iterate.point) / _WIDER
-        spread = np.hypot(spread, iterate.start_error)
+        spread = np.hypot(spread, iterate.start_error) * (1 if held is None else ~held)
         errors[scaled.free] = spread * scaled.objective.scale[scaled.free]
     return errors
 

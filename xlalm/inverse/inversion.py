@@ -1,16 +1,20 @@
 """From targets to a recommended policy, checked on fresh scenarios."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
+from xlalm.inverse.advice import advise
+from xlalm.inverse.descent import Iterate
 from xlalm.inverse.exploration import MOST_ROWS, confirmed, explore, std_errors, with_firm_musts
 from xlalm.inverse.jacobian import jacobian_at
-from xlalm.inverse.objective import Objective, build_objective
+from xlalm.inverse.objective import FIRMNESS, Objective, build_objective
 from xlalm.inverse.problem import Method, Model, Parameter, SampledModel, Target
 from xlalm.inverse.results import Inversion
+from xlalm.inverse.scaled import ScaledObjective
 from xlalm.inverse.search import Outcome, Search
 from xlalm.inverse.step import describe_step
 from xlalm.inverse.uncertainty import policy_std_error
@@ -24,12 +28,14 @@ def invert(
     targets: Sequence[Target],
     method: Method = "WLS",
     iterations: int = 50,
+    fewest_changes: bool = False,
 ) -> Inversion:
     """The policy that comes closest to `targets`, which match the model's measures in order.
 
     With one iteration this is the paper's linear step, for better or worse. With more, the
     answer is never worse than today's policy. Both objectives are scored on the same fresh
-    scenarios, with changes measured from today's policy on those scenarios.
+    scenarios, with changes measured from today's policy on those scenarios. A search on a
+    simulation keeps to its parameters' steps, and may be asked for the `fewest_changes`.
     """
     check_count(len(parameters), MAX_PARAMETERS, "parameters", "policy")
     check_count(len(targets), MAX_MEASURES, "targets", "targets")
@@ -44,13 +50,15 @@ def invert(
     jacobian = jacobian_at(model, parameters, objective.initial)
     target_change = objective.target_change(today)
     search = Search(model, objective.insisting(jacobian, target_change), today)
-    if isinstance(model, SampledModel) and _is_explored(search.objective, iterations):
+    is_explored = isinstance(model, SampledModel) and _is_explored(search.objective, iterations)
+    if is_explored and isinstance(model, SampledModel):
         scaled, first = explore(model, search.objective, iterations)
-        std_error = std_errors(scaled, first)  # Before fresh scenarios take the cache.
+        # Before fresh scenarios take the cache.
+        policy, std_error = _advice(scaled, first, fewest_changes)
         found = confirmed(scaled, first, iterations)
         if found.point is not first.point:
-            std_error = std_errors(scaled, found)
-        outcome = Outcome(scaled.policies_at(found.point), found.n_steps, found.converged)
+            policy, std_error = _advice(scaled, found, fewest_changes)
+        outcome = Outcome(policy, found.n_steps, found.converged)
     else:
         if iterations == 1:
             outcome = _single_step(search, search.linear_policy(jacobian))
@@ -67,6 +75,10 @@ def invert(
     ]
     # A gain that fresh scenarios do not confirm was noise, and today's policy stands.
     needs_to_move = objective.shortfalls(target_change)[objective.musts].any()
+    if fewest_changes:  # A must that today's policy only just meets may call for a margin.
+        needs_to_move |= objective.shortfalls(objective.gap(values[0], values[0]))[
+            objective.musts
+        ].any()
     chosen = int(iterations == 1 or needs_to_move or scores[1] <= scores[0])
     policy = policies[chosen]
     return Inversion(
@@ -80,17 +92,60 @@ def invert(
         iterations=outcome.iterations,
         converged=outcome.converged,
         resimulated_today=values[0],
+        worth=_worth(model, search.objective, policy, values[[0, chosen]], is_explored),
     )
 
 
-def find_policy(
-    model: Model, objective: Objective, iterations: int, start: Floats | None = None
+def _advice(
+    scaled: ScaledObjective, optimum: Iterate, fewest_changes: bool
+) -> tuple[Floats, Floats]:
+    """The policy to recommend, and its standard errors."""
+    advised = advise(scaled, optimum, fewest_changes)
+    return advised.policy, std_errors(scaled, optimum, advised.held if advised.held.any() else None)
+
+
+def _worth(
+    model: Model, firm: Objective, policy: Floats, measures: Floats, is_cheap: bool
 ) -> Floats:
-    """The policy of `invert`, without its checks and errors. `start` is a policy close to it."""
+    """As `Inversion.worth`, given the fresh `measures` of today's policy and the new one.
+
+    A must counts like another target here. A model that is not `is_cheap` to run gets zeros.
+    """
+    worth, moved = np.zeros(len(policy)), np.flatnonzero(policy != firm.initial)
+    if not (is_cheap and len(moved)):
+        return worth
+    objective = replace(firm, weights=firm.weights / np.where(firm.musts, FIRMNESS**firm.power, 1))
+    reverted = np.where(np.eye(len(policy), dtype=bool)[moved], firm.initial, policy)
+    outcomes = zip(
+        [firm.initial, policy, *reverted],
+        [*measures, *model.fresh().evaluate(reverted)],
+        strict=True,
+    )
+    before, after, *others = (
+        objective.score(objective.gap(measures[0], reached), each - firm.initial)
+        for each, reached in outcomes
+    )
+    worth[moved] = (np.array(others) - after) / (abs(before - after) or 1.0)
+    return worth
+
+
+def find_policy(
+    model: Model,
+    objective: Objective,
+    iterations: int,
+    start: Floats | None = None,
+    fewest_changes: bool | None = None,
+) -> Floats:
+    """The policy of `invert`, without its checks and errors. `start` is a policy close to it.
+
+    Unless `fewest_changes` is given, it is the optimum itself, off any steps.
+    """
     objective = with_firm_musts(model, objective)
     if isinstance(model, SampledModel) and _is_explored(objective, iterations):
         scaled, found = explore(model, objective, iterations, start)
-        return scaled.policies_at(found.point)
+        if fewest_changes is None:
+            return scaled.policies_at(found.point)
+        return advise(scaled, found, fewest_changes).policy
     search = Search(model, objective, model.evaluate(objective.initial[None])[0])
     slopes = search.slopes(objective.initial)
     if iterations == 1:

@@ -37,6 +37,8 @@ class SampledModel(Model, Protocol):
 
     def fresh(self) -> "SampledModel": ...
 
+    def replicate(self, index: int, n_scenarios: int) -> "SampledModel": ...
+
     def smaller(self, n_scenarios: int) -> "SampledModel":
         """This model on no more than so many scenarios, none of them among the fresh ones."""
 
@@ -54,7 +56,8 @@ class SampledModel(Model, Protocol):
 class Parameter:
     """One element of the paper's B, with its limits and its cost in (4.1).
 
-    `scale` is a sizeable but ordinary move, the unit in which moves are compared.
+    `scale` is a sizeable but ordinary move, the unit in which moves are compared. With a `step`, a
+    new value is today's or a multiple of that.
     """
 
     name: str
@@ -63,6 +66,7 @@ class Parameter:
     lower: float = -inf
     upper: float = inf
     cost: float = 0.0
+    step: float = 0.0
 
 
 @dataclass(frozen=True)

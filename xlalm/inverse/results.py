@@ -52,3 +52,7 @@ class Inversion:
     converged: bool
     resimulated_today: Floats
     """Today's policy on the scenarios of `resimulated`: the base for a change, like for like."""
+    worth: Floats
+    """The share of the gain that is lost if each parameter alone goes back to today's value."""
+    fails_under: tuple[int, ...] = ()
+    """Of a robust inversion, the places of the models under which a must is missed."""

@@ -59,6 +59,11 @@ class ScaledObjective:
         return np.where(self.sides[0], 1.0, -1.0)
 
     @cached_property
+    def musts(self) -> Bools:
+        """Which rows are musts."""
+        return np.pad(self.objective.musts[self._counts], (0, len(self._costs)))
+
+    @cached_property
     def todays_residuals(self) -> Floats:
         return np.asarray(self.residuals_of(np.zeros((1, self.free.sum())), self.today[None])[0])
 
@@ -82,9 +87,8 @@ class ScaledObjective:
 
     def before_and_after(self, residuals: Floats) -> tuple[float, float]:
         """The objective today and with `residuals`, with a must counting like any other row."""
-        musts = np.pad(self.objective.musts[self._counts], (0, len(self._costs)))
         before, after = self.score(
-            np.array([self.todays_residuals, residuals]) / np.where(musts, FIRMNESS, 1)
+            np.array([self.todays_residuals, residuals]) / np.where(self.musts, FIRMNESS, 1)
         )
         return float(before), float(after)
 

@@ -113,12 +113,20 @@ class Scorecard:
     @property
     def worsened(self) -> list[int]:
         """The targets whose measures are clearly worse than today, even if they are still met."""
+        return self._clearly(1)
+
+    @property
+    def improved(self) -> list[int]:
+        """The targets whose measures are clearly better than today."""
+        return self._clearly(-1)
+
+    def _clearly(self, sign: int) -> list[int]:
         rise, directions = self.new - self.before, np.array(self.directions)
         further = self.misses(self.new) - self.misses(self.before)
         loss = np.select(
             [directions == "at most", directions == "at least"], [rise, -rise], further
         )
-        is_clear = loss > np.maximum(N_ERRORS * self.errors, _ROUNDING * np.abs(self.today))
+        is_clear = sign * loss > np.maximum(N_ERRORS * self.errors, _ROUNDING * np.abs(self.today))
         return [int(at) for at in np.flatnonzero(self.counts & is_clear)]
 
     @property

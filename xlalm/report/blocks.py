@@ -173,8 +173,8 @@ class Sheet:
     title: str
     about: str
     blocks: Sequence[Block]
-    one_page: bool = False
-    """Printed on a single upright page, however small that makes it."""
+    full_size: bool = False
+    """Printed upright and unshrunk, on as many pages of A4 or Letter as it takes."""
 
     @property
     def printed_blocks(self) -> list[Block]:

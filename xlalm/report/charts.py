@@ -38,7 +38,7 @@ def build_chart(chart: Chart, workbook: Any, sheet_name: str, first_row: int) ->
     x = _axis(chart.x_title, chart.x_format, chart.x_range, gridlines=False)
     y = _axis(chart.y_title, chart.y_format, chart.y_range, gridlines=True)
     if chart.kind == "rows":
-        x, y = y | {"label_position": "high"}, x | {"reverse": True}
+        x, y = y | {"label_position": "high"}, x | {"reverse": True, "label_position": "low"}
     elif chart.kind == "fan":
         step = max(1, (len(chart.table.rows) + 3) // 10)
         x |= {"position_axis": "on_tick", "interval_unit": step, "interval_tick": step}

@@ -83,10 +83,11 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
 def _opening(results: StudyResults, parts: list[list[Sheet]]) -> Sheet:
     """One fund's answer, and then a way into each part."""
     assert results.fund
-    title = "Recommendation for an invented fund"
-    page = board_page(results.fund, title, results.caveats, "Fund summary")
+    page = board_page(results.fund, "an invented fund", results.caveats, "Fund summary")
     further = Heading("The papers, and more on each fund"), contents([part[0] for part in parts])
-    return replace(page, blocks=[*page.blocks, *further])
+    return replace(
+        page, blocks=[*page.printed_blocks, *further, *page.blocks[len(page.printed_blocks) :]]
+    )
 
 
 def _part(

@@ -13,7 +13,7 @@ from math import ceil
 from xlsxwriter.utility import xl_pixel_width
 
 from xlalm.report.blocks import Block, Cell, Chart, Charts, Heading, Note, Sheet, Table
-from xlalm.report.paging import Paging, pages_across, paginate
+from xlalm.report.paging import Paging, at_full_size, pages_across, paginate
 
 LINE = 17
 ROW = 20
@@ -67,8 +67,8 @@ def measure(sheet: Sheet) -> Geometry:
     paging = paginate(
         blocks, tops[: len(blocks)], heights[:end], sum(widths[:n_columns]), sum(widths[:pinned])
     )
-    if sheet.one_page:
-        paging = Paging(False, 1, 1, [])
+    if sheet.full_size:
+        paging = at_full_size(blocks, tops[: len(blocks)], heights[:end])
     return Geometry(widths, heights, tops, text_columns, pinned, (end, n_columns), paging)
 
 
@@ -108,6 +108,9 @@ def _column_widths(sheet: Sheet) -> list[int]:
         for name, first, last in header_groups(table):
             longest = max(map(_width, name.split()), default=0) + PADDING
             widths[last] += max(0, longest - sum(widths[first : last + 1]))
+    if sheet.full_size and widths:  # The labels wrap, so that the figures fit the page.
+        widths[0] = max(TEXT_WIDTH - sum(widths[1:]), NARROWEST)
+        return widths
     wanted = TEXT_WIDTH
     for block in sheet.blocks:
         if isinstance(block, Charts):

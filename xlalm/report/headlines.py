@@ -8,6 +8,8 @@ from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.scorecard import TARGETS_MET
 from xlalm.caveats import sentences
 from xlalm.report.fund import verdict
+from xlalm.report.fund.changes import changes
+from xlalm.report.fund.checks import worse
 from xlalm.simulation.measures import Unit
 from xlalm.tables.result import ResultTable, shown
 
@@ -46,7 +48,9 @@ def _policies(fund: FundResults) -> Headline:
     header = ["Parameter", "Initial", *(step.method for step in steps)]
     doubts = [f"{run.inversion.step.method}: {each.text}" for run in runs for each in run.caveats]
     run = fund.recommended or runs[0]
-    said = [verdict.tally(run), *verdict.changes(run), *verdict.misses(fund, run)]
+    figures = verdict.figures_of(fund)
+    said = [verdict.tally(run), *changes(fund, run, figures), *worse(fund.checks, figures)]
+    said += verdict.misses(fund, run)
     if len(runs) > 1:
         said[0] = f"{run.inversion.step.method}: {said[0]}"
     notes = [*said, *doubts, *sentences(fund.case.caveats)]

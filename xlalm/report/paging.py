@@ -10,6 +10,7 @@ from xlalm.report.blocks import CHART_HEIGHT, Block, Charts, Heading, Note
 PAGE = (698, 975)
 """What can be printed on upright A4 inside the margins, less a little height to be safe."""
 LANDSCAPE_PAGE = (1026, 655)
+_LETTER_HEIGHT = 930
 _SMALLEST_PRINT = 0.55
 _SMALLEST_SQUEEZE = 0.62
 """A sheet shrinks this far to fit on a single page, or across an upright one."""
@@ -52,6 +53,11 @@ def paginate(
     if squeezed < ceil(height / page) and (squeezed == 1 or (len(blocks) < 4 and not has_charts)):
         return Paging(landscape, wide, squeezed, [])
     return Paging(landscape, wide, 0, _breaks(_starts(blocks, tops), heights, page))
+
+
+def at_full_size(blocks: Sequence[Block], tops: list[int], heights: list[int]) -> Paging:
+    """Upright pages that suit Letter paper too, which is shorter than A4."""
+    return Paging(False, 1, 0, _breaks(_starts(blocks, tops), heights, _LETTER_HEIGHT))
 
 
 def _starts(blocks: Sequence[Block], tops: list[int]) -> list[int]:

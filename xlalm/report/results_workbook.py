@@ -29,8 +29,8 @@ def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
         Sheet(summary, title, _about(results), [*findings, Heading("Contents"), contents(sheets)]),
     )
     if results.fund and results.fund.recommended:
-        title = f"Recommendation: {results.study.name}"
-        return [board_page(results.fund, title, results.caveats + results.unread, summary), *sheets]
+        caveats = results.caveats + results.unread
+        return [board_page(results.fund, results.study.name, caveats, summary), *sheets]
     return sheets
 
 

@@ -70,20 +70,21 @@ def cautions(
     doubts = [*_implausible_returns(fund), *_idle_rules(fund, parameters)]
     doubts += _paid_twice(fund)
     doubts += _generous_endgame(fund, parameters)
-    others = [*unstated_credit(fund)]
+    others = unstated_credit(fund)
     doubts += unmoved_spreads(fund)
     if isinstance(economy, GeneratedEconomy):
-        doubts += _inflation_drift(fund, economy)
+        others += map(_for_modeller, _inflation_drift(fund, economy))
         others += _fixed_means(fund, economy, parameters if to_invert else ())
     elif isinstance(economy, ImportedEconomy):
         if _prices_inflation(fund):
             doubts += _inflation_of_file(fund, economy)
-            others.append(_NO_BREAKEVENS)
+            others.append(_for_modeller(_NO_BREAKEVENS))
         doubts += [*_returns_of_file(fund, economy), *_jump_in_rates(fund, economy)]
-    return [
-        *(Caveat(text, Topic.ASSUMPTIONS, "doubt") for text in doubts),
-        *(Caveat(text, Topic.ASSUMPTIONS) for text in others),
-    ]
+    return [*(Caveat(text, Topic.ASSUMPTIONS, "doubt") for text in doubts), *others]
+
+
+def _for_modeller(text: str) -> Caveat:
+    return Caveat(text, Topic.ASSUMPTIONS, audience="modeller")
 
 
 def _idle_rules(fund: RealFund, parameters: Sequence[Parameter]) -> Iterator[str]:
@@ -181,7 +182,7 @@ def _implausible_returns(fund: RealFund) -> Iterator[str]:
 
 def _fixed_means(
     fund: RealFund, economy: GeneratedEconomy, parameters: Sequence[Parameter]
-) -> Iterator[str]:
+) -> Iterator[Caveat]:
     is_free = any(each.name == fund.rate_hedge and each.lower < each.upper for each in parameters)
     held = zip(fund.mix.holdings, economy.excess_returns, strict=True)
     fixed = [
@@ -190,11 +191,16 @@ def _fixed_means(
         if excess is None and (each.weight or each.name in fund.chosen)
     ]
     if is_free and fixed and economy.rates.volatility:
-        yield (
+        text = (
             f"The best {fund.rate_hedge} hangs on {listed(fixed, 70)} keeping a fixed Expected "
             "return whatever rates do. With an Excess return instead, over cash, the answer can "
             "differ by tens of points. Try both."
         )
+        plainly = (
+            f"The advice on hedging assumes that {listed(fixed, 70)} will earn the same whatever "
+            "interest rates do. If returns follow rates, the best hedge could be very different."
+        )
+        yield Caveat(text, Topic.ASSUMPTIONS, for_board=plainly)
 
 
 def _inflation_drift(fund: RealFund, economy: GeneratedEconomy) -> Iterator[str]:

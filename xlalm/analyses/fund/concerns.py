@@ -23,15 +23,20 @@ def concerns(run: InversionRun) -> Iterator[Caveat]:
         )
     elif not inversion.converged:
         text = "the search had not converged, so a better policy may exist. Raise Iterations."
-        yield Caveat(text, Topic.SEARCH, "doubt")
+        plainly = "The search stopped before it had finished, so a better policy may exist."
+        yield Caveat(text, Topic.SEARCH, "doubt", for_board=plainly)
     # The others yield to a must, so their objective may rightly rise.
     has_musts = any(target.must for target in run.targets)
     if step.objective_after > step.objective_before and not has_musts:
         text = "when re-simulated, the new policy is further from the targets than today's."
-        yield Caveat(text, Topic.SEARCH)
+        plainly = "When tested afresh, this policy is further from the targets than today's."
+        yield Caveat(text, Topic.SEARCH, for_board=plainly)
     if not np.any(step.change) and step.objective_before > 0:
         text = "no policy within the limits came closer to the targets, so today's stands."
-        yield Caveat(text, Topic.SEARCH)
+        yield _for_modeller(text)
+    for move in run.robust.fails_under if run.robust else ():
+        text = f"no robust policy was found that meets every must with {move.lower()}."
+        yield Caveat(text, Topic.POLICY)
     if step.no_effect:
         idle = ", ".join(step.no_effect)
         yield _for_modeller(f"no effect on any weighted measure, so left alone: {idle}.")
@@ -50,6 +55,7 @@ def concerns(run: InversionRun) -> Iterator[Caveat]:
             "at these weights the targets in money swamp those in percent. Give each target a "
             "Tolerance, the miss that would matter, in place of a Weight.",
             Topic.SEARCH,
+            for_board="As weighted, the targets in money count for far more than those in percent.",
         )
 
 

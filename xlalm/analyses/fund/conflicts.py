@@ -30,7 +30,9 @@ def conflicts(advice: Recommendation) -> list[Caveat]:
         head = f"these musts are in conflict: {names}. Ease one, or clear its Priority."
     else:
         head = f"the new policy does not meet every must: {names}. Raise Iterations."
-    return [Caveat(text, Topic.POLICY) for text in (head, *map(_how_near, parties))]
+    return [
+        Caveat(text, Topic.POLICY, audience="modeller") for text in (head, *map(_how_near, parties))
+    ]
 
 
 def _name(prospect: Prospect) -> str:

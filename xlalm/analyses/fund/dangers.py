@@ -16,6 +16,7 @@ from xlalm.realfund.rules.levers import (
 )
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.paired import run_paired
+from xlalm.tables.labels import uncapitalised
 
 _EVENTS = {"Cumulative top-ups": "running out of assets", "Cumulative cuts": "a cut in benefits"}
 _HEDGES = (*RATE_HEDGES, *INFLATION_HEDGES, END_HEDGE_RATIO)
@@ -29,14 +30,13 @@ def dangers(case: FundCase, inversion: Inversion, horizon: int) -> list[Caveat]:
     if not isinstance(fund, RealFund):
         return []
     floors = case.shortfall_notes("the new policy", inversion.policy)
-    texts = *_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion)
+    found = [*_raised_chances(case, inversion, horizon), *_unbacked_hedges(fund, inversion)]
     if (threshold := fund.named(inversion.policy).get(SURPLUS_THRESHOLD, 1.0)) < 1:
-        texts += (low_threshold("the new policy", threshold),)
-    short = short_swaps(fund, "the new policy", inversion.policy)
-    return [*(Caveat(text, Topic.POLICY) for text in texts), *floors, *short]
+        found.append(Caveat(low_threshold("the new policy", threshold), Topic.POLICY))
+    return [*found, *floors, *short_swaps(fund, "the new policy", inversion.policy)]
 
 
-def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Iterator[str]:
+def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Iterator[Caveat]:
     fund = case.fund
     measures = [
         Measure(horizon, Statistic.CHANCE_ABOVE, quantity)
@@ -51,14 +51,15 @@ def _raised_chances(case: FundCase, inversion: Inversion, horizon: int) -> Itera
     rows = zip(measures, *paired.values, paired.differs_from(0)[1], strict=True)
     for measure, today, new, is_clear in rows:
         if is_clear and new - today >= _NOTABLE:
-            yield (
-                f"the new policy raises the chance of {_EVENTS[measure.quantity.name]} by year "
-                f"{horizon} from {today:.1%} to {new:.1%}. If that matters, give "
-                f"{measure.label} a target, or a smaller Tolerance."
+            plainly = (
+                f"The new policy raises the chance of {_EVENTS[measure.quantity.name]} by year "
+                f"{horizon} from {today:.1%} to {new:.1%}."
             )
+            remedy = f"If that matters, give {measure.label} a target, or a smaller Tolerance."
+            yield Caveat(f"{uncapitalised(plainly)} {remedy}", Topic.POLICY, for_board=plainly)
 
 
-def _unbacked_hedges(fund: RealFund, inversion: Inversion) -> Iterator[str]:
+def _unbacked_hedges(fund: RealFund, inversion: Inversion) -> Iterator[Caveat]:
     levels = zip(fund.levers, inversion.policy, inversion.step.at_limit, strict=True)
     hedges = [
         f"{lever.name} {level:.0%}"
@@ -66,8 +67,13 @@ def _unbacked_hedges(fund: RealFund, inversion: Inversion) -> Iterator[str]:
         if lever.name in _HEDGES and limit != "Fixed" and level >= _NOTABLE
     ]
     if hedges and fund.mix.collateral is None:
-        yield (
+        text = (
             f"the new policy hedges with swaps ({', '.join(hedges)}), but no collateral is "
             'described, so any call is taken to be met. Give "assets" a column Collateral, and '
             "set Collateral buffer."
         )
+        plainly = (
+            "The hedges use swaps, which call for cash or bonds when rates rise. The study takes "
+            "it for granted that the fund could always meet those calls."
+        )
+        yield Caveat(text, Topic.POLICY, for_board=plainly)

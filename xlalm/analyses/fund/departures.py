@@ -45,7 +45,12 @@ def overruled_risks(economy: GeneratedEconomy) -> Iterator[Caveat]:
             matching = economy.rate_volatility_for(at) if typed else None
             why += f" A Rate volatility of {matching:.2%} would match it." if matching else ""
         text = f"{quoted(asset.name)} has a volatility of {found:.2%}, not the {typed:.2%} stated"
-        yield Caveat(f"{text}: {why}", Topic.MODEL)
+        plainly = (
+            f"In the model, the yearly return of {quoted(asset.name)} typically swings by "
+            f"{found:.1%}, where the study stated {typed:.1%}. Its risk, and that of the "
+            f"liabilities, may be too {'low' if found < typed else 'high'}."
+        )
+        yield Caveat(f"{text}: {why}", Topic.MODEL, for_board=plainly)
     stated, products = np.array(economy.correlation), np.outer(volatilities, volatilities)
     counts = np.array([asset.in_matrix for asset in assets]) & (volatilities > CASH_RISK)
     found = np.divide(covariance, products, out=stated.copy(), where=np.outer(counts, counts))
@@ -70,4 +75,5 @@ def _other_curve(fund: RealFund, economy: ImportedEconomy) -> Iterator[Caveat]:
             "The simulation starts from the scenario file's own curve, which is up to "
             f"{gap.max():.2%} away from the curve table. The present value uses the table.",
             Topic.MODEL,
+            audience="modeller",
         )

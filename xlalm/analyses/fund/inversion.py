@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import Literal
 
 from xlalm.analyses.as_read import from_tables, with_doubts
+from xlalm.analyses.fund.checks import checks_of, checks_table
 from xlalm.analyses.fund.concerns import concerns
 from xlalm.analyses.fund.conflicts import conflicts
 from xlalm.analyses.fund.dangers import dangers
 from xlalm.analyses.fund.misreadings import misread_weights, worsened_outcomes
 from xlalm.analyses.fund.recommendation import Recommendation
+from xlalm.analyses.fund.robust import cost_of_robustness, robust_inversion
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.simulation import FundCase, measure_columns, read_case
 from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
@@ -17,10 +19,12 @@ from xlalm.analyses.fund.views import FURTHER_VIEWS
 from xlalm.analyses.scorecard import TARGETS_MET, scorecard_view
 from xlalm.cache import RESULTS
 from xlalm.caveats import Topic, about
+from xlalm.errors import InputError
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.problem import Method, Target, weighted_for
 from xlalm.inverse.results import Inversion, Step
 from xlalm.inverse.verdicts import Scorecard
+from xlalm.realfund.fund import RealFund
 from xlalm.simulation.measures import FUNDING_RATIO, years_spanned
 from xlalm.tables.grid import Grid
 from xlalm.tables.inputs.fund_settings import read_method
@@ -44,11 +48,19 @@ def run_inversion(
 ) -> InversionRun:
     """`shares_weights` says that the other methods are run on the same targets."""
     targets = weighted_for(method, wanted.targets)
-    problem = (case.parameters, targets, method, case.settings["Iterations"])
-    inversion = RESULTS.get(
-        ("inversion", case.fund, case.sampling, wanted.measures, problem),
+    problem = (case.parameters, targets, method, case.settings["Iterations"], case.fewest_changes)
+    key = case.fund, case.sampling, wanted.measures, problem
+    inversion = plain = RESULTS.get(
+        ("inversion", *key),
         lambda: _in_order(case, invert(case.searcher(wanted.measures), *problem)),
     )
+    robustness = None
+    if case.settings.given("Robust"):
+        inversion = RESULTS.get(
+            ("robust inversion", *key),
+            lambda: _in_order(case, robust_inversion(case, wanted.measures, *problem)),
+        )
+        robustness = cost_of_robustness(case, targets, inversion, plain)
     warnings = (
         *dangers(case, inversion, max(measure.horizon for measure in wanted.measures)),
         *worsened_outcomes(wanted.measures, Scorecard.of(targets, inversion)),
@@ -63,6 +75,7 @@ def run_inversion(
         case.settings,
         inversion,
         case.assumed,
+        robust=robustness,
     )
     return replace(run, caveats=(*concerns(run), *warnings, *conflicts(Recommendation(case, run))))
 
@@ -99,7 +112,7 @@ def inversion_table(
     policy: Grid, targets: Grid, model: Grid | None, method: Grid | None, show: Grid | None
 ) -> ResultTable:
     """The view that `show` names, the stakeholders' included."""
-    views = Choice((*_VIEWS.options, "paths", *_STAKEHOLDER_VIEWS, *FURTHER_VIEWS))
+    views = Choice((*_VIEWS.options, "paths", "checks", *_STAKEHOLDER_VIEWS, *FURTHER_VIEWS))
     view = read_single(show, views) or "policy"
     return _view(view, *_read_and_invert(policy, targets, model, method), targets)
 
@@ -108,13 +121,15 @@ def _view(view: str, case: FundCase, run: InversionRun, targets: Grid) -> Result
     if view == "summary":
         return summary_view(case, run)
     if view == "policy":
-        table = policy_view(run)
+        table = policy_view(run, _shows_worth(case, run))
     elif view == "measures":
         table = measures_view(run)
     elif view == "scorecard":
         table = scorecard_view(run.scorecard, measure_columns(run.measures))
     elif view == "paths":
         table = _paths_view(case, run)
+    elif view == "checks":
+        table = _checks_view(case, run)
     elif view in FURTHER_VIEWS:
         table = FURTHER_VIEWS[view](Recommendation(case, run)).table()
     elif stakeholders := stakeholders_of(case, run):
@@ -128,13 +143,26 @@ def read_view(show: Grid | None) -> View:
     return read_single(show, _LINEAR_VIEWS) or "policy"
 
 
-def policy_view(run: InversionRun) -> ResultTable:
+def _shows_worth(case: FundCase, run: InversionRun) -> bool:
+    """The paper's fund and its single step keep the paper's table, unless advice is asked for."""
+    is_asked = case.fewest_changes or any(each.step for each in run.parameters)
+    return (is_asked or isinstance(case.fund, RealFund)) and case.settings["Iterations"] > 1
+
+
+def _checks_view(case: FundCase, run: InversionRun) -> ResultTable:
+    if not isinstance(case.fund, RealFund):
+        raise InputError("show: the checks need a real fund. Give the result of ALM_FUND as model.")
+    return checks_table(checks_of(case, case.fund, run.inversion.policy))
+
+
+def policy_view(run: InversionRun, with_worth: bool = False) -> ResultTable:
     return ResultTable.of_columns(
         ("Parameter", [parameter.name for parameter in run.parameters]),
         ("Initial", [parameter.value for parameter in run.parameters]),
         ("New", run.inversion.policy),
         ("Std error", run.inversion.policy_std_error),
         ("At limit", run.inversion.step.at_limit),
+        *([("Worth", run.inversion.worth)] if with_worth else []),
     )
 
 
@@ -182,6 +210,7 @@ def summary_view(case: FundCase, run: InversionRun) -> ResultTable:
     below = [
         (TARGETS_MET, run.scorecard.tally),
         *run.assumed,
+        *(run.robust.figures() if run.robust else ()),
         *warning_rows(about(caveats, Topic.ASSUMPTIONS, Topic.POLICY), after=len(above)),
     ]
     table = summary_table([*figures, *above], run.settings.without("Method"), below)

@@ -17,19 +17,25 @@ _NOTABLE = 0.01
 """A smaller volatility, or share of the liabilities' risk, is not worth a warning."""
 
 
-def unstated_credit(fund: RealFund) -> Iterator[str]:
+def unstated_credit(fund: RealFund) -> list[Caveat]:
     """Offers the kind credit to bonds with a risk of their own."""
-    if not isinstance(fund.economy, GeneratedEconomy):
-        return
-    described = zip(fund.assets, fund.economy.kinds, fund.economy.own_volatilities, strict=True)
+    economy = fund.economy
+    described = zip(fund.assets, economy.kinds, economy.own_volatilities, strict=True)
     names = [
         quoted(a.name) for a, kind, risk in described if kind == "other bond" and risk > _NOTABLE
     ]
-    if names:
-        yield (
-            f"No loss on {listed(names, 60)} is earned back, which overstates the long-term risk "
-            'of a corporate bond. In assets, add a column Kind and enter "credit" or "government".'
-        )
+    if not (names and isinstance(economy, GeneratedEconomy)):
+        return []
+    text = (
+        f"No loss on {listed(names, 60)} is earned back, which overstates the long-term risk of a "
+        "corporate bond."
+    )
+    remedy = 'In assets, add a column Kind and enter "credit" or "government".'
+    plainly = (
+        f"The model assumes that a fall in the price of {listed(names, 60)} is never made good, "
+        "which overstates the long-term risk of bonds."
+    )
+    return [Caveat(f"{text} {remedy}", Topic.ASSUMPTIONS, for_board=plainly)]
 
 
 def unmoved_spreads(fund: RealFund) -> Iterator[str]:
@@ -57,7 +63,11 @@ def low_rate_volatility(
         "The advice on hedging rests on the default Rate volatility of 0.8%, which is low: UK and "
         "US yields since 1998 suggest about 1.1%. A higher one would favour more hedging."
     )
-    return [Caveat(text, Topic.ASSUMPTIONS)]
+    plainly = (
+        "The study assumes that interest rates move less than they have in the past. With larger "
+        "moves, more hedging would look better."
+    )
+    return [Caveat(text, Topic.ASSUMPTIONS, for_board=plainly)]
 
 
 def short_swaps(fund: RealFund, whose: str, policy: Sequence[float] | Floats) -> list[Caveat]:
@@ -76,7 +86,12 @@ def short_swaps(fund: RealFund, whose: str, policy: Sequence[float] | Floats) ->
                 f"Under {whose} the bonds alone hedge {cover:.0%}, more than the {lever} of "
                 f"{ratio:.0%}, so swaps are sold to undo the rest. Check that this is meant."
             )
-            found.append(Caveat(text, Topic.POLICY))
+            risk = "interest-rate" if lever == TOTAL_HEDGE_RATIO else "inflation"
+            plainly = (
+                f"Under {whose} the bonds alone hedge {cover:.0%} of the {risk} risk. To hedge "
+                f"only {ratio:.0%}, the fund must take on risk again through swaps."
+            )
+            found.append(Caveat(text, Topic.POLICY, for_board=plainly))
     return found
 
 
@@ -98,7 +113,8 @@ def unstressed(fund: RealFund, stresses: Sequence[Stress]) -> list[Caveat]:
         f"No stress touches the risk of {listed(names, 80)}, so the stresses understate it. Give "
         "each a column in the table stresses, or a Kind that a stress moves."
     )
-    return [Caveat(text, Topic.ASSUMPTIONS)] if names else []
+    plainly = f"No stress test includes a loss on {listed(names, 80)}, so they understate the risk."
+    return [Caveat(text, Topic.ASSUMPTIONS, for_board=plainly)] if names else []
 
 
 def fixed_normal_costs(fund: RealFund, settings: Settings) -> list[Caveat]:
@@ -111,4 +127,4 @@ def fixed_normal_costs(fund: RealFund, settings: Settings) -> list[Caveat]:
         "overstate how the liabilities move with rates. Set Normal cost duration; about 25 is "
         "usual."
     )
-    return [Caveat(text, Topic.ASSUMPTIONS)]
+    return [Caveat(text, Topic.ASSUMPTIONS, audience="modeller")]

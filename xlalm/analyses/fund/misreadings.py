@@ -33,7 +33,7 @@ def misread_weights(
         )
     elif any(measure.unit == "ratio" and weight >= _SQUARED for measure, weight in weighted):
         text = f"the weights look like 1 / miss², but LP needs 1 / miss. {_REMEDY}"
-        yield Caveat(text, Topic.POLICY)
+        yield Caveat(text, Topic.POLICY, audience="modeller")
 
 
 def worsened_outcomes(measures: Sequence[Measure], card: Scorecard) -> Iterator[Caveat]:
@@ -50,4 +50,8 @@ def worsened_outcomes(measures: Sequence[Measure], card: Scorecard) -> Iterator[
         f"{measure.horizon} from {today:{shown}} to {new:{shown}}. If the target is a {bound}, "
         f'set its Direction to "{direction}".{others}',
         Topic.POLICY,
+        for_board=(
+            f"A target is taken as exact, so the advice makes a figure worse, from {today:{shown}} "
+            f"to {new:{shown}}, in order to hit it. Check that it was not meant as a limit."
+        ),
     )

@@ -48,4 +48,5 @@ class Recommendation:
         """Worked out once, however many cells and sheets show it."""
         case, run = self.case, self.run
         problem = run.parameters, run.targets, run.inversion.step.method, self.iterations
-        return RESULTS.get((name, case.fund, case.sampling, run.measures, problem), build)
+        key = name, case.fund, case.sampling, run.measures, problem, self.policy.tobytes()
+        return RESULTS.get(key, build)

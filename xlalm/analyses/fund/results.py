@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from xlalm.analyses.fund.checks import Check, checks_of
 from xlalm.analyses.fund.frontier import FundFrontier, fund_frontier, wants_frontier
 from xlalm.analyses.fund.inversion import run_inversion
 from xlalm.analyses.fund.markets import fixed_normal_costs, short_swaps, unstressed
@@ -53,6 +54,8 @@ class FundResults:
     """Of the recommended policy, as the setting Views asks."""
     paths: tuple[StatedPath, ...] = ()
     """Of a real fund."""
+    checks: tuple[Check, ...] = ()
+    """Of a real fund's recommended policy."""
 
     @property
     def is_stylised(self) -> bool:
@@ -126,7 +129,11 @@ def analyse_fund(
         if recommended:
             with stage(name.capitalize()):
                 views.append(FURTHER_VIEWS[name](Recommendation(case, recommended)))
-    return replace(results, views=tuple(views), paths=paths)
+    checks = []
+    if recommended and isinstance(case.fund, RealFund):
+        with stage("Checking what no target asked for"):
+            checks = checks_of(case, case.fund, recommended.inversion.policy, stresses)
+    return replace(results, views=tuple(views), paths=paths, checks=tuple(checks))
 
 
 def _recommended(inversions: Sequence[InversionRun]) -> InversionRun | None:

@@ -51,7 +51,8 @@ class Robustness:
 
 def robustness_of(advice: Recommendation) -> Robustness:
     def build() -> Robustness:
-        score = advice.run.inversion.step.objective_after
+        card, objective = advice.run.scorecard, advice.objective
+        score = objective.score(card.wanted - card.new, advice.policy - objective.initial)
         first = Reconsidered("As assumed", "", score, score, tuple(advice.policy.tolist()))
         moves = with_credit(advice.case.fund, MOVES)
         return Robustness(advice.run.levers, (first, *(_under(advice, each) for each in moves)))
@@ -67,7 +68,9 @@ def _under(advice: Recommendation, move: Move) -> Reconsidered:
 def _reconsidered(advice: Recommendation, name: str, fund: Fund) -> Reconsidered:
     model = replace(advice.case, fund=fund).searcher(advice.run.measures)
     objective = advice.objective
-    policy = find_policy(model, objective, advice.iterations, advice.policy)
+    policy = find_policy(
+        model, objective, advice.iterations, advice.policy, advice.case.fewest_changes
+    )
     yardstick = Yardstick.of(model.fresh(), objective, policy)
     (measures,) = model.fresh().evaluate(advice.policy[None])
     kept = objective.score(yardstick.wanted - measures, advice.policy - objective.initial)

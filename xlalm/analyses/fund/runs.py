@@ -13,6 +13,33 @@ from xlalm.tables.settings import Settings
 
 
 @dataclass(frozen=True)
+class RobustCost:
+    """The objective under the stated assumptions: today, and with the robust and the plain advice.
+
+    `fails_under` names the moves under which even the robust policy misses a must.
+    """
+
+    today: float
+    robust: float
+    plain: float
+    n_moves: int
+    fails_under: tuple[str, ...]
+
+    @property
+    def share(self) -> float:
+        """Of the plain advice's gain, what is given up."""
+        return (self.robust - self.plain) / (abs(self.today - self.plain) or 1.0)
+
+    def figures(self) -> list[tuple[str, float]]:
+        """Rows for a summary."""
+        return [
+            ("Objective as assumed, robust policy", self.robust),
+            ("Objective as assumed, without Robust", self.plain),
+            ("Share of the gain that Robust gives up", self.share),
+        ]
+
+
+@dataclass(frozen=True)
 class InversionRun:
     """An inversion with what went in. Levers match parameters, and measures match targets."""
 
@@ -26,6 +53,7 @@ class InversionRun:
     assumed: tuple[tuple[str, float | str], ...] = ()
     caveats: tuple[Caveat, ...] = ()
     """Of the search and the new policy. Those of the fund itself are its case's."""
+    robust: RobustCost | None = None
 
     @cached_property
     def scorecard(self) -> Scorecard:

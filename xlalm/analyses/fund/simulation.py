@@ -51,6 +51,12 @@ class FundCase:
         """Today's policy."""
         return [each.value for each in self.parameters]
 
+    @property
+    def fewest_changes(self) -> bool:
+        """Whether a search is to advise the fewest changes, rather than the optimum."""
+        usual = "fewest changes" if isinstance(self.fund, RealFund) else "optimum"
+        return bool((self.settings.given("Advice") or usual) == "fewest changes")
+
     def searcher(self, measures: Sequence[Measure]) -> Simulator:
         """The simulator for an inversion, which leaves some of an imported set unseen."""
         return Simulator(self.fund, self.sampling.for_search(), tuple(measures))

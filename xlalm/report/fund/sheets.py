@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from xlalm.analyses.fund.results import FundResults
-from xlalm.analyses.fund.runs import InversionRun
+from xlalm.analyses.fund.runs import InversionRun, RobustCost
 from xlalm.caveats import Topic, about
 from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table, warning_notes
@@ -27,8 +27,14 @@ def provisos(fund: FundResults) -> list[Block]:
     return [
         *(standing(_runs(fund)) if fund.inversions else ()),
         *warning_notes(about(fund.case.caveats, Topic.ASSUMPTIONS, Topic.POLICY)),
+        *(_robust(run.robust) if (run := fund.recommended) and run.robust else ()),
         *(_assumed(fund) if fund.case.assumed else ()),
     ]
+
+
+def _robust(cost: RobustCost) -> list[Block]:
+    table = Table([Column("Name"), Column("Value")], cost.figures(), ["0.000", "0.000", "0%"])
+    return [Heading("What Robust costs if the assumptions are right"), table]
 
 
 def _assumed(fund: FundResults) -> list[Block]:
@@ -87,6 +93,8 @@ def _policy_alone(fund: FundResults) -> list[Block]:
 def _method_sheets(fund: FundResults, method: str, run: InversionRun) -> list[Sheet]:
     how = tables.METHOD_NAMES[method]
     policy = [*tables.limit_columns(run), *tables.policy_columns({"": run})]
+    if run.inversion.worth.any() and not fund.is_stylised:
+        policy.append((Column("Worth", "0%"), run.inversion.worth))
     return [
         Sheet(
             f"{method} measures",

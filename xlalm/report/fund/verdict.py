@@ -4,46 +4,56 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from xlalm.analyses.fund.assumptions import (
-    RISKS_LEFT_OUT,
-    excess_returns,
-    fixed_returns,
-    risks_left_out,
-)
+from xlalm.analyses.fund.assumptions import excess_returns, fixed_returns, risks_left_out
 from xlalm.analyses.fund.moves import FORECASTS, with_credit
 from xlalm.analyses.fund.reach import held_back
 from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.analyses.fund.results import FundResults
+from xlalm.analyses.fund.rivals import rival_of
 from xlalm.analyses.fund.robustness import CHANGE, KEEP, MUST_FAILS
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.sensitivity import Effect, effects_of
-from xlalm.analyses.fund.stress import stressed
-from xlalm.inverse.verdicts import N_ERRORS, WITHIN_NOISE, Scorecard
+from xlalm.inverse.verdicts import WITHIN_NOISE, Scorecard
+from xlalm.realfund.economy.scenarios import Move
 from xlalm.realfund.fund import RealFund
-from xlalm.realfund.stress import Stress
-from xlalm.report.fund.words import in_words, judged_in_words, target_in_words, told_apart
-from xlalm.tables.labels import listed, quoted
+from xlalm.report.fund.words import Figures, in_words, judged_in_words, target_in_words
+from xlalm.tables.labels import listed, uncapitalised
 
 MOST_NAMED = 6
-"""Of missed targets, and of those that get worse, so that the verdict keeps to a page."""
+"""Of missed targets, and of those that get better or worse, so that the page stays short."""
 _ROOM = 400
 _SEARCHED = {
     CHANGE: "Another policy does better",
     KEEP: "It does as well",
     MUST_FAILS: "No policy found meets every must",
 }
-_UNMOVED = 5e-3
-"""A move below this share of a lever's scale, or of a measure, is not worth a sentence."""
+_SLIGHT = 0.05
+"""A setback below this share of the advice's gain is not worth a sentence."""
+_RISKS = {
+    "lasting moves of breakeven inflation": "lasting changes in expected inflation",
+    "moves of breakeven inflation": "changes in expected inflation",
+    "twists of the curve": "short and long interest rates moving apart",
+    "longevity": "members living longer than assumed",
+    "fat tails": "extreme crashes",
+    "defaults": "defaults on bonds",
+}
+
+
+def figures_of(fund: FundResults) -> Figures:
+    """How this study writes its amounts."""
+    return Figures(fund.settings.given("Currency") or "")
 
 
 def tally(run: InversionRun) -> str:
+    """How many targets are met."""
     card = run.scorecard
     n_narrow = card.verdicts.count(WITHIN_NOISE)
-    narrow = f", {n_narrow} of them only within the simulation's noise" if n_narrow else ""
-    broken = f" It misses {_musts(card)}." if card.broken_musts else ""
-    near = (
-        f" It comes within the tolerance of {len(card.tolerated)} more." if card.tolerated else ""
+    narrow = (
+        f", counting {n_narrow} that {'is' if n_narrow == 1 else 'are'} too close to call"
+        * bool(n_narrow)
     )
+    near = f" It nearly meets {len(card.tolerated)} more." * bool(card.tolerated)
+    broken = f" It misses {_musts(card)}." * bool(card.broken_musts)
     return f"The recommended policy meets {card.tally} targets{narrow}.{near}{broken}"
 
 
@@ -51,133 +61,146 @@ def _musts(card: Scorecard) -> str:
     return "a must" if len(card.broken_musts) == 1 else f"{len(card.broken_musts)} musts"
 
 
-def changes(run: InversionRun) -> list[str]:
-    inversion, lines = run.inversion, []
-    for at, (lever, parameter) in enumerate(zip(run.levers, run.parameters, strict=True)):
-        new, limit = inversion.policy[at], inversion.step.at_limit[at]
-        if abs(new - parameter.value) > _UNMOVED * lever.scale:
-            before, after, _ = told_apart(parameter.value, new, lever.unit, int(lever.scale < 0.05))
-            verb = "Raise" if new > parameter.value else "Lower"
-            end = {"Min": ", the least allowed", "Max": ", the most allowed"}.get(limit, "")
-            if not end and abs(new - parameter.value) < N_ERRORS * inversion.policy_std_error[at]:
-                end = ", a move within the simulation's noise"
-            years = " years" if lever.unit == "years" else ""
-            lines.append(f"{verb} {parameter.name} from {before} to {after}{years}{end}.")
-    return lines or ["Keep today's policy."]
-
-
 def musts_first(run: InversionRun, rows: Iterable[int]) -> list[int]:
     return sorted(rows, key=lambda at: not run.targets[at].must)
 
 
 def misses(fund: FundResults, run: InversionRun) -> list[str]:
-    card, rows, lines = run.scorecard, musts_first(run, run.scorecard.missed), []
+    """Each missed target. Those with one cause share a sentence that gives it."""
+    card, rows, figures = run.scorecard, musts_first(run, run.scorecard.missed), figures_of(fund)
+    by_cause: dict[str, list[str]] = {}
     for at in rows[:MOST_NAMED]:
-        new, wanted, gap = told_apart(card.new[at], card.wanted[at], run.measures[at].unit)
-        side = "" if card.directions[at] == "exact" else f"{card.directions[at]} "
-        gap += ", within its tolerance" if at in card.tolerated else ""
-        lines.append(
-            f"{target_in_words(run, at)} is {new} where {side}{wanted} is wanted, a miss of {gap}. "
-            f"{_cause(fund, run, at)}"
+        new, wanted, _ = figures.pair(
+            card.new[at], card.wanted[at], run.measures[at].unit, card.errors[at]
         )
-    return lines + _and_more(rows, f"{run.inversion.step.method} measures")
+        side = "" if card.directions[at] == "exact" else f"{card.directions[at]} "
+        miss = f"{target_in_words(run, at)} is {new}, where {side}{wanted} is wanted."
+        by_cause.setdefault(_cause(fund, run, at), []).append(miss)
+    lines = [
+        " ".join(
+            [
+                *texts,
+                cause.replace(
+                    "{it}", "either" if len(texts) == 2 else "any of these" if texts[1:] else "it"
+                ),
+            ]
+        )
+        for cause, texts in by_cause.items()
+    ]
+    return lines + _and_more(rows, run)
 
 
 def _cause(fund: FundResults, run: InversionRun, at: int) -> str:
-    if best := held_back(Recommendation(fund.case, run), at):
-        could, *_ = told_apart(best.could, best.target, best.measure.unit)
-        return f"The limits hold it back: the best found for it alone is {could}."
-    if run.targets[at].must:
-        return "By itself it could be met."  # A warning says what stands in its way.
-    rivals = {
-        "other targets": run.scorecard.counts.sum() > 1,
-        "the cost of change": any(each.cost for each in run.parameters),
-    }
-    if run.inversion.converged and (names := [name for name, any_ in rivals.items() if any_]):
-        return f"It could be met, but gives way to {' or to '.join(names)}."
-    return "It could be met, but the search stopped short."
+    advice = Recommendation(fund.case, run)
+    if best := held_back(advice, at):
+        could, *_ = figures_of(fund).pair(
+            best.could, best.target, best.measure.unit, run.scorecard.errors[at]
+        )
+        return f"No policy within the limits was found to meet it: the nearest is {could}."
+    if (rival := rival_of(advice, at)) is not None:
+        return (
+            f"Meeting {{it}} would set back another target: "
+            f"{uncapitalised(target_in_words(run, rival))}."
+        )
+    if not run.inversion.converged:
+        return "The search stopped short of meeting {it}."
+    if any(each.cost for each in run.parameters):
+        return "Meeting {it} is not worth the cost that was put on change."
+    return (
+        "Meeting {it} would take further or finer changes, for little gain on the targets as a "
+        "whole."
+    )
 
 
 def gains_and_costs(fund: FundResults, run: InversionRun) -> list[str]:
-    lines = []
-    if fund.stakeholders:
-        outcomes = fund.stakeholders.outcomes()
-        fates = list(zip(outcomes.column("Stakeholder"), outcomes.column("Outcome"), strict=True))
-        for fate, words in (("gains", "Closer to"), ("gives way", "Further from")):
-            if names := [str(name) for name, each in fates if each == fate]:
-                lines.append(f"{words} their own targets, taken together: {listed(names, _ROOM)}.")
-    card, rows = run.scorecard, run.scorecard.worsened
-    for at in rows[:MOST_NAMED]:
-        before, after, _ = told_apart(card.before[at], card.new[at], run.measures[at].unit)
-        whose = f" for {run.stakeholders[at]}" if run.stakeholders[at] else ""
-        lines.append(f"Worse{whose}: {in_words(run.measures[at])} goes from {before} to {after}.")
-    lines += _and_more(rows, f"{run.inversion.step.method} measures")
-    return lines if rows else [*lines, "No target's measure is clearly worse than today."]
+    """For each stakeholder, which of their measures are clearly better and worse than today."""
+    card, figures, lines = run.scorecard, figures_of(fund), []
+    rows = [*card.worsened, *card.improved]
+
+    def change(at: int) -> str:
+        before, after, _ = figures.pair(
+            card.before[at], card.new[at], run.measures[at].unit, card.errors[at]
+        )
+        return f"{uncapitalised(in_words(run.measures[at]))} goes from {before} to {after}"
+
+    for party in dict.fromkeys(run.stakeholders[at] for at in rows):
+        for way, its in ("Better", card.improved), ("Worse", card.worsened):
+            if own := [at for at in its if run.stakeholders[at] == party]:
+                more = f"; and {len(own) - 2} more" if len(own) > 3 else ""
+                texts = "; ".join(map(change, own[:2] if more else own))
+                lines.append(f"{way}{f' for {party}' * bool(party)}: {texts}{more}.")
+    if not np.any(run.inversion.step.change):
+        return []
+    return lines if card.worsened else [*lines, "No target's figure is clearly worse than today."]
 
 
 def hangs_on(fund: FundResults, run: InversionRun) -> Iterator[str]:
+    """What happens if the main assumptions are wrong, and what they are."""
     moves = with_credit(fund.case.fund, FORECASTS)
-    yield from _if_wrong(run, effects_of(Recommendation(fund.case, run), moves))
+    yield from _if_wrong(run, effects_of(Recommendation(fund.case, run), moves), figures_of(fund))
+    if robust := run.robust:
+        cost = (
+            f"gives up {robust.share:.0%} of the gain that was on offer"
+            if robust.share >= 0.005
+            else "costs nothing"
+        )
+        yield (
+            "The policy was chosen to hold up if returns or risks differ from those assumed. If "
+            f"they do not, that {cost}."
+        )
     if searched := fund.robustness:
         verdicts = [(x.assumption, x.verdict) for x in searched.cases]
         for part, words in _SEARCHED.items():
-            if names := [name for name, verdict in verdicts if part in verdict]:
+            if names := [uncapitalised(name) for name, verdict in verdicts if part in verdict]:
                 yield f"{words} with: {'; '.join(names)}."
     if isinstance(real := fund.case.fund, RealFund):
-        yield from _total_hedges(real, run, fund.stresses[0])
-        yield from _worst_stress(real, run, fund.stresses)
-        if returns := [f"{name} {value:.2%}" for name, value in excess_returns(real) if value]:
-            yield f"Yearly returns above the curve: {listed(returns, _ROOM)}."
-        if returns := [f"{name} {value:.2%}" for name, value in fixed_returns(real)]:
-            yield f"Yearly returns whatever rates do: {listed(returns, _ROOM)}."
-        yield f"{RISKS_LEFT_OUT}: {risks_left_out(real)}."
+        if returns := [f"{name} {x:.1%}" for name, x in excess_returns(real) if abs(x) >= 5e-4]:
+            yield (
+                f"Assumed yearly returns above government bonds or cash: {listed(returns, _ROOM)}."
+            )
+        if returns := [f"{name} {value:.1%}" for name, value in fixed_returns(real)]:
+            yield f"Assumed yearly returns, whatever interest rates do: {listed(returns, _ROOM)}."
+        risks = (_RISKS.get(each, each) for each in risks_left_out(real).split(", "))
+        yield f"The model leaves out these risks: {'; '.join(risks)}."
 
 
-def _if_wrong(run: InversionRun, effects: Sequence[Effect]) -> Iterator[str]:
+def _if_wrong(run: InversionRun, effects: Sequence[Effect], figures: Figures) -> Iterator[str]:
     """Each move that is a setback, with the target that suffers most."""
-    before = run.scorecard
+    before, step = run.scorecard, run.inversion.step
+    least = _SLIGHT * abs(step.objective_before - step.objective_after)
     for each in effects:
         card, at = each.card, int(each.setbacks.argmax())
-        is_slight = np.isclose(card.judged[at], before.judged[at], _UNMOVED, 0)
-        if each.setbacks.sum() > 0 and not (is_slight and card.missed == before.missed):
-            old, new, _ = told_apart(before.judged[at], card.judged[at], run.measures[at].unit)
-            text = f"{each.move.name}: {judged_in_words(run, at)} is {new}, not {old}."
-            if len(card.missed) > len(before.missed):
-                text += f" It then meets {card.tally} targets."
-            if len(card.broken_musts) > len(before.broken_musts):
-                text += f" It misses {_musts(card)}."
-            yield text
-    if names := [each.move.name.lower() for each in effects if not each.beats_today]:
-        yield f"Today's policy would come closer to the targets with {', or '.join(names)}."
-    elif effects and np.any(run.inversion.step.change):
-        yield f"It beats today's policy under each of the {len(effects)} moves tried."
-
-
-def _total_hedges(fund: RealFund, run: InversionRun, none: Stress) -> Iterator[str]:
-    policies = [each.value for each in run.parameters], run.inversion.policy
-    today, new = (stressed(fund, policy, [none])[0] for policy in policies)
-    for risk, before, after in (
-        ("interest-rate", today.total_hedge, new.total_hedge),
-        ("inflation", today.total_inflation_hedge, new.total_inflation_hedge),
-    ):
-        if before is not None and after is not None:
-            yield f"Bonds and swaps hedge {after:.0%} of the {risk} risk; today, {before:.0%}."
-
-
-def _worst_stress(fund: RealFund, run: InversionRun, stresses: Sequence[Stress]) -> Iterator[str]:
-    policies = [each.value for each in run.parameters], run.inversion.policy
-    today, new = (
-        np.array([each.funding_ratio for each in stressed(fund, policy, stresses)], float)
-        for policy in policies
-    )
-    if at := int(np.nanargmin(new)):
+        if each.setbacks.sum() > least:
+            old, new, _ = figures.pair(
+                before.judged[at], card.judged[at], run.measures[at].unit, before.errors[at]
+            )
+            text = (
+                f"If {_supposing(each.move)}, {uncapitalised(judged_in_words(run, at))} is {new}, "
+                f"not {old}."
+            )
+            is_broken = len(card.broken_musts) > len(before.broken_musts)
+            yield text + f" The policy then misses {_musts(card)}." * is_broken
+    if cases := [_supposing(each.move) for each in effects if not each.beats_today]:
+        yield f"Today's policy would come closer to the targets if {', or if '.join(cases)}."
+    elif effects and np.any(step.change):
         yield (
-            f"The worst stress, {quoted(stresses[at].name)}, takes the funding ratio from "
-            f"{new[0]:.1%} to {new[at]:.1%}; under today's policy, from {today[0]:.1%} to "
-            f"{today[at]:.1%}."
+            f"The advice still beats today's policy under each of the {len(effects)} other "
+            "assumptions tried."
         )
 
 
-def _and_more(rows: Sequence[int], sheet: str) -> list[str]:
-    n_more = len(rows) - MOST_NAMED
+def _supposing(move: Move) -> str:
+    if move.volatilities != 1:
+        return f"markets swing a fifth {'more' if move.volatilities > 1 else 'less'} than assumed"
+    assets, change = (
+        ("shares and the like", move.growth) if move.growth else ("corporate bonds", move.credit)
+    )
+    return (
+        f"{assets} earn {100 * abs(change):g}% a year {'more' if change > 0 else 'less'} than "
+        "assumed"
+    )
+
+
+def _and_more(rows: Sequence[int], run: InversionRun) -> list[str]:
+    n_more, sheet = len(rows) - MOST_NAMED, f"{run.inversion.step.method} measures"
     return [f'{n_more} more can be seen on the sheet "{sheet}".'] if n_more > 0 else []

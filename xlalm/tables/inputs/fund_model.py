@@ -30,7 +30,7 @@ from xlalm.tables.inputs.curve import (
 )
 from xlalm.tables.inputs.frontier_settings import FUND_FRONTIER
 from xlalm.tables.inputs.fund_block import is_fund_block, repeat_doubts, tables_of_block
-from xlalm.tables.inputs.fund_settings import SIMULATION, STYLISED_FUND, sampling_of
+from xlalm.tables.inputs.fund_settings import ADVICE, SIMULATION, STYLISED_FUND, sampling_of
 from xlalm.tables.inputs.layers import read_layers
 from xlalm.tables.inputs.price_indices import doubt_indices
 from xlalm.tables.inputs.real_fund import (
@@ -49,7 +49,7 @@ from xlalm.tables.readings import gathering, tell
 from xlalm.tables.scenarios.settings import SCENARIO_FILE
 from xlalm.tables.settings import Settings, read_settings, with_setting
 
-STYLISED_SETTINGS = (*STYLISED_FUND, *SIMULATION)
+STYLISED_SETTINGS = (*STYLISED_FUND, *SIMULATION, *ADVICE)
 REAL_SETTINGS = (
     *REAL_FUND,
     *INDEXATION,
@@ -67,6 +67,7 @@ REAL_SETTINGS = (
     *TODAY,
     *OPENING,
     *ENDGAME,
+    *ADVICE,
 )
 
 
@@ -119,7 +120,8 @@ def read_fund_model(grid: Grid | None) -> FundModel:
         rebalancing=settings["Rebalancing"],
         compounding=settings["Compounding"],
     )
-    return FundModel(fund, sampling_of(settings), settings)
+    unused = (each.name for each in ADVICE if not settings.was_given(each.name))
+    return FundModel(fund, sampling_of(settings), settings.without(*unused))
 
 
 def with_scenario_file(grid: Grid, change: Callable[[str], str]) -> Grid:
@@ -187,6 +189,7 @@ def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
     _ = fund.liability.present_value  # Refuses a fund that owes nothing.
     if isinstance(economy, ImportedEconomy):
         settings = settings.with_value("Scenarios", sampling.n_scenarios)
+    settings = settings.with_value("Advice", settings["Advice"] or "fewest changes")
     if settings["Scenario file"] or not fund.credit_assets:
         settings = settings.without(*(each.name for each in CREDIT))
     return FundModel(fund, sampling, settings_in_use(given, settings), inputs)
@@ -216,6 +219,6 @@ def settings_in_use(inputs: LiabilityInputs, settings: Settings) -> Settings:
         unused = [each.name for each in SCENARIO_FILE]
     unused += ["Inflation"] if inputs.inflation else [each.name for each in INFLATION_CURVE]
     unused += [] if settings.was_given(INFLATION_COMPOUNDING.name) else [INFLATION_COMPOUNDING.name]
-    optional = (*FOLLOWING, *CPI_WEDGE, *TODAY)
+    optional = (*FOLLOWING, *CPI_WEDGE, *TODAY, *ADVICE[1:])
     unused += [each.name for each in optional if not settings.was_given(each.name)]
     return settings_as_read(settings, inputs.curve, inputs.inflation).without(*unused)

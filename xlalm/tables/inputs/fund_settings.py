@@ -5,7 +5,7 @@ from xlalm.limits import MAX_ITERATIONS, MAX_SCENARIOS
 from xlalm.simulation.sampling import Sampling
 from xlalm.stylised.fund import StylisedFund
 from xlalm.tables.grid import Grid
-from xlalm.tables.kinds import Choice, Rate, Text, Whole, read_single
+from xlalm.tables.kinds import Choice, Flag, Rate, Text, Whole, read_single
 from xlalm.tables.settings import Setting, Settings
 
 METHODS: tuple[Method, ...] = ("WLS", "QP", "LP")
@@ -58,6 +58,25 @@ SIMULATION = (
         "Further sheets for a study: all, or any of alternatives; reach; assumptions.",
         added=True,
     ),
+)
+ADVICE = (
+    Setting(
+        "Advice",
+        Choice(("fewest changes", "optimum")),
+        None,
+        "Whether levers that gain little stay as they are. Left out, fewest changes for a real "
+        "fund and else optimum.",
+        added=True,
+    ),
+    Setting(
+        "Robust",
+        Flag(),
+        None,
+        "Whether the policy must also do well with growth returns and volatilities moved.",
+        added=True,
+    ),
+    Setting("Fund name", Text(), None, "Heads the board's page.", added=True),
+    Setting("Currency", Text(), None, "The unit of all amounts, such as £m.", added=True),
 )
 
 STYLISED_FUND = (

@@ -24,6 +24,7 @@ _QUANTITIES = {
     r"(?:employer |sponsor |company )?contributions?",
     "Contribution rate": r"contributions? (?:as )?(?:a )?(?:%|percent|percentage) of pay(?:roll)?",
     "Contributions": r"contribution",
+    "Bought out": r"buying[- ]?out",
     "Cumulative cuts": r"(?:benefit |pension )?cuts?",
     "Cumulative top-ups": r"top-?ups?|ruin|running out(?: of (?:assets|money))?",
 }
@@ -153,6 +154,8 @@ def _statistic(words: _Words, quantity: Quantity) -> tuple[Statistic, str, str] 
         if found := words.take(rf"([<>]=?) ?({_NUMBER}|zero)(?: ?(k|mn?|bn|[mb]illion)\b)?"):
             guess = "the amount is taken in the unit of the cash flows" if found[3] else ""
             return _SIGNS[found[1]], found[2].replace("zero", "0").rstrip(".,"), guess
+        if quantity.name == "Bought out" and words.take(r"\bhaving\b|$"):
+            return Statistic.MEAN, "", ""
         is_event = quantity.name in ("Buffer", "Cumulative cuts", "Cumulative top-ups")
         return (Statistic.CHANCE_ABOVE, "0", "") if is_event else None
     if words.take(r"\b(?:volatility|vol|st(?:an)?d?(?:ard)?\.? ?dev(?:iation)?|std|sd)\b"):

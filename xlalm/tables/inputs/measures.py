@@ -136,6 +136,11 @@ def read_measures(grid: Grid | None, fund: Fund) -> tuple[Measure, ...]:
     return tuple(read_each(lambda row: read_measure(row, fund), rows))
 
 
+def ratios(quantity: Quantity, in_percent: bool = False) -> Rate:
+    """The values that a quantity in percent can take. Only a margin can be negative."""
+    return Rate(-1, 1, in_percent) if quantity.name == "Return margin" else Rate(0, 10, in_percent)
+
+
 def names_a_measure(row: Row, fund: Fund) -> bool:
     try:
         return not _Words(fund.quantities).read(row.cell(RISK_MEASURE.name), "").guess
@@ -188,7 +193,7 @@ def _level(said: Said, decimal_mark: str) -> float:
             raise CellError(f"{said.level} must lie between 0% and 100%, such as 5%.")
         return to_number(said.level)
     if said.level and said.quantity.unit == "ratio":
-        return Rate(0, 10).read(said.level, decimal_mark)
+        return ratios(said.quantity).read(said.level, decimal_mark)
     # The board's page sets thousands apart with commas.
     return to_number(said.level, decimal_mark or ".") if said.level else 0.0
 

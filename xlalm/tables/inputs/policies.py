@@ -22,7 +22,9 @@ from xlalm.tables.settings import Value
 _MAX_POLICIES = 20
 PARAMETER = Column("Parameter", ("Policy parameter", "Lever"), required=True)
 # So that a `policy` table with a further column, or the result of INVERSE_ALM, will do.
-_NO_POLICIES = {key(name) for name in ("Min", "Max", "Cost", "Std error", "At limit")}
+_NO_POLICIES = {
+    key(name) for name in ("Min", "Max", "Cost", "Step", "Std error", "At limit", "Worth")
+}
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import inf
+from math import ceil, inf
 
 from xlalm.inverse.problem import Parameter
 from xlalm.limits import MAX_PARAMETERS, check_count
@@ -13,6 +13,7 @@ from xlalm.tables.inputs.rules import RULES
 from xlalm.tables.kinds import Number, Rate
 from xlalm.tables.labels import key, quoted, suggestion
 from xlalm.tables.reader import Column, Row, Table, read_table
+from xlalm.tables.readings import doubt
 
 _OF_LIMITS = "weight allocation limit range value allowed"
 MIN = Column(
@@ -22,14 +23,17 @@ MAX = Column(
     "Max", ("Maximum", "Upper", "Upper limit", "Upper bound", "Cap", "High"), extras=_OF_LIMITS
 )
 COST = Column("Cost", ("Costs", "Penalty"))
+STEP = Column("Step", ("Steps", "Step size", "Increment"), rare=True)
 COLUMNS = (
     Column("Parameter", ("Policy parameter", "Name", "Lever"), required=True),
     Column("Value", ("Initial", "Initial policy", "Current", "Today"), required=True),
     MIN,
     MAX,
     COST,
+    STEP,
 )
 _ROUNDING = 1e-9
+_LARGEST_STEP = 0.75
 
 
 def select_levers(grid: Grid, fund: Fund) -> Fund:
@@ -71,7 +75,8 @@ def read_policy(
         if to_invert:
             _check_within(row, value, lower, upper)
         lower, upper = max(lower, lever.lowest), min(upper, lever.highest)
-        parameters.append(Parameter(lever.name, value, lever.scale, lower, upper, _cost(row)))
+        step = _step(row, lever, in_percent) if to_invert else 0.0
+        parameters.append(Parameter(lever.name, value, lever.scale, lower, upper, _cost(row), step))
     for at, lever in enumerate(levers):
         if lever.not_below:
             below = names.index(lever.not_below)
@@ -81,6 +86,8 @@ def read_policy(
         weights = _balanced(grid, balance, [parameters[at] for at in places], to_invert)
         for at, weight in zip(places, weights, strict=True):
             parameters[at] = weight
+    for each in parameters:
+        _check_step(rows[each.name], each)
     return tuple(parameters)
 
 
@@ -106,6 +113,10 @@ def any_parameter(name: str, value: float, limits: tuple[float, float], row: Row
     """With the row's cost, and a scale guessed from the limits or else the value."""
     lower, upper = limits
     scale = upper - lower if 0 < upper - lower < inf else abs(value) or 1.0
+    if row.cell(STEP.name) is not None:
+        doubt(
+            row.table.grid.name, STEP.name, "not used: only xlalm's own funds are searched in steps"
+        )
     return Parameter(name, value, scale, lower, upper, _cost(row))
 
 
@@ -188,6 +199,23 @@ def _check_within(row: Row, value: float, lower: float, upper: float) -> None:
     if not lower <= value <= upper:
         side = f"below its Min {lower:.10g}" if value < lower else f"above its Max {upper:.10g}"
         raise row.error("Value", f"{value:.10g} is {side}. Change the value, or widen the limit.")
+
+
+def _step(row: Row, lever: Lever, in_percent: bool) -> float:
+    """0 if there is none."""
+    typed = row.optional(STEP.name, Number())
+    if typed is not None and typed <= 0:
+        problem = f"{typed:g} is no step. Enter a size above 0, such as 5%, or clear the cell."
+        raise row.error(STEP.name, problem)
+    kind = Rate(0, _LARGEST_STEP, in_percent) if lever.unit == "ratio" else Number()
+    return row.optional(STEP.name, kind) or 0.0
+
+
+def _check_step(row: Row, parameter: Parameter) -> None:
+    step, lower, upper = parameter.step, parameter.lower, parameter.upper
+    if step and lower < upper and ceil(lower / step - _ROUNDING) > upper / step + _ROUNDING:
+        problem = f"no multiple of {step:g} lies between {lower:g} and {upper:g}."
+        raise row.error(STEP.name, f"{problem} Use a smaller step, or widen the limits.")
 
 
 def _cost(row: Row) -> float:

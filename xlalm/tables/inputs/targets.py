@@ -21,6 +21,7 @@ from xlalm.tables.inputs.measures import (
     is_own_name,
     less_is_better,
     names_a_measure,
+    ratios,
     read_measure,
 )
 from xlalm.tables.kinds import Choice, Number, Rate, Text
@@ -212,7 +213,9 @@ def _kinds(measure: Measure, in_percent: bool) -> tuple[Kind[float], Kind[float]
     if measure.unit == "money":
         return Number(), Number()
     is_chance = measure.statistic in CHANCES
-    return Rate(-1, 1, in_percent), Rate(0, 1 if is_chance else 10, in_percent)
+    return Rate(-1, 1, in_percent), Rate(0, 1, in_percent) if is_chance else ratios(
+        measure.quantity, in_percent
+    )
 
 
 def _target(row: Row, prefers_less: bool, change: Kind[float], level: Kind[float]) -> Target:
