@@ -61,24 +61,28 @@ def endgame():
 def _compare(title, problems):
     rows = []
     for problem in problems:
+        advised = problem.invert(fewest_changes=True)
         (ours, our_time), (theirs, their_time) = (
             timed(problem.invert),
             timed(lambda p=problem: evolve(p)),
         )
-        policies = [problem.objective.initial, ours.policy, theirs]
+        policies = [problem.objective.initial, ours.policy, theirs, advised.policy]
         today, *reached = problem.scores(problem.simulator(*JUDGE), policies)
         if today <= reached[1]:  # Today's policy leaves nothing to gain.
             continue
-        rows.append(((today - reached[0]) / (today - reached[1]), our_time, their_time))
+        shares = (today - np.array(reached)) / (today - reached[1])
+        rows.append((shares[0], our_time, their_time, shares[2]))
         print(
             f"  {problem.name}, {problem.method}: from {today:.3g} to {reached[0]:.3g} against "
-            f"{reached[1]:.3g}, {rows[-1][0]:.1%}{'' if ours.converged else ', not converged'}",
+            f"{reached[1]:.3g}, {shares[0]:.1%}, advice {shares[2]:.1%}"
+            f"{'' if ours.converged else ', not converged'}",
             flush=True,
         )
-    share, our_time, their_time = np.median(rows, axis=0)
+    share, our_time, their_time, of_advice = np.median(rows, axis=0)
     print(
         f"{title}: median {share:.1%}, worst {np.min(rows, axis=0)[0]:.1%}; "
-        f"{our_time:.2f} s against {their_time:.1f} s"
+        f"{our_time:.2f} s against {their_time:.1f} s. "
+        f"The advice: median {of_advice:.1%}, worst {np.min(rows, axis=0)[3]:.1%}"
     )
 
 

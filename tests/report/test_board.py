@@ -5,8 +5,10 @@ import pytest
 
 from tests.report.reading import saved, text
 from tests.report.test_study import MODEL, POLICY, run
-from xlalm.report.fund.words import in_words, told_apart
+from xlalm.report.fund.words import Figures, in_words, told_apart
+from xlalm.report.geometry import measure
 from xlalm.report.headlines import fund_headline
+from xlalm.report.paging import PAGE
 from xlalm.report.results_workbook import study_sheets
 from xlalm.simulation.measures import FUNDING_RATIO, Measure, Statistic
 
@@ -49,18 +51,20 @@ def sheets():
 
 def test_the_first_page_says_what_to_change_and_what_holds_a_target_back(sheets, tmp_path):
     page = saved(list(sheets.values()), tmp_path / "results.xlsx").worksheets[0]
-    assert (page.page_setup.fitToHeight or 1, page.page_setup.fitToWidth or 1) == (1, 1)
+    geometry = measure(sheets["Board"])
+    assert (page.page_setup.fitToHeight, geometry.paging.landscape) == (0, False)
+    assert sum(geometry.widths[: geometry.printed[1]]) <= PAGE[0]  # So nothing shrinks.
     for sentence in (
         "meets 0 of 1 targets.",
-        "Raise Equities from 30.0% to 40.0%, the most allowed.",
+        "Raise the holding of Equities from 30% to 40% of the assets, the most allowed.",
         # About 1.008³.
         "Average funding ratio in year 3 is 102.",
-        "The limits hold it back",
+        "No policy within the limits was found to meet it",
     ):
         assert sentence in text(page)
     assert "Objective" not in text(page)
-    names, today, new = zip(*sheets["Board"].tables[0].rows, strict=True)
-    assert names == ("Cash (takes the balance)", "Equities", "Property")
+    names, today, new = zip(*sheets["Board"].tables[2].rows, strict=True)
+    assert names == ("Cash", "Equities", "Property")
     assert today == pytest.approx([0.5, 0.3, 0.2])
     assert [each.value for each in new] == pytest.approx([0.4, 0.4, 0.2])
 
@@ -73,10 +77,9 @@ def test_rival_targets_are_told_apart_from_limits_and_the_terminal_agrees(tmp_pa
     ]
     results = run(policy=POLICY, targets=targets, model=QP)
     page = text(saved(study_sheets(results), tmp_path / "results.xlsx")["Board"])
-    assert page.count("It could be met") == 2
-    assert "Closer to their own targets, taken together: Sponsor." in page
-    assert "Further from their own targets, taken together: Members." in page
-    assert "Worse for Members: Average assets in year 1" in page
+    assert page.count("would set back another target: average assets in year 1") == 1
+    assert "Better for Sponsor: average assets in year 1" in page
+    assert "Worse for Members: average assets in year 1" in page
     assert all(line in page for line in fund_headline(results.fund).notes[:3])
 
 
@@ -123,19 +126,17 @@ def test_an_assumption_moves_a_target_by_its_closed_form(sheets):
     assert found["Volatilities up a fifth"] == pytest.approx(found["As assumed"], abs=1e-3)
     said = "\n".join(getattr(block, "text", "") for block in sheets["Board"].blocks)
     assert f"{found['Growth returns down 1 point']:.1%}, not {found['As assumed']:.1%}." in said
-    assert "Growth returns up" not in said
+    assert "more than assumed, average" not in said
     assert "beats today's policy under each of the 4" in said
-    assert "whatever rates do: Cash 0.00%, Equities 2.00%, Property 0.00%." in said
+    assert "whatever interest rates do: Cash 0.0%, Equities 2.0%, Property 0.0%." in said
 
 
 def test_the_board_is_told_when_a_wrong_assumption_would_undo_the_advice():
     assets = [*FUND["assets"][:2], ["Equities", 0.005, 0.1, 0.3], FUND["assets"][3]]
     board, *_ = study_sheets(run(**FUND | {"assets": assets}))
     said = "\n".join(getattr(block, "text", "") for block in board.blocks)
-    assert "Raise Equities" in said
-    assert (
-        "Today's policy would come closer to the targets with growth returns down 1 point." in said
-    )
+    assert "Raise the holding of Equities" in said
+    assert "would come closer to the targets if shares and the like earn 1% a year less" in said
 
 
 @pytest.mark.parametrize(("tolerance", "n_said"), [(0.11, 2), (0.09, 0)])
@@ -146,8 +147,7 @@ def test_a_miss_is_set_against_its_tolerance(tolerance, n_said):
         [1, "Exp-Assets", 1.2, tolerance, "at least", None],
     ]
     said = " ".join(fund_headline(run(policy=POLICY, targets=targets, model=QP).fund).notes)
-    assert said.count("within its tolerance") == n_said
-    assert ("within the tolerance of 2 more" in said) == bool(n_said)
+    assert ("It nearly meets 2 more" in said) == bool(n_said)
 
 
 def board_of(**tables):
@@ -166,8 +166,8 @@ def test_luck_is_not_taken_for_the_effect_of_a_policy_that_stays(seed):
     said, board, _ = board_of(**FUND | {"policy": fixed, "targets": targets, "model": model})
     assert "Keep today's policy." in said
     assert not any(words in said for words in ("Worse", "would come closer", "beats"))
-    for _, today, new, _, verdict in board.tables[-1].rows:
-        assert (today, verdict) == (new.value, "missed, and no closer")
+    for _, today, new, _, verdict in board.tables[1].rows:
+        assert (today, verdict) == (new.value, "missed")
 
 
 def test_a_change_is_judged_as_a_change_when_an_assumption_moves():
@@ -178,7 +178,7 @@ def test_a_change_is_judged_as_a_change_when_an_assumption_moves():
     # Equities take the place of cash, and earn 2% more, or else 3% or 1%.
     assert [wanted, assumed.value] == pytest.approx([0.003, 0.003], rel=0.02)
     assert [up, down] == pytest.approx([0.0045, 0.0015], rel=0.03)
-    assert "down 1 point: The change in average funding ratio in year 3 is" in said
+    assert "less than assumed, the change in average funding ratio in year 3 is" in said
 
 
 def test_a_lone_target_gives_way_to_no_other():
@@ -187,7 +187,7 @@ def test_a_lone_target_gives_way_to_no_other():
     policy = [*FUND["policy"][:2], ["Equities", 0.3, 0, 0.8]]
     tables = FUND | {"targets": targets, "model": model, "policy": policy}
     tables["assets"] = [*FUND["assets"][:2], ["Equities", 0.08, 0.03, 0.3], FUND["assets"][3]]
-    assert "It could be met, but the search stopped short." in board_of(**tables)[0]
+    assert "The search stopped short of meeting it." in board_of(**tables)[0]
 
 
 @pytest.mark.parametrize(
@@ -201,3 +201,31 @@ def test_a_lone_target_gives_way_to_no_other():
 )
 def test_rounding_hides_no_difference(figures, words):
     assert told_apart(*figures) == words
+
+
+def test_the_page_names_the_fund_and_keeps_the_modellers_points_off_it():
+    named = [["Fund name", "The Mill Scheme"], ["Study date", "2026-03-31"], ["Currency", "£m"]]
+    flows = [["Year", "Benefits", "Contributions"], *([*row, 10] for row in FUND["cashflows"][1:])]
+    levers = [["Contribution level", 1, 1, 1.5], ["Contribution stop", 2, 2, 3]]
+    tables = {"model": [*FUND["model"], *named, ["Advice", "optimum"]], "cashflows": flows}
+    said, board, _ = board_of(**FUND | tables | {"policy": [*FUND["policy"], *levers]})
+    assert board.title == "Recommendation for The Mill Scheme"
+    assert board.about.startswith("As at 31 March 2026. Amounts are in £m")
+    assert "Raise contributions from £10m to £15m a year, the most allowed." in said
+    assert "Leave as it is: the funding ratio at which contributions stop." in said
+    assert "Next year is riskier" in said
+    assert 'for the actuary, on the sheet "Summary"' in said
+    assert not any(word in said + board.about for word in ("QP", "Scenarios", "standard error"))
+
+
+@pytest.mark.parametrize(
+    ("currency", "written"),
+    [
+        ("£m", "-£12.3m"),
+        ("$ millions", "-$12.3 million"),
+        ("EUR 000", "-12.3 (EUR 000)"),
+        ("", "-12.3"),
+    ],
+)
+def test_an_amount_is_written_in_its_currency(currency, written):
+    assert Figures(currency).one(-12.345, "money") == written

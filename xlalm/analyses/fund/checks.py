@@ -151,7 +151,7 @@ def _hedges(today: Stressed, new: Stressed) -> Iterator[Check]:
 
 def _worst_stress(outcomes: Sequence[Sequence[Stressed]]) -> Check:
     today, new = (min(each[1:], key=lambda x: x.funding_ratio or np.inf) for each in outcomes)
-    note = f"Under both, {quoted(new.stress.name)}."
+    note = f"For both policies, {quoted(new.stress.name)}."
     if today.stress != new.stress:
         note = (
             f"Today, {quoted(today.stress.name)}; with the new policy, {quoted(new.stress.name)}."

@@ -111,6 +111,12 @@ _CORRECTIONS = (
     ),
     _Correction(
         3,
+        "The search now recommends the fewest changes that do the job, with a margin on each must. "
+        "Set Advice to optimum for the former answer.",
+        lambda run: run.inversion is not None and run.settings["Iterations"] != 1,
+    ),
+    _Correction(
+        3,
         "Members' contributions are now paid as typed: Contribution level and Contribution stop "
         "act only on the sponsor's.",
         lambda run: run.durations is not None and bool(run.flows.cashflows.member_contributions),

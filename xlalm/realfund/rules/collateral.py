@@ -40,7 +40,9 @@ def weigh(
         for asset in range(len(held)):
             share, duration = holdings.collateral[asset], holdings.durations[asset]
             rise = RISES[k] if duration > 1 else 0.0
-            for i in range(BLOCK):
+            for i in range(0 if rise else BLOCK):
+                postable[i] += share * (books.assets[i] * held[asset, i])
+            for i in range(BLOCK if rise else 0):
                 amount = books.assets[i] * held[asset, i]
                 after = amount * exp(-duration * log1p(rise * discounts[asset, i]))
                 postable[i] += share * after

@@ -11,6 +11,7 @@ from xlalm.arrays import Floats
 from xlalm.caveats import Caveat
 from xlalm.inverse.verdicts import WITHIN_NOISE, Scorecard
 from xlalm.realfund.fund import RealFund
+from xlalm.realfund.stress import standard_stresses
 from xlalm.report.blocks import (
     CHART_DATA,
     Block,
@@ -33,6 +34,10 @@ from xlalm.report.fund.words import decimals_apart, decimals_for, target_in_word
 
 _MOST_TARGETS = 10
 _CHART_WIDTH = 664
+_COMBINED = Note(
+    'In "Combined", interest rates fall by 1 point, inflation rises by half a point, shares and '
+    "the like lose 20%, and longer lives add 4% to the liabilities."
+)
 _TERMS = {
     "funding ratio": "The funding ratio is the assets as a share of the liabilities, which are the "
     "value of the pensions promised.",
@@ -123,7 +128,17 @@ def _checks(fund: FundResults) -> list[Block]:
         Heading("Checks that no target asked for"),
         *(warnings or [Note("None of these gets materially worse.")]),
         checks_table(fund.checks, figures),
+        *(
+            [_COMBINED]
+            if any('"Combined"' in x.note for x in fund.checks) and _is_standard(fund)
+            else []
+        ),
     ]
+
+
+def _is_standard(fund: FundResults) -> bool:
+    real = fund.case.fund
+    return isinstance(real, RealFund) and fund.stresses[1:] == standard_stresses(real)
 
 
 def _mix(fund: FundResults, run: InversionRun) -> Iterator[Block]:

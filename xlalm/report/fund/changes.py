@@ -42,6 +42,7 @@ _LEVERS = {
     "Buy-out trigger": "the funding ratio at which the scheme buys out",
 }
 _WITH_THE_BONDS = {"Hedge ratio": HEDGE, "Inflation hedge ratio": INFLATION_HEDGE}
+_OTHER_PAYMENTS = {"Amortisation period", "Member contributions"}
 _AT_LIMIT = {"Min": ", the least allowed", "Max": ", the most allowed"}
 _UNMOVED = 5e-3
 """A move below this share of a lever's scale is not worth a sentence."""
@@ -58,7 +59,7 @@ def changes(fund: FundResults, run: InversionRun, figures: Figures) -> list[str]
     staying = [
         _name(fund, run, at) for at, limit in limits if limit != "Fixed" and not is_moved[at]
     ]
-    rest = [f"No change is needed to {'; or to '.join(staying)}."] if staying else []
+    rest = [f"Leave as it is: {'; '.join(staying)}."] if staying else []
     return [*(_change(fund, run, at, figures) for at in order), *rest]
 
 
@@ -66,8 +67,12 @@ def _name(fund: FundResults, run: InversionRun, at: int) -> str:
     lever = run.levers[at]
     if lever.balance:
         return f"the holding of {lever.name}"
-    is_real = isinstance(fund.case.fund, RealFund)
-    return _LEVERS.get(lever.name, lever.name) if is_real else uncapitalised(lever.name)
+    real = fund.case.fund
+    if not isinstance(real, RealFund):
+        return uncapitalised(lever.name)
+    if lever.name == "Contribution level" and real.features & _OTHER_PAYMENTS:
+        return "the sponsor's regular contributions"
+    return _LEVERS.get(lever.name, lever.name)
 
 
 def _change(fund: FundResults, run: InversionRun, at: int, figures: Figures) -> str:

@@ -6,6 +6,7 @@ from xlalm.analyses.fund import checks
 from xlalm.analyses.fund.checks import Check
 from xlalm.report.blocks import Cell, Column, Table
 from xlalm.report.fund.words import Figures, decimals_for
+from xlalm.tables.labels import uncapitalised
 
 _LABELS = {
     checks.FALL: "Loss against the liabilities in a bad year (one in twenty)",
@@ -65,7 +66,9 @@ def number_format(unit: str, decimals: int) -> str:
 def _label(check: Check, figures: Figures) -> str:
     label = _LABELS.get(check.name, check.name)
     if check.name in (checks.WORST_STRESS, checks.RUNNING_OUT):
-        return f"{label}. {check.note.partition('. The sponsor')[0].removesuffix('.')}"
+        return (
+            f"{label} ({uncapitalised(check.note.partition('. The sponsor')[0].removesuffix('.'))})"
+        )
     return (
         f"{label}, in {figures.currency}" if check.unit == "money" and figures.currency else label
     )

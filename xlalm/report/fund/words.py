@@ -22,6 +22,8 @@ def in_words(measure: Measure) -> str:
     name, level = measure.quantity.name, measure.level
     name = name[0].lower() + name[1:]
     when = f"{'by' if name.startswith(_SO_FAR) else 'in'} year {measure.horizon}"
+    if (measure.horizon, measure.statistic) == (0, Statistic.MEAN):
+        return f"{measure.quantity.name} today"
     if (name, measure.statistic) == ("bought out", Statistic.MEAN):
         return f"Chance of having bought out {when}"
     if name in _EVENTS and (measure.statistic, level) == (Statistic.CHANCE_ABOVE, 0):
@@ -115,6 +117,8 @@ class Figures:
     ) -> tuple[str, str, str]:
         """As `written`, with no more digits than the noise allows, unless they would look alike."""
         least = decimals_for(unit, max(abs(first), abs(second)), error)
+        if unit == "money" and all(abs(x - round(x)) < 1e-9 for x in (first, second)):
+            least = 0
         return self.written(first, second, unit, decimals_apart(first, second, unit, least))
 
     def written(

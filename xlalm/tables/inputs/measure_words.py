@@ -104,7 +104,9 @@ def measure_in(typed: str, quantities: Sequence[Quantity]) -> Said | None:
     basis = next(named, "")
     for number, count in enumerate(_COUNTS, 1):
         words.text = re.sub(rf"\b{count}\b", str(number), words.text)
+    is_today = words.take(r" today(?= \(|$)")
     when = words.take(_HORIZON)
+    horizon = int(when[1] or when[2]) if when else 0 if is_today else None
     basis = basis or next((x for x in sorted(bases) if words.take(_whole(x))), "")
     so_far = words.take(r"\bat any (?:time|point)\b|\bever\b")
     for meaning, pattern in _PHRASES.items():
@@ -138,9 +140,10 @@ def measure_in(typed: str, quantities: Sequence[Quantity]) -> Said | None:
     kind, level, guess = statistic
     if not found and (left or kind is Statistic.MEAN):
         return None
+    guess = "" if horizon == 0 and kind is Statistic.MEAN else guess
     guess = f"{quoted(' '.join(left))} is passed over" if left else guess
     guess = guess or ("" if found else "it names no quantity")
-    return Said(kind, quantity, level, int(when[1] or when[2]) if when else None, guess)
+    return Said(kind, quantity, level, horizon, guess)
 
 
 def _whole(name: str) -> str:
