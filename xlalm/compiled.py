@@ -18,6 +18,8 @@ F = TypeVar("F", bound=Callable[..., object])
 
 _numba: Any = numba
 _compile = partial(_numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+# A part of a kernel is never called from Python. Its wrapper would take longer to compile than it.
+_part = partial(_compile, forceinline=True, no_cpython_wrapper=True)
 _UNCOUNTED = {}
 with suppress(AttributeError):  # The option is private, and only saves time.
     _UNCOUNTED = {"_nrt": False} if _numba.core.cpu.CPUTargetOptions._nrt else {}
@@ -54,13 +56,16 @@ def _kept(function: F, compiled: Any) -> F:
 
 
 def inlined(function: F) -> F:
-    """A part of a kernel, compiled into it and kept with it, so that calling it costs nothing."""
-    return cast(F, _compile(function, forceinline=True))
+    """A part of a kernel, compiled into it and kept with it, so that calling it costs nothing.
+
+    Only compiled code may call it.
+    """
+    return cast(F, _part(function))
 
 
 def lean(function: F) -> F:
     """An `inlined` part that makes no array, and may multiply and add in one step."""
-    return cast(F, _compile(function, forceinline=True, fastmath={"contract"}, **_UNCOUNTED))
+    return cast(F, _part(function, fastmath={"contract"}, **_UNCOUNTED))
 
 
 def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:

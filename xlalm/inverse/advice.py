@@ -21,7 +21,7 @@ from xlalm.progress import report
 
 SHARE_GIVEN_UP = 0.02
 """Of the gain over today's policy, by all the parameters that stay where they are."""
-_MOST_FOR_NOISE = 0.045
+_MOST_FOR_NOISE = 0.04
 """A move worth less than the objective's noise is dropped too, up to this share in all."""
 _MARGIN = 2.0
 """A must is aimed inside by this many standard errors: 1.4 of the gap between two samples."""
