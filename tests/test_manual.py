@@ -8,12 +8,12 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from docs import reference
+from docs import generate
 from tests.samples import write_folder
 from xlalm import udfs
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # A fenced block; a file's name; or a whole command in the text, with no placeholder in it.
 PIECE = re.compile(
     r"^```(?P<language>\w*)\n(?P<block>.*?)^```"
@@ -88,8 +88,9 @@ def test_links(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    links = [f"({page.relative_to(ROOT).as_posix()})" for page in PAGES[1:]]
+    assert [link for link in links if link not in readme] == []
 
 
 def test_the_function_reference_is_current():
-    assert reference.PAGE.read_text(encoding="utf-8") == reference.page()
+    assert generate.PAGE.read_text(encoding="utf-8") == generate.page()

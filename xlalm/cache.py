@@ -69,7 +69,9 @@ class Cache:
 
 def _size(root: object) -> int:
     """The bytes held by `root` and by everything that it refers to, except code."""
-    total, seen, waiting = 0, set(), [root]
+    total = 0
+    seen = set()
+    waiting = [root]
     while waiting:
         value = waiting.pop()
         if id(value) in seen or isinstance(value, _SHARED):

@@ -17,6 +17,7 @@ class _Beside:
 
 
 def find_packages_beside() -> None:
+    """Make `xlalm.udfs` and `xlalm.workbooks` importable in a checkout."""
     if not (_PACKAGE / "udfs").is_dir():
         # First, or an editable install of another checkout would supply its own.
         sys.meta_path.insert(0, _Beside())

@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from xlalm.compiling import before_compiling
 from xlalm.progress import stop_event, stop_if_asked, stopping_on
 
 T = TypeVar("T")
@@ -28,6 +29,8 @@ N_THREADS: int = max(1, _numba.config.NUMBA_NUM_THREADS)
 _POOL = ThreadPoolExecutor(N_THREADS, thread_name_prefix="xlalm")
 _failures: ContextVar[list[BaseException] | None] = ContextVar("failures", default=None)
 
+_SMALL_RUN = 4096
+"""Up to this many scenarios are simulated as one piece, and so on one thread."""
 SCRATCH_BYTES = 2 * 2**30
 _room = threading.Condition()
 _held: dict[object, int] = {}
@@ -51,7 +54,7 @@ def _kept(function: F, compiled: Any) -> F:
     with suppress(Exception):
         from xlalm.kernel_cache import keep_on_disk
 
-        keep_on_disk(compiled, function)
+        keep_on_disk(compiled, function, partial(before_compiling, function.__module__, N_THREADS))
     return cast(F, compiled)
 
 
@@ -106,6 +109,35 @@ def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:
         wait(begun)
     if failures:
         raise failures[0]
+
+
+def side_by_side(jobs: Sequence[Callable[[], T]], n_scenarios: int) -> list[T]:
+    """The results of independent jobs that each simulate `n_scenarios`, in order.
+
+    Small simulations keep only one core busy, so two such jobs run at a time. Large ones fill the
+    cores themselves, and would only add their memory together.
+    """
+    if n_scenarios > _SMALL_RUN:
+        return [job() for job in jobs]
+    waiting = deque(enumerate(jobs))
+    results: dict[int, T] = {}
+
+    def take_turns(_: int) -> None:
+        # A job may catch an error of its own pieces, which must then not fail the other jobs.
+        token = _failures.set(None)
+        try:
+            while True:
+                try:
+                    at, job = waiting.popleft()
+                except IndexError:
+                    return
+                results[at] = job()
+        finally:
+            waiting.clear()
+            _failures.reset(token)
+
+    run_pieces(take_turns, range(2))
+    return [results[at] for at in range(len(jobs))]
 
 
 @contextmanager

@@ -63,3 +63,12 @@ class Recalculation:
                 yield
         finally:
             self._last_ended = time.monotonic()
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """As if Esc were pressed, but only for the formulas that run meanwhile."""
+        self._pressed.set()
+        try:
+            yield
+        finally:
+            self._pressed.clear()

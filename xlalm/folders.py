@@ -14,4 +14,5 @@ def cache_folder() -> Path:
 
 
 def kernel_folder() -> Path:
+    """Where compiled kernels are kept."""
     return Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder())

@@ -24,7 +24,7 @@ MAX_TEXT = 255
 Cells = list[list[Output]]
 
 _STOPPED = "Stopped with Esc. To calculate again, press Ctrl+Alt+F9, or enter the formula again."
-_recalculation = Recalculation()
+RECALCULATION = Recalculation()
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def worksheet_function(body: Callable[..., ResultTable]) -> Callable[..., Cells]
     def function(*args: object, **kwargs: object) -> Cells:
         given = signature.bind_partial(*args, **kwargs).arguments
         try:
-            with _recalculation.formula():
+            with RECALCULATION.formula():
                 grids = [_grid(each, given.get(each.name)) for each in declaration.arguments]
                 cells = body(*grids).cells()
         except Stopped:
@@ -78,7 +78,14 @@ def worksheet_function(body: Callable[..., ResultTable]) -> Callable[..., Cells]
             cells = [["#VALUE!", f"xlalm has a fault; please report these inputs. ({error!r})"]]
         return [[_fitted(cell) for cell in row] for row in cells]
 
-    _describe(function, declaration, body.__module__)
+    return for_xlwings(function, declaration, body.__module__)
+
+
+def for_xlwings(
+    function: Callable[..., Cells], declaration: Declaration, module: str
+) -> Callable[..., Cells]:
+    """`function` with the declared name, arguments and help, so that xlwings can call it."""
+    _describe(function, declaration, module)
     return _register(function, declaration)
 
 

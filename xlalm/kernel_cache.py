@@ -40,14 +40,21 @@ class _ForgivingCache(_caching.FunctionCache):  # type: ignore[misc]
 
     _impl_class = _ChosenFolderOnly
 
-    def __init__(self, function: Callable[..., object]) -> None:
+    def __init__(self, function: Callable[..., object], if_absent: Callable[[], None]) -> None:
         super().__init__(function)
+        self._if_absent = if_absent
         _require(self._cache_file, "_source_stamp", "_save_data", "_load_data", "_dump")
         self._cache_file.__class__ = _CheckedFiles
         # numba watches the function's own file, but compiles in what that file imports.
         self._cache_file._source_stamp = stamp(Path(function.__code__.co_filename))
 
     def load_overload(self, *args: object, **kwargs: object) -> object:
+        if (found := self._load(*args, **kwargs)) is not None:
+            return found
+        self._if_absent()
+        return self._load(*args, **kwargs)
+
+    def _load(self, *args: object, **kwargs: object) -> object:
         try:
             return super().load_overload(*args, **kwargs)
         except Exception:  # Unpickling a damaged file can raise anything.
@@ -60,14 +67,19 @@ class _ForgivingCache(_caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(*args, **kwargs)
 
 
-def keep_on_disk(compiled: Any, function: Callable[..., object]) -> None:
-    """Raises, and leaves `compiled` uncached, if there is no folder or numba has changed."""
+def keep_on_disk(
+    compiled: Any, function: Callable[..., object], if_absent: Callable[[], None]
+) -> None:
+    """Give `compiled` a cache on disk. `if_absent` is called before anything is compiled afresh.
+
+    Raises, and leaves it uncached, if there is no folder or numba has changed.
+    """
     _require(compiled, "_cache")
     _require(_caching.FunctionCache, "_impl_class", "load_overload", "save_overload", "flush")
     previous = _config.CACHE_DIR
     _config.CACHE_DIR = str(kernel_folder())
     try:
-        compiled._cache = _ForgivingCache(function)
+        compiled._cache = _ForgivingCache(function, if_absent)
     finally:
         _config.CACHE_DIR = previous
 

@@ -9,7 +9,8 @@ from functools import lru_cache
 assert sys.platform == "win32"
 
 _ESCAPE, _DOWN, _ALL_PROCESSES = 0x1B, 0x8000, 2
-_user, _kernel = ctypes.WinDLL("user32"), ctypes.WinDLL("kernel32")
+_user = ctypes.WinDLL("user32")
+_kernel = ctypes.WinDLL("kernel32")
 _kernel.CreateToolhelp32Snapshot.restype = wintypes.HANDLE
 
 
@@ -31,12 +32,14 @@ class _Process(ctypes.Structure):
 
 
 def escape_is_down() -> bool:
+    """Whether Esc is held down while the calling Excel is in front."""
     return bool(_user.GetAsyncKeyState(_ESCAPE) & _DOWN) and _in_front() == calling_excel()
 
 
 def _in_front() -> int:
     """The process of the window in front."""
-    window, process = _user.GetForegroundWindow(), wintypes.DWORD()
+    window = _user.GetForegroundWindow()
+    process = wintypes.DWORD()
     # Windows covers a window that is "Not responding" with a likeness of its own.
     if hasattr(_user, "HungWindowFromGhostWindow"):
         window = _user.HungWindowFromGhostWindow(window) or window
@@ -47,7 +50,8 @@ def _in_front() -> int:
 @lru_cache(maxsize=1)
 def calling_excel() -> int | None:
     """The nearest Excel among the processes that started this one."""
-    processes, process = _processes(), os.getpid()
+    processes = _processes()
+    process = os.getpid()
     while process in processes:
         name, parent = processes.pop(process)  # Numbers are reused, so parents can form a loop.
         if name.lower() == "excel.exe":

@@ -166,7 +166,7 @@ class Sheet:
     def __init__(self, book, name):
         self.book, self.cells, self.links, self.charts = book, {}, {}, Items()
         self.visible, self.protected, self.drawings, self._name = True, False, [], None
-        self.name, self.hides_formulas = name, False
+        self.name, self.hides_formulas, self.formulas_read = name, False, 0
 
     @property
     def name(self):
@@ -195,6 +195,8 @@ class Sheet:
         return Range(self, (min(rows), min(columns)), (max(rows), max(columns)))
 
     def range(self, first, last=None):
+        if isinstance(first, str) and ":" not in first:
+            first = coordinate_to_tuple(first)
         if isinstance(first, str):
             top, bottom = map(int, first.split(":"))
             return Range(self, (top, 1), (bottom, 16384))
@@ -267,7 +269,15 @@ class Range:
 
         if not self.mac:
             spills = isinstance(self.sheet.cells.get((self.row, self.column)), Spilled)
-            return Space(Value2=second(), HasSpill=spills)
+            typed = [at for at, c in self.sheet.cells.items() if str(c).startswith("=")]
+            found = [f"{get_column_letter(column)}{row}" for row, column in typed]
+            areas = Space(Count=len(found), Item=lambda at: Space(Address=found[at - 1]))
+            return Space(
+                Value2=second(),
+                HasSpill=spills,
+                HasFormula=None if found else False,
+                SpecialCells=lambda _kind: Space(Areas=areas),
+            )
         shown = self._each(lambda at: str(self.sheet.value(at) or ""))
         return Space(value2=Space(get=second), string_value=getter(shown))
 
@@ -288,6 +298,7 @@ class Range:
     @property
     def formula(self):
         assert not (self.sheet.protected and self.sheet.hides_formulas), "error 1004"
+        self.sheet.formulas_read += self.shape[0] * self.shape[1]
         cells = {at: c for at, c in self.sheet.cells.items() if not isinstance(c, Spilled)}
         return self._each(lambda at: str(cells.get(at, "")))
 

@@ -6,11 +6,12 @@ from unittest import mock
 
 import pytest
 
-from tests.excel.books import macro_workbook, write_call
+from tests.excel.books import built, macro_workbook, write_call
 from tests.libreoffice.host import CellError
 from tests.samples import CALLS, edited
 from xlalm import udfs
-from xlalm.excel.buttons import BUTTONS, MACROS_MODULE, SIMULATE
+from xlalm.background import WORKING
+from xlalm.excel.buttons import BUTTONS, MACROS_MODULE, RECALCULATE, SIMULATE
 from xlalm.excel.startup import PRELUDE, server_command
 from xlalm.excel.wrappers import callback, callbacks_module, literal
 from xlalm.functions import declarations
@@ -147,7 +148,7 @@ End Function
 
 def test_defenders_rule_is_named_only_when_the_start_is_refused(office, small):
     rule = "Block all Office applications from creating child processes"
-    denied = mock.Mock(side_effect=OSError("Access is denied."))
+    denied = mock.Mock(side_effect=OSError("Could not create Python process.\nToegang geweigerd."))
     book = office.open(small, edits={"RunPython statement": "Err.Raise 70"})
     book.on_call_function = denied
     assert rule not in reason(book)
@@ -305,3 +306,60 @@ def test_greek_and_accented_text_survives_in_a_module(office, small):
     text = 'β₀ is Zoë\'s "growth" ' * 12
     vba = f"Public Function Spelt() As String\nSpelt = {literal(text)}\nEnd Function\n"
     assert office.open(small, vba=vba).run("Spelt") == text
+
+
+def test_a_second_press_during_a_run_does_nothing_and_a_later_one_works(office, small):
+    book, runs = office.open(small), []
+    book.on_run_python = lambda _: runs.append(len(runs) or book.run(SIMULATE.macro))
+    book.run(SIMULATE.macro)
+    assert len(runs) == 1
+    book.run(SIMULATE.macro)
+    assert len(runs) == 2
+
+
+def test_a_long_formula_is_asked_for_until_it_is_done(office, small):
+    book, answer = office.open(small), udfs.ALM_INVERT(*CALLS[INVERT])
+    book.on_call_function = mock.Mock(side_effect=[[[WORKING, "Searching"]]] * 3 + [answer])
+    book.recalculate()
+    assert book.read(INVERT, "A1:B3") == answer
+    assert [call.args[1] for call in book.on_call_function.call_args_list] == [
+        INVERT,
+        *["ANSWER"] * 3,
+    ]
+
+
+@pytest.mark.parametrize(("cells", "is_cut"), [("A1:B2", True), ("A1:B3", False), ("A1", False)])
+def test_a_result_that_has_outgrown_its_array_says_so(office, small, cells, is_cut):
+    edits = {"Application.Caller": f'ThisWorkbook.Worksheets(1).Range("{cells}")'}
+    book, answer = office.open(small, edits=edits), udfs.ALM_INVERT(*CALLS[INVERT])
+    book.recalculate()
+    notice = "CUT SHORT. Select 3 rows by 2 columns, and enter the formula again."
+    assert book.read(INVERT, "A1:B3") == (edited(answer, 0, 0, notice) if is_cut else answer)
+
+
+def test_a_colleague_without_xlalm_is_warned_on_opening(office, small, tmp_path):
+    book = office.open(small, edits={"ThisWorkbook.IsAddin Or": "False Or"})
+    book.fire_open_event()
+    assert book.messages == []
+    book.settings["sheet"]["INTERPRETER_WIN"] = str(tmp_path / "absent.exe")
+    book.fire_open_event()
+    assert "close the file without saving" in book.messages[0]
+
+
+def test_a_paused_starter_calls_nothing_and_shows_no_old_result(office):
+    book = office.open(built("surplus_frontier", True))
+    book.recalculate()
+    live = book.read("Live optimum")
+    switch = f"A{[row[0] for row in book.read('Start')].index('live') + 1}"
+    book.calls.clear()
+    book.write("Start", switch, "paused")
+    book.write("assets", "B5", book.value("assets", "B5"))
+    paused = [cell for row in book.read("Live optimum") for cell in row]
+    assert book.calls == []
+    assert not any(isinstance(cell, float) for cell in paused)
+    assert any(str(cell).startswith("Paused. Choose live") for cell in paused)
+    book.write("Start", switch, "live")
+    assert book.read("Live optimum") == live
+    book.calls.clear()
+    book.run(RECALCULATE.macro)
+    assert book.calls

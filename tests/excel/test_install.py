@@ -148,7 +148,7 @@ import gc
 from numba.core.dispatcher import Dispatcher
 from tests.samples import CALLS
 from xlalm import udfs
-from xlalm.excel.warming import warm_up
+from xlalm.analyses.warming import warm_up
 
 def in_use():
     kernels = [each for each in gc.get_objects() if isinstance(each, Dispatcher)]

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from functools import cache
 from io import BytesIO
 from zipfile import ZipFile
@@ -14,13 +15,19 @@ from tests.report.reading import chart_faults
 from tests.samples import column
 from xlalm import udfs
 from xlalm.analyses.catalogue import analyse
-from xlalm.excel.buttons import BUTTONS, EXAMPLES
+from xlalm.analyses.study_check import check_study
+from xlalm.excel.buttons import BUTTONS, EXAMPLES, RECALCULATE
 from xlalm.excel.live.cell_template import build_cell_template
 from xlalm.excel.starters.build import build_template
 from xlalm.excel.starters.canvas import TOP
+from xlalm.excel.starters.guidance import MEANINGS
+from xlalm.functions import declarations
+from xlalm.realfund.rules.levers import LEVERS as REAL_LEVERS
 from xlalm.report.results_workbook import study_sheets
+from xlalm.stylised.fund import LEVERS
 from xlalm.tables.files.record import RECORD_SHEET
 from xlalm.tables.files.study import bundled, bundled_path, is_table, load_study
+from xlalm.tables.grid import Grid
 
 each_example = pytest.mark.parametrize("name", EXAMPLES)
 
@@ -54,7 +61,7 @@ def values_at(book, reference):
 
 def called(formula, values):
     """The function's answer for the cells that its formula really points at."""
-    function, arguments = re.fullmatch(r"=(\w+)\((.*)\)", formula).groups()
+    function, arguments = re.search(r"(\w+)\(([^()]*)\)", formula).groups()
     given = [a.strip('"') if a[0] == '"' else values_at(values, a) for a in arguments.split(",")]
     return getattr(udfs, function)(*given)
 
@@ -80,7 +87,7 @@ def rule_at(sheet, label, column):
 @each_example
 def test_every_form_gives_the_figures_of_the_csv_folder(name, tmp_path):
     # The funds share a builder, so one inversion covers all their targets.
-    invert = name not in ("uk_scheme", "us_plan")
+    invert = name not in ("uk_scheme", "us_plan", "uk_surplus")
     expected = figures(bundled(name), invert)
     assert sum(map(len, expected)) > 100
     forms = {"a.xlsx": built(name, False), "b.xlsm": built(name, True)}
@@ -146,7 +153,7 @@ def test_nothing_stands_in_the_way_of_a_larger_spill(name):
 
 def test_the_starters_show_every_function_of_their_paper():
     used = {
-        cell.value.text[1:].split("(")[0]
+        re.search(r"(\w+)\([^()]*\)", cell.value.text)[1]
         for name in EXAMPLES
         for cell in spills(opened(built(name, True)))
     }
@@ -185,7 +192,8 @@ def test_a_levers_format_goes_by_its_name_as_new_levers_move_the_rows():
     sheet = opened(built("real_fund", True))["targets"]
     (rules,) = (each.rules for each in sheet.conditional_formatting if "H9" in each.sqref)
     shown = {rule.formula[0]: rule.dxf.numFmt.formatCode for rule in rules}
-    assert (sheet["H4"].value.text[:12], shown['$H5="Cut spread"']) == ("=INVERSE_ALM", "0.0")
+    assert "INVERSE_ALM" in sheet["H4"].value.text
+    assert shown['$H5="Cut spread"'] == "0.0"
     assert list(shown.items())[-1] == ("TRUE", "0.00%")
 
 
@@ -218,7 +226,7 @@ def test_buttons_name_declared_macros_and_opening_keeps_the_stored_results(name)
     (drawing,) = parts(content, "xl/drawings/vmlDrawing")
     macros = re.findall(r"FmlaMacro>\[0\]!(\w+)<", drawing)
     assert len(macros) > 1
-    assert set(macros) <= {button.macro for button in BUTTONS}
+    assert set(macros) <= {button.macro for button in (*BUTTONS, RECALCULATE)}
     assert "fullCalcOnLoad" not in parts(content, "xl/workbook.xml")[0]
 
 
@@ -233,7 +241,7 @@ def test_every_sheet_has_a_title_and_every_chart_is_labelled_and_clear(name):
     assert n_charts
 
 
-@pytest.mark.parametrize("name", ["inverse_alm", "real_fund", "uk_scheme", "us_plan"])
+@pytest.mark.parametrize("name", ["inverse_alm", "real_fund", "uk_scheme", "us_plan", "uk_surplus"])
 def test_a_fund_has_its_scorecard_and_bands_beside_its_targets(name):
     book, values = opened(built(name, True)), opened(built(name, True), values=True)
     assert "Verdict" in [cell.value for cell in values["targets"][TOP + 1]]
@@ -257,3 +265,52 @@ def test_the_bands_are_those_of_todays_policy_and_of_the_new_one():
 def test_the_template_for_a_model_in_cells_is_valid(tmp_path):
     (tmp_path / "cells.xlsx").write_bytes(build_cell_template())
     assert schema_faults(tmp_path / "cells.xlsx") == []
+
+
+def offers(book, rule):
+    assert not rule.showErrorMessage
+    if rule.formula1.startswith('"'):
+        return rule.formula1.strip('"').split(",")
+    return [cell for (cell,) in values_at(book, rule.formula1)]
+
+
+def test_lists_offer_what_suits_the_fund_and_all_of_it_can_be_read():
+    uk, us = (opened(built(name, False)) for name in ("uk_scheme", "us_plan"))
+    levers = [offers(book, rule_at(book["policy"], "Equities", "A")) for book in (uk, us)]
+    assert ["Total hedge ratio" in each for each in levers] == [True, False]
+    assert ["Contribution rate cap" in each for each in levers] == [False, True]
+    assert "credit" in offers(uk, rule_at(uk["assets"], "Equities", "I"))
+    measures = offers(uk, rule_at(uk["targets"], 1, "B"))
+    assert "5%-Funding ratio (Buy-out)" in measures
+    study = bundled("uk_scheme")
+    asked = Grid.of("measures", [["Horizon", "Risk measure"], *([1, each] for each in measures)])
+    assert not check_study(replace(study, tables={**study.tables, "measures": asked})).questions
+
+
+def test_settings_are_grouped_and_those_that_cannot_apply_are_left_out():
+    uk, us = (
+        [c.value for c in opened(built(n, False))["model"]["A"]]
+        for n in EXAMPLES
+        if n in ("uk_scheme", "us_plan")
+    )
+    assert uk[TOP + 1 : TOP + 3] == ["Decide these first", "Fund name"]
+    assert not {"Amortisation", "Amortise surplus", "Scenario inflation"} & set(uk)
+    assert "Amortise surplus" in us
+
+
+def test_every_lever_has_a_meaning():
+    assert set(MEANINGS) == {each.name for each in (*REAL_LEVERS, *LEVERS)}
+
+
+def test_a_live_chance_is_a_percentage_and_an_amount_is_money():
+    sheet = opened(built("uk_scheme", True), values=True)["Live measures"]
+    shown = {row[1].value: row[3].number_format for row in sheet.iter_rows()}
+    assert shown["P(Funding ratio (Buy-out) >= 100%)"] == "0.00%"
+    assert shown["Exp-Cumulative contributions"] == "#,##0.0"
+
+
+def test_argument_tips_follow_the_declarations():
+    first, *rows = opened(built("inverse_alm", True))["_IntelliSense_"].values
+    assert first[:2] == ("FunctionInfo", "1.0")
+    assert [row[:2] for row in rows] == [(each.name, each.help) for each in declarations()]
+    assert {row[0]: row[3:8:2] for row in rows}["INVERSE_ALM"] == ("policy", "targets", "[model]")

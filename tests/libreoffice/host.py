@@ -187,7 +187,8 @@ class Book:
     def on_call_function(self, module, name, *arguments):
         arguments = [_as_xlwings_gives(each) for each in arguments]
         result = getattr(import_module(module), name)(*arguments)
-        self.calls.append((name, arguments, result))
+        if name != "ANSWER":
+            self.calls.append((name, arguments, result))
         return result
 
     def on_run_python(self, statement):
@@ -232,8 +233,10 @@ def _swap_transport(path, vba, edits):
         file.set_module("xlwings", module)
         ours = [name for name in file.module_names() if name.startswith("Xlalm")]
         for old, new in edits.items():
-            (name,) = [name for name in ours if old in file.get_module(name)]
-            file.set_module(name, file.get_module(name).replace(old, new))
+            holding = [name for name in ours if old in file.get_module(name)]
+            assert holding, old
+            for name in holding:
+                file.set_module(name, file.get_module(name).replace(old, new))
         if vba:
             project.add_module("TestMacros", _crlf(vba))
         file.save()

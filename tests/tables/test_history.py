@@ -208,6 +208,7 @@ def test_clutter_changes_nothing_without_a_message(seed):
     ):
         at = int(random.integers(4))
         tables.append([[*r[:at], cell, *r[at:]] for r, cell in zip(clean, extra, strict=True)])
+    n_read = 0
     for cluttered in tables:
         result = ALM_ESTIMATE(cluttered)
         if np.ndim(result) < 2 or len(result) == 1:
@@ -215,3 +216,6 @@ def test_clutter_changes_nothing_without_a_message(seed):
             continue
         figures = np.ravel([row[1:3] for row in result if row[0] in ("A", "B")])
         assert np.allclose(figures, expected) or "the table" in result[1][3].lower()
+        n_read += np.allclose(figures, expected)
+    # Two titles and three columns say nothing of the returns, so refusing all would be a fault.
+    assert n_read >= 4

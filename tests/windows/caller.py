@@ -79,10 +79,10 @@ def invoke(server, method, *arguments):
 
 def answer(server, request):
     match request:
-        case "call", name, arguments:
+        case "call", module, name, arguments:
             variants = [VARIANT(pythoncom.VT_VARIANT, as_com(each)) for each in arguments]
             array = VARIANT(pythoncom.VT_ARRAY | pythoncom.VT_VARIANT, variants)
-            return invoke(server, "CallUDF", "xlalm.udfs", name, array)
+            return invoke(server, "CallUDF", module, name, array)
         case "evaluate", expression:
             return invoke(server, "Var", invoke(server, "Eval", expression))
 

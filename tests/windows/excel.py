@@ -27,9 +27,9 @@ class Excel:
         threading.Thread(target=self._pass_on_errors, daemon=True).start()
         threading.Thread(target=self._listen, daemon=True).start()
 
-    def call(self, name, *arguments, seconds=PATIENCE):
+    def call(self, name, *arguments, seconds=PATIENCE, module="xlalm.udfs"):
         """A worksheet function's rows."""
-        result = self._ask(("call", name, arguments), seconds)
+        result = self._ask(("call", module, name, arguments), seconds)
         # xlwings sends a single row flat.
         return [list(row) for row in (result if isinstance(result[0], tuple) else [result])]
 

@@ -161,7 +161,8 @@ def _assets(grid: Grid, model: Grid | None) -> Facts:
 
 
 def _matrix(grid: Grid, model: Grid | None) -> Facts:
-    settings, twice = _settings(model), set(labels_on_both_edges(grid))
+    settings = _settings(model)
+    twice = set(labels_on_both_edges(grid))
     labels = (text for text in grid.texts if any(map(str.isalpha, text)))
     names = list({key(text): text for text in labels if key(text) in twice}.values())
     if not names:

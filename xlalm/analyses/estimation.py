@@ -43,6 +43,7 @@ class Estimates:
 
 @from_tables
 def estimate_table(history: Grid, model: Grid | None, show: Grid | None) -> ResultTable:
+    """The result of `ALM_ESTIMATE`, in the view that `show` names."""
     view = read_single(show, _VIEWS) or "assets"
     with gathering() as readings:
         table = analyse_history(history, model).views[view]
@@ -51,6 +52,7 @@ def estimate_table(history: Grid, model: Grid | None, show: Grid | None) -> Resu
 
 
 def analyse_history(history: Grid, model: Grid | None) -> Estimates:
+    """Yearly means, volatilities and correlations, estimated from a history."""
     settings = read_settings(model, HISTORY)
     read = read_history(history, settings)
     found = estimate(read.returns, read.periods_per_year, settings["Shrinkage"])

@@ -32,6 +32,7 @@ def target_rows(card: Scorecard, names: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def must_warnings(card: Scorecard, names: Sequence[str]) -> Iterator[Caveat]:
+    """A warning if the new policy misses any must."""
     misses = card.misses(card.new)
     if broken := [f"{quoted(names[at])} by {misses[at]:.4g}" for at in card.broken_musts]:
         yield Caveat(
@@ -42,5 +43,6 @@ def must_warnings(card: Scorecard, names: Sequence[str]) -> Iterator[Caveat]:
 
 
 def measure_names(horizons: Iterable[object], measures: Iterable[str]) -> list[str]:
+    """A name for each measure, with its horizon if it has one."""
     pairs = zip(horizons, measures, strict=True)
     return [f"{horizon or ''} {measure}".strip() for horizon, measure in pairs]

@@ -59,6 +59,7 @@ def line_grid(name: str, values: TableLike | Floats | str | float | None) -> Gri
 
 
 def optional_grid(name: str, table: TableLike | str | float | None) -> Grid | None:
+    """The table as a grid, or None if it is empty or left out."""
     grid = to_grid(name, table)
     return grid if grid.rows else None
 

@@ -1,5 +1,6 @@
 """The `xlalm` command. Each command imports what it needs, so that help is immediate."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -109,5 +110,8 @@ app.command()(excel.doctor)
 
 
 def main() -> None:
+    """Run the command line, and exit."""
+    # Importing and compiling make millions of lasting objects, which need no collecting.
+    gc.set_threshold(100_000)
     tolerate_any_text()
     run_to_exit(lambda: app(prog_name="xlalm"))

@@ -11,6 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from xlalm import compiling
 from xlalm.progress import reporting_to
 
 
@@ -22,14 +23,17 @@ def tolerate_any_text() -> None:
 
 
 def say(message: str) -> None:
+    """Print a line of results."""
     print(_printable(message))
 
 
 def complain(message: str) -> None:
+    """Print an error, on standard error."""
     print(f"Error: {_printable(message)}", file=sys.stderr)
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a titled table, with its figures to the right."""
     table = Table(box=box.SIMPLE_HEAD)
     for position, name in enumerate(header):
         table.add_column(_text(name), justify="right" if position else "left", overflow="fold")
@@ -42,8 +46,9 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
-    """A status line on a terminal, and nothing in a log."""
+    """A status line on a terminal. A log is told only of compiling, which a user must expect."""
     console = Console(stderr=True)
+    compiling.listeners[:] = [lambda notice: console.print(notice, soft_wrap=True)]
     if not console.is_terminal:
         yield
         return

@@ -69,8 +69,8 @@ def install() -> None:
     """Have Excel load the add-in whenever it starts, for this user."""
     profile = _profile()
     with showing_progress():
+        from xlalm.analyses.warming import warm_up
         from xlalm.excel import install as installer
-        from xlalm.excel.warming import warm_up
 
         installer.install(profile)
         warm_up()

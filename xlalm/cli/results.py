@@ -7,6 +7,7 @@ from xlalm.report.declarations import reports_of
 
 
 def print_results(results: StudyResults) -> None:
+    """Print a study's warnings, and the headline of each analysis."""
     name = results.study.name
     for warning in sentences([*results.unread, *results.caveats]):
         say(f"{name}: Warning: {warning}")

@@ -13,6 +13,7 @@ from xlalm.tables.files.study import bundled, load_study
 
 
 def write_demo(output: Path, overwrite: bool) -> list[StudyResults]:
+    """Run the bundled studies, save their workbook and return their results."""
     check_writable(output, overwrite)
     found = {}
 

@@ -14,6 +14,7 @@ from xlalm.excel.buttons import BUTTONS
 from xlalm.excel.project import SETTINGS_SHEET, add_vba
 from xlalm.excel.ribbon import ribbon_xml
 from xlalm.excel.wrappers import callbacks_module
+from xlalm.report.worksheets import keep_stored_results
 
 _ABOUT = "About xlalm"
 _TYPES = "[Content_Types].xml"
@@ -41,6 +42,7 @@ def build_addin() -> bytes:
         # Excel's list of add-ins shows the title and the comments.
         summary = "Inverse asset-liability management for pension actuaries"
         workbook.set_properties({"title": "xlalm", "comments": summary})
+        keep_stored_results(workbook)
         about = workbook.add_worksheet(_ABOUT)
         about.write_row(0, 0, ["xlalm", xlalm.__version__])
         about.write_row(1, 0, ["xlwings", version("xlwings")])

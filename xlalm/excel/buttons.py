@@ -130,6 +130,12 @@ CHECK_INPUTS = Button(
     "check_inputs",
 )
 CHECK = Button("XlalmCheckSetUp", "Check set-up", "Checks the installation.", "check_set_up")
+RECALCULATE = Button(
+    "XlalmRecalculate",
+    "Recalculate",
+    "Calculates every live formula again, as after Esc or a change to a file that one reads.",
+    function="",
+)
 
 ANALYSES = (SIMULATE, JACOBIAN, INVERT, COMPARE, STRESS, PROJECT, FRONTIER, ALLOCATE, RUN_ALL)
 BUTTONS = (*TEMPLATES, CHECK_INPUTS, *ANALYSES, INVERT_WORKBOOK, CHECK)

@@ -12,7 +12,8 @@ from xlalm.excel.startup import server_command
 
 assert sys.platform == "win32"
 
-_com, _client = import_module("pythoncom"), import_module("win32com.client")
+_com = import_module("pythoncom")
+_client = import_module("win32com.client")
 
 OMITTED = _client.VARIANT(_com.VT_ERROR, -2147352572)
 

@@ -11,12 +11,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 from xlalm import __version__
-from xlalm.excel import trial
+from xlalm.excel import policies, trial
 from xlalm.excel.profile import LEAVE_THE_STORE, Profile, is_store_python, this_profile
 from xlalm.folders import kernel_folder
 
 _INSTALL = "Close Excel and run: xlalm addin install"
 _REINSTALL = "Install xlalm again with pip, in a new venv."
+_ASK_IT = (
+    'If xlalm does not work in Excel, show IT this line and "For IT" on the manual\'s Excel page. '
+    '"xlalm run" needs no macros.'
+)
 _STORE_EXCEL = ("Microsoft.Office.Desktop_8wekyb3d8bbwe", "Microsoft.Office.Desktop.Excel_*")
 
 
@@ -41,13 +45,20 @@ def report() -> str:
 
 
 def examine(profile: Profile | None, interpreter: Path = Path(sys.executable)) -> list[Finding]:
+    """Run every check. `profile` is None on a system that cannot have Excel."""
     libraries = _libraries()
     if libraries.remedy:  # The other checks need them.
         return [_python(interpreter), libraries]
     findings = [_python(interpreter), libraries, _formula(), _cache()]
     if profile is None:
         return [*findings, Finding("Excel", "none on this system; the commands and Python work")]
-    return [*findings, _bridge(profile, interpreter), *_addin(profile), *_store_excel(profile)]
+    findings += [_bridge(profile, interpreter), *_addin(profile), *_store_excel(profile)]
+    return findings if profile.is_mac else [*findings, *_policies()]
+
+
+def _policies() -> list[Finding]:
+    found = [Finding("Policy", each, _ASK_IT) for each in policies.obstacles()]
+    return found or [Finding("Policy", "none found that stops macros, add-ins or their calls")]
 
 
 def _python(interpreter: Path) -> Finding:

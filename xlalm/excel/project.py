@@ -16,6 +16,7 @@ from xlalm.excel.buttons import BUTTONS
 from xlalm.functions import declarations
 
 SETTINGS_SHEET = f"{transport.PROJECT_NAME}.conf"
+TIPS_SHEET = "_IntelliSense_"
 # [MS-OVBA] 2.3.4.1 with no compiled code, byte for byte as in xlwings's files, which Excel opens.
 _NOT_COMPILED = bytes.fromhex("cc61ffff000100")
 
@@ -40,17 +41,32 @@ def add_vba(workbook: Workbook, extra_modules: Mapping[str, str] | None = None) 
         sheet.write_string(row, 1, value)
     sheet.set_column(0, 1, 40)
     sheet.hide()
+    _add_argument_tips(workbook)
     _set_code_names(workbook)
     project = _project(workbook, {**_modules(), **(extra_modules or {})})
     workbook.add_vba_project(io.BytesIO(project), is_stream=True)
+
+
+def _add_argument_tips(workbook: Workbook) -> None:
+    """The sheet from which Excel-DNA's IntelliSense add-in takes the tips that it shows."""
+    sheet = workbook.add_worksheet(TIPS_SHEET)
+    sheet.write_row(0, 0, ["FunctionInfo", "1.0"])
+    for row, function in enumerate(declarations(), 1):
+        cells = [function.name, function.help, ""]  # The third is a link to further help.
+        for each in function.arguments:
+            cells += [f"[{each.name}]" if each.optional else each.name, each.help]
+        for column, text in enumerate(cells):
+            sheet.write_string(row, column, text)
+    sheet.hide()
 
 
 def _modules() -> dict[str, str]:
     functions = declarations()
     return {
         "xlwings": transport.xlwings_module(),
-        "XlalmRuntime": _source("XlalmRuntime.bas"),
-        "XlalmWizard": _source("XlalmWizard.bas"),
+        "XlalmRuntime": vba_source("XlalmRuntime.bas"),
+        "XlalmCells": vba_source("XlalmCells.bas"),
+        "XlalmWizard": vba_source("XlalmWizard.bas"),
         "XlalmStartup": wrappers.startup_module(),
         "XlalmFunctions": wrappers.functions_module(functions),
         "XlalmHelp": wrappers.help_module(functions),
@@ -67,14 +83,15 @@ def _set_code_names(workbook: Workbook) -> None:
 def _project(workbook: Workbook, modules: Mapping[str, str]) -> bytes:
     """A vbaProject.bin, made in an empty twin of `workbook`: each sheet needs a module."""
     with tempfile.TemporaryDirectory() as folder:
-        empty, filled = Path(folder, "empty.xlsm"), Path(folder, "filled.xlsm")
+        empty = Path(folder, "empty.xlsm")
+        filled = Path(folder, "filled.xlsm")
         with Workbook(empty, {"in_memory": True}) as twin:
             for _ in workbook.worksheets():
                 twin.add_worksheet()
             _set_code_names(twin)
         with ExcelFile(empty) as file:
             project = file.add_vba_project()
-            file.set_module("ThisWorkbook", _crlf(_source("ThisWorkbook.cls")))
+            file.set_module("ThisWorkbook", _crlf(vba_source("ThisWorkbook.cls")))
             for name, source in modules.items():
                 project.add_module(name, _crlf(source))
             dictionary = _crlf(transport.dictionary_class())
@@ -86,7 +103,8 @@ def _project(workbook: Workbook, modules: Mapping[str, str]) -> bytes:
     return bytes(streams.to_bytes())
 
 
-def _source(name: str) -> str:
+def vba_source(name: str) -> str:
+    """The text of one of the VBA files that ship in this package."""
     return files("xlalm.excel").joinpath("vba", name).read_text(encoding="ascii")
 
 

@@ -19,6 +19,7 @@ _PICTURES = {
 
 
 def ribbon_xml() -> bytes:
+    """The part customUI.xml, with a control for every button."""
     root = Element("customUI", xmlns=_NAMESPACE)
     tabs = SubElement(SubElement(root, "ribbon"), "tabs")
     tab = SubElement(tabs, "tab", id="XlalmTab", label="xlalm")

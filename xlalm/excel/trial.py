@@ -63,11 +63,13 @@ def _failure_of(way: str) -> str | None:
 
 
 def directly() -> None:
+    """Call the trial formula in this process, and print whether it answered."""
     function = getattr(import_module("xlalm.udfs"), FUNCTION)
     _tell(function(*_ARGUMENTS)[0])
 
 
 def through_dll() -> None:
+    """Call the trial formula through xlwings's DLL, and print whether it answered."""
     dll = import_module("xlalm.excel.dll")
     try:
         answer = dll.call(FUNCTION, *_ARGUMENTS, dll.OMITTED)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 
 from xlalm.excel import startup
-from xlalm.excel.buttons import MACROS_MODULE, Button
+from xlalm.excel.buttons import MACROS_MODULE, RECALCULATE, Button
 from xlalm.functions import CATEGORY, MAX_TEXT, Declaration
 
-FUNCTIONS_MODULE = "xlalm.udfs"
+FUNCTIONS_MODULE = "xlalm.udfs.in_background"
 
 # The reserved identifiers of [MS-VBAL] 3.3.5.2, and the names that a wrapper itself uses.
 _RESERVED = re.compile(
@@ -38,10 +38,11 @@ def help_module(functions: Sequence[Declaration]) -> str:
 
 
 def buttons_module(buttons: Sequence[Button]) -> str:
-    """A macro for each button."""
+    """A macro for each button, and for the starters' Recalculate, which needs no Python."""
+    bodies = {each.macro: f"XlalmRun {literal(_statement(each))}" for each in buttons}
+    bodies[RECALCULATE.macro] = "XlalmCalculateAfresh"
     return _module(
-        [f"Public Sub {each.macro}()", f"    XlalmRun {literal(_statement(each))}", "End Sub"]
-        for each in buttons
+        [f"Public Sub {macro}()", f"    {body}", "End Sub"] for macro, body in bodies.items()
     )
 
 
@@ -56,7 +57,8 @@ def callbacks_module(buttons: Sequence[Button]) -> str:
 
 def startup_module() -> str:
     """`startup.server_command` and `startup.PRELUDE`, for xlwings's VBA to call."""
-    before, after = literal(startup.BEFORE_INTERPRETER), literal(startup.AFTER_INTERPRETER)
+    before = literal(startup.BEFORE_INTERPRETER)
+    after = literal(startup.AFTER_INTERPRETER)
     command = [
         "Public Function XlalmServerCommand(ByVal interpreter As String) As String",
         f"    XlalmServerCommand = {before} & interpreter & {after}",
@@ -71,6 +73,7 @@ def startup_module() -> str:
 
 
 def callback(button: Button) -> str:
+    """The name of the macro that the ribbon calls for `button`."""
     return f"{button.macro}FromRibbon"
 
 

@@ -65,11 +65,13 @@ def frontier_at(model: SurplusModel, limits: Limits, targets: Floats) -> Frontie
             )
     if highest - lowest > _RETURN_TOLERANCE:
         return _solved(model, limits, targets, (lowest, highest))
-    only, again = _least_risk(model, limits), np.zeros(len(targets), dtype=int)
+    only = _least_risk(model, limits)
+    again = np.zeros(len(targets), dtype=int)
     return Frontier(targets, only.weights[again], only.theta[again], only.lambda_[again])
 
 
 def refuse_free_gain(model: SurplusModel, returns: Floats, limits: Limits) -> None:
+    """Raise if the limits allow a gain without risk or bound, so that no mix is best."""
     trade = free_gain(model.covariance, returns, limits)
     if trade is not None:
         raise InputError(
@@ -117,12 +119,14 @@ def _programmed(
     model: SurplusModel, limits: Limits, targets: Floats, reach: tuple[float, float]
 ) -> Frontier:
     returns = model.surplus_returns
-    centre, spread = returns.mean(), np.ptp(returns)
+    centre = returns.mean()
+    spread = np.ptp(returns)
     exposure = (returns - centre) / spread
     programme = Programme(model.covariance, model.liability_covariance, limits, exposure)
     lowest, highest = ((end - centre) / spread for end in reach)
     levels = (targets - centre) / spread
-    weights, multipliers = np.empty((len(targets), len(returns))), np.empty((len(targets), 2))
+    weights = np.empty((len(targets), len(returns)))
+    multipliers = np.empty((len(targets), 2))
     for at in np.argsort(levels):
         level = float(levels[at])
         found = programme.solve(level) if lowest + 1e-9 < level < highest - 1e-9 else None
@@ -161,7 +165,8 @@ def _from_inside(
 def _without_rounding(rough: Floats, limits: Limits, exposure: Floats, level: float) -> Floats:
     """Rounding in hundreds of weights at their limits adds up in the few that are free."""
     low, high = (np.abs(rough - bound) < 1e-9 for bound in (limits.lower, limits.upper))
-    weights, free = np.select([low, high], [limits.lower, limits.upper], rough), ~(low | high)
+    weights = np.select([low, high], [limits.lower, limits.upper], rough)
+    free = ~(low | high)
     rows = np.vstack([np.ones(len(rough)), exposure])
     weights[free] += np.linalg.lstsq(rows[:, free], [1.0, level] - rows @ weights)[0]
     return weights

@@ -82,7 +82,8 @@ class Programme:
     def _from_shortlist(self) -> tuple[Floats, Floats] | None:
         hessian, rows = self._matrices
         while True:
-            found, others = self._pass(self._linear), np.flatnonzero(~self._listed)
+            found = self._pass(self._linear)
+            others = np.flatnonzero(~self._listed)
             if found and others.size:
                 # The Lagrangian's slope in each weight. Where it is positive, zero is best.
                 weights, multipliers = found

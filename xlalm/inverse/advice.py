@@ -67,11 +67,13 @@ def advise(scaled: ScaledObjective, optimum: Iterate, fewest_changes: bool) -> A
 def allowed_values(parameter: Parameter, near: float) -> list[float]:
     """Of today's value and the multiples of the step within the limits, those either side."""
     step, tiny = parameter.step, 1e-9
-    first, last = ceil(parameter.lower / step - tiny), floor(parameter.upper / step + tiny)
+    first = ceil(parameter.lower / step - tiny)
+    last = floor(parameter.upper / step + tiny)
     counts = {min(max(count, first), last) for count in (floor(near / step), ceil(near / step))}
     multiples = (float(f"{count * step:.12g}") for count in counts if first <= last)
     values = {parameter.value, *(min(max(x, parameter.lower), parameter.upper) for x in multiples)}
-    below, above = [x for x in values if x <= near], [x for x in values if x >= near]
+    below = [x for x in values if x <= near]
+    above = [x for x in values if x >= near]
     return sorted({*sorted(below)[-1:], *sorted(above)[:1]})
 
 

@@ -39,7 +39,8 @@ class Yardstick:
     def of(cls, model: SampledModel, objective: Objective, policy: Floats) -> "Yardstick":
         soft = replace(objective, weights=np.where(objective.musts, 0.0, objective.weights))
         (today, reached), batches = model.smoothed(np.array([soft.initial, policy]), True)
-        wanted, change = today + soft.target_change(today), policy - soft.initial
+        wanted = today + soft.target_change(today)
+        change = policy - soft.initial
         # A target change runs from today's policy, so it shares in today's noise.
         gaps = np.where(soft.is_level[:, None], 0.0, batches[0]) - batches[1]
         deviations = batch_deviations(gaps.T)
@@ -86,7 +87,8 @@ def alternatives(
 
     `objective` is as built, without weights on its musts.
     """
-    yardstick, small = Yardstick.of(model, objective, policy), coarse_model(model)
+    yardstick = Yardstick.of(model, objective, policy)
+    small = coarse_model(model)
     objective = with_firm_musts(model, objective)
     levels = replace(objective, amounts=yardstick.wanted, is_level=np.ones_like(objective.is_level))
     profile = _Profile(model, ScaledObjective.of(small, levels), yardstick, policy)
@@ -120,7 +122,8 @@ class _Profile:
     def towards(self, at: int, limit: float) -> list[Floats]:
         """Policies that do as well, on the way to `limit`: it strides out, and then closes in."""
         origin = self.policy[at]
-        room, way = abs(limit - origin), np.sign(limit - origin)
+        room = abs(limit - origin)
+        way = np.sign(limit - origin)
         inside, outside = _Trial(self.policy, self.yardstick.reached, 0.0), None
         distance, found = _FIRST_STRIDE * self.coarse.objective.scale[at], []
         for _ in range(_N_TRIALS):
@@ -180,7 +183,8 @@ class _Profile:
             upper=np.where(is_pinned, start, objective.upper),
         )
         scaled = replace(self.coarse, objective=pinned)
-        iterate, kept = Iterate.at(scaled, scaled.point_of(start)), ~is_pinned[self.coarse.free]
+        iterate = Iterate.at(scaled, scaled.point_of(start))
+        kept = ~is_pinned[self.coarse.free]
         # The rows of the costs come last, and are straight.
         n_targets = np.count_nonzero(objective.weights)
         hessians = np.zeros((*iterate.smooth.shape, kept.sum(), kept.sum()))

@@ -111,12 +111,11 @@ class QuadraticModel:
         scaled, (m, n), power = self.scaled, self.slopes.shape, self.scaled.objective.power
         # The solver's tolerances are absolute, so the objective is brought near 1.
         size = float(scaled.score(self.residuals)) + self.penalty / _PENALTY
-        residuals, slopes = self.residuals / size ** (1 / power), self.slopes / size ** (1 / power)
+        residuals = self.residuals / size ** (1 / power)
+        slopes = self.slopes / size ** (1 / power)
         above, below = scaled.sides
-        least, most = (
-            np.where(above, residuals, -_UNBOUNDED),
-            np.where(below, residuals, _UNBOUNDED),
-        )
+        least = np.where(above, residuals, -_UNBOUNDED)
+        most = np.where(below, residuals, _UNBOUNDED)
         hessian = np.eye(n + m) * (2.0 if power == 2 else 1e-4)
         hessian[:n, :n] = (self.curvature + 2 * self.penalty * np.eye(n)) / size
         gradient = np.append(
@@ -206,7 +205,8 @@ def finish(scaled: ScaledObjective, iterate: Iterate) -> Iterate:
             scaled, iterate.point, iterate.residuals, slopes, 0 * iterate.curvature, penalty
         )
         there = iterate.moved(scaled, quadratic.minimum(2 * _SLOPES_HOLD, iterate.point)[0], True)
-        move, share = there.point - iterate.point, scaled.score(there.residuals) / now
+        move = there.point - iterate.point
+        share = scaled.score(there.residuals) / now
         if not move.any():
             break
         # Broyden's correction, by what the step really did: slopes += surprise·d' ÷ d'd.
@@ -243,7 +243,8 @@ def _step(
     """The best of steps of several lengths, and what it gained or a longer one still promises."""
     scaled, offset = quadratic.scaled, iterate.residuals - iterate.smooth.mean(axis=0)
     shares = np.array([1] if exactly else [1, 1 / 3, 1 / 10])
-    radius, merit = 3 * iterate.radius, float(quadratic.merit(quadratic.point, quadratic.residuals))
+    radius = 3 * iterate.radius
+    merit = float(quadratic.merit(quadratic.point, quadratic.residuals))
     for _ in range(_N_ATTEMPTS):
         point, multipliers = quadratic.minimum(radius)
         length = float(np.abs(point - quadratic.point).max())

@@ -47,7 +47,8 @@ def explore(
     before, now = coarse.before_and_after(found.residuals)
     if objective.power == 1 and now <= _ALL_MET * before:
         # Where every target can be met, squares have the same answers, and find the nearest.
-        weights, costs = objective.weights**2, objective.costs**2
+        weights = objective.weights**2
+        costs = objective.costs**2
         objective = replace(objective, method="QP", weights=weights, costs=costs)
         found = replace(found, multipliers=None, curvature=0 * found.curvature)
     elif objective.musts.any():
@@ -58,6 +59,7 @@ def explore(
 
 
 def refine(scaled: ScaledObjective, iterate: Iterate, iterations: int) -> Iterate:
+    """The iterate reached by descending from `iterate` on all the scenarios."""
     report(f"closing in, objective {scaled.score(iterate.residuals):.4g}")
     n_steps = max(iterations - iterate.n_steps, 1)
     return finish(scaled, descend(scaled, iterate, n_steps, 0.02, exactly=True))
@@ -177,7 +179,8 @@ def _across(coarse: ScaledObjective, home: Iterate) -> list[Iterate]:
 
     It crosses a ridge in a single lever, as where an amortisation ends just before a horizon.
     """
-    lower, upper = np.maximum(coarse.lower, -_REACH), np.minimum(coarse.upper, _REACH)
+    lower = np.maximum(coarse.lower, -_REACH)
+    upper = np.minimum(coarse.upper, _REACH)
     moved = np.eye(len(lower), dtype=bool)
     far = np.where(home.point - lower > upper - home.point, lower, upper)
     points = np.where(moved, far, home.point)
@@ -206,7 +209,8 @@ def _promising(coarse: ScaledObjective, known: Floats) -> list[Floats]:
     """Of the best third of policies spread evenly within the limits, a few that lie far apart."""
     from scipy.stats import qmc  # Slow to import, and only simulations need it.
 
-    lower, upper = np.maximum(coarse.lower, -_REACH), np.minimum(coarse.upper, _REACH)
+    lower = np.maximum(coarse.lower, -_REACH)
+    upper = np.minimum(coarse.upper, _REACH)
     points = qmc.Sobol(len(lower), scramble=False).random(_N_SCREENED) + 0.5 / _N_SCREENED
     points = lower + points * (upper - lower)
     order = coarse.score(_evaluate_far(coarse, points)).argsort()[: _N_SCREENED // 3]

@@ -53,7 +53,8 @@ def solve(fit: Fit) -> Floats:
     slopes = fit.slopes[rows][:, free]
     # The solvers' tolerances are absolute, so they get rows, columns and aims of unit size.
     row_size, column_size = _balance(slopes)
-    low, high = (fit.low[rows] - held) / row_size, (fit.high[rows] - held) / row_size
+    low = (fit.low[rows] - held) / row_size
+    high = (fit.high[rows] - held) / row_size
     slopes = slopes / row_size[:, None] / column_size
     start = slopes @ (move[free] * column_size)
     missed = np.abs(np.clip(start, low, high) - start)
@@ -64,7 +65,8 @@ def solve(fit: Fit) -> Floats:
     size = max(float(np.average(missed, weights=weights * missed)), float(np.abs(start).max()))
     weights = _narrowed(weights, np.maximum(missed / size, 1.0) ** (fit.power - 1))
     unit = size / column_size
-    lower, upper = fit.lower[free] / unit, fit.upper[free] / unit
+    lower = fit.lower[free] / unit
+    upper = fit.upper[free] / unit
     scaled = Fit(slopes, low / size, high / size, weights / weights.max(), lower, upper, fit.power)
 
     best, ties = (_least_squares if fit.power == 2 else _least_absolute)(scaled)
@@ -139,7 +141,8 @@ def _least_squares(fit: Fit) -> tuple[Floats, Fit]:
             break
     reached = fit.slopes @ move
     pinned = exact | (np.abs(fit.shortfall(move)) > _TOLERANCE)
-    low, high = np.where(pinned, reached, fit.low), np.where(pinned, reached, fit.high)
+    low = np.where(pinned, reached, fit.low)
+    high = np.where(pinned, reached, fit.high)
     return move, replace(fit, low=low, high=high)
 
 
@@ -208,14 +211,16 @@ def _least_absolute(fit: Fit) -> tuple[Floats, Fit]:
     binds = np.zeros(len(limits), dtype=bool)
     binds[limited] = result.x[len(aim) :] > _TOLERANCE * weights.min()
     held = binds.reshape(2, -1).any(axis=0)
-    lower, upper = np.where(held, move, fit.lower), np.where(held, move, fit.upper)
+    lower = np.where(held, move, fit.lower)
+    upper = np.where(held, move, fit.upper)
     return move, replace(fit, low=low, high=high, lower=lower, upper=upper)
 
 
 def _shortest(ties: Fit, move: Floats, unit: Floats) -> Floats:
     """The move of least ‖unit · move‖ that keeps every row of `ties` in range, as `move` does."""
     rows = np.vstack([ties.slopes, np.eye(len(move))])
-    low, high = np.concatenate([ties.low, ties.lower]), np.concatenate([ties.high, ties.upper])
+    low = np.concatenate([ties.low, ties.lower])
+    high = np.concatenate([ties.high, ties.upper])
     pinned = low == high
     square = np.linalg.qr(np.vstack([rows[pinned], np.zeros(len(move))]), mode="r")
     _, sizes, axes = np.linalg.svd(square)

@@ -111,7 +111,8 @@ def _worth(
 
     A must counts like another target here. A model that is not `is_cheap` to run gets zeros.
     """
-    worth, moved = np.zeros(len(policy)), np.flatnonzero(policy != firm.initial)
+    worth = np.zeros(len(policy))
+    moved = np.flatnonzero(policy != firm.initial)
     if not (is_cheap and len(moved)):
         return worth
     objective = replace(firm, weights=firm.weights / np.where(firm.musts, FIRMNESS**firm.power, 1))

@@ -29,7 +29,8 @@ def jacobian_at(model: Model, parameters: Sequence[Parameter], policy: Floats) -
     """X at `policy` `(n_parameters,)`, from one call of the model."""
     lower, upper, scale = np.array([(p.lower, p.upper, p.scale) for p in parameters], float).T
     bump = scale * (SAMPLED_BUMP if model.n_scenarios else EXACT_BUMP)
-    up, down = np.clip(policy + bump, lower, upper), np.clip(policy - bump, lower, upper)
+    up = np.clip(policy + bump, lower, upper)
+    down = np.clip(policy - bump, lower, upper)
     free = np.flatnonzero(up > down)
     if not free.size:
         return np.zeros((model.evaluate(policy[None]).shape[1], len(parameters)))

@@ -74,7 +74,8 @@ class Objective:
 
     def best_policy(self, slopes: Floats, gap: Floats, lower: Floats, upper: Floats) -> Floats:
         """The best policy within limits, if a change ΔB from today leaves `gap − slopes @ ΔB`."""
-        counts, costly = self.weights > 0, self.costs > 0
+        counts = self.weights > 0
+        costly = self.costs > 0
         # A cost is one more exact target: that its parameter should not move.
         unmoved = np.zeros(costly.sum())
         fit = Fit(

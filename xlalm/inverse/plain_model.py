@@ -64,7 +64,8 @@ class PlainModel:
 
     def _extended(self, bump: Floats, opposite: Floats) -> Floats:
         """For a bump that gave no number: a line through two runs that did, for its slope only."""
-        low, high = np.minimum(bump, opposite), np.maximum(bump, opposite)
+        low = np.minimum(bump, opposite)
+        high = np.maximum(bump, opposite)
         between = [
             (policy, measures)
             for policy, measures in self.runs

@@ -21,7 +21,8 @@ def best_alone(
     An exact target is aimed at. Any other is moved ever further off, until it is out of reach.
     It is never worse than today's policy or the `known` one.
     """
-    small, direction = model.smaller(_N_SCENARIOS), objective.directions[row]
+    small = model.smaller(_N_SCENARIOS)
+    direction = objective.directions[row]
     parameters = [replace(each, cost=0.0) for each in objective.parameters]
     policies = np.array([objective.initial, known])
     today, new = small.evaluate(policies)

@@ -33,7 +33,8 @@ def regress(policies: Floats, measures: Floats, names: Sequence[str]) -> Regress
     """Fit `measures` `(n_runs, n_measures)` to `policies` `(n_runs, n_parameters)`."""
     n_runs, n_parameters = policies.shape
     n_different = len(np.unique(policies, axis=0))
-    moves, changes = _centred(policies), _centred(measures)
+    moves = _centred(policies)
+    changes = _centred(measures)
     idle = ~moves.any(axis=0)
     if idle.any() and n_runs > 1:
         raise InputError(

@@ -138,7 +138,8 @@ class ScaledObjective:
         (Δ(hᵢ) + Δ(−hᵢ)) ÷ hᵢ², and the rest is (Δ(hᵢ + hⱼ) − Δ(hᵢ) − Δ(hⱼ)) ÷ hᵢhⱼ.
         """
         step = np.minimum(_WIDE_STENCIL, (self.upper - self.lower) / 2)
-        centre, moves = np.clip(point, self.lower + step, self.upper - step), np.diag(step)
+        centre = np.clip(point, self.lower + step, self.upper - step)
+        moves = np.diag(step)
         first, second = np.triu_indices(len(point), 1)
         offsets = np.vstack([0 * step, moves, -moves, moves[first] + moves[second]])
         residuals = self.evaluate(centre + offsets)[1].swapaxes(0, 1)

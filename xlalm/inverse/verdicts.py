@@ -40,7 +40,8 @@ class Scorecard:
         step, today = inversion.step, inversion.today
         is_level = [target.is_level for target in targets]
         luck = np.where(is_level, 0.0, inversion.resimulated_today - today)
-        before, new = inversion.resimulated_today - luck, inversion.resimulated - luck
+        before = inversion.resimulated_today - luck
+        new = inversion.resimulated - luck
         effects = np.abs(inversion.jacobian) @ np.abs(step.change)
         wanted, errors = today + step.target_change, inversion.resimulated_std_error
         return cls(targets, step.directions, wanted, today, before, new, errors, effects)
@@ -50,13 +51,15 @@ class Scorecard:
         cls, targets: Sequence[Target], step: Step, jacobian: Floats, today: Floats
     ) -> "Scorecard":
         """By the linear model."""
-        wanted, new = today + step.target_change, today + step.linear_change
+        wanted = today + step.target_change
+        new = today + step.linear_change
         effects = np.abs(jacobian) @ np.abs(step.change)
         return cls(targets, step.directions, wanted, today, today, new, np.zeros_like(new), effects)
 
     def misses(self, levels: Floats) -> Floats:
         """How far `levels` are from the targets, on a side that counts."""
-        over, directions = levels - self.wanted, np.array(self.directions)
+        over = levels - self.wanted
+        directions = np.array(self.directions)
         is_free = np.where(over > 0, directions == "at least", directions == "at most")
         return np.abs(np.where(is_free, 0.0, over))
 
@@ -121,7 +124,8 @@ class Scorecard:
         return self._clearly(-1)
 
     def _clearly(self, sign: int) -> list[int]:
-        rise, directions = self.new - self.before, np.array(self.directions)
+        rise = self.new - self.before
+        directions = np.array(self.directions)
         further = self.misses(self.new) - self.misses(self.before)
         loss = np.select(
             [directions == "at most", directions == "at least"], [rise, -rise], further
@@ -133,7 +137,8 @@ class Scorecard:
     def worsened_to_fit(self) -> list[int]:
         """The targets, exact by default, that ask for worse than today and clearly get it."""
         worse = np.array([1 if target.less_is_better else -1 for target in self.targets])
-        asked, got = worse * (self.wanted - self.today), worse * (self.new - self.before)
+        asked = worse * (self.wanted - self.today)
+        got = worse * (self.new - self.before)
         is_clear = np.minimum(asked, got) > np.maximum(self._slack, 2 * N_ERRORS * self.errors)
         return [
             at

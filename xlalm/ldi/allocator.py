@@ -106,7 +106,8 @@ class Allocator:
         return -float(ndtri(self.shortfall_probability)) - self.premium
 
     def _opening(self, log_shadow: float) -> "Position":
-        plain, forward = Claim(self.volatility), log_shadow + self.carry
+        plain = Claim(self.volatility)
+        forward = log_shadow + self.carry
         log_threshold = forward - float(plain.log_shadow(self._opening_distance, self.years_left))
         gap = log(self.floor) - log_threshold if self.floor > 0 else -inf
         if gap <= 0:

@@ -82,11 +82,13 @@ class Claim:
 
 
 def log_density(score: Reals) -> Floats:
+    """The log of the standard normal density."""
     return np.asarray(-np.square(score) / 2 - log(2 * pi) / 2)
 
 
 def log_between(low: Reals, high: Reals) -> Floats:
     """ln P(low < Z < high) for a standard normal Z, exact in either tail."""
-    outer, inner = log_ndtr(np.minimum(low, -high)), log_ndtr(np.minimum(high, -low))
+    outer = log_ndtr(np.minimum(low, -high))
+    inner = log_ndtr(np.minimum(high, -low))
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(outer < inner, inner + np.log(-np.expm1(outer - inner)), -np.inf)

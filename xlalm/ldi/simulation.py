@@ -116,7 +116,8 @@ def _trade(
 ) -> None:
     """Move both funds through the steps of `gains`. A fund that loses everything stays at 0."""
     for step in range(gains.shape[0]):
-        nodes, amounts = ratios[step], exposures[step]
+        nodes = ratios[step]
+        amounts = exposures[step]
         for i in range(gains.shape[1]):
             ratio = constrained[i]
             exposure = exposure_at(nodes, amounts, ratio)

@@ -72,7 +72,8 @@ class Terminal:
         """ln E[F^power; Z < below], by E[exp(tZ); a < Z < b] = exp(t²/2)·P(a − t < Z < b − t)."""
         tilt = power * self.spread
         whole = power * self.centre + tilt**2 / 2
-        low, high = min(self.low, below), min(self.high, below)
+        low = min(self.low, below)
+        high = min(self.high, below)
         parts = [
             whole + log_between(-inf, low - tilt),
             power * self.log_floor + log_between(low, high),
@@ -95,7 +96,8 @@ def value_function(position: Position) -> float:
         return float(np.power(ratio, power) / power if abs(power) > LOG_UTILITY else np.log(ratio))
 
     with np.errstate(all="ignore"):
-        floor, threshold = np.exp(claim.log_floor), np.exp(claim.log_threshold)
+        floor = np.exp(claim.log_floor)
+        threshold = np.exp(claim.log_threshold)
         penalty = (floor - threshold) * threshold**-risk_aversion
         penalty += utility(threshold) - utility(floor)
         expected = utility(terminal.certainty_equivalent(risk_aversion))

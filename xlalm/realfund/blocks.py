@@ -46,6 +46,7 @@ def in_blocks(values: Floats) -> Floats:
 
 @lean
 def clear(values: Floats) -> None:
+    """Set every element to zero."""
     for at in range(values.size):
         values.flat[at] = 0.0
 
@@ -63,7 +64,8 @@ def _prefetch(typing: Any, address: Any = None) -> Any:
     """LLVM's hint that an address will be read. It never faults, wherever that points."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        pointer, whole = ir.IntType(8).as_pointer(), ir.IntType(32)
+        pointer = ir.IntType(8).as_pointer()
+        whole = ir.IntType(32)
         kind = ir.FunctionType(ir.VoidType(), [pointer, whole, whole, whole])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
         builder.call(hint, [builder.inttoptr(arguments[0], pointer), whole(0), whole(2), whole(1)])

@@ -132,7 +132,8 @@ def _moments(series: Floats) -> Moments:
 
 def _pooled(pieces: list[tuple[int, Moments]]) -> Moments:
     """The covariance within the pieces, plus that of their means, as a sample's."""
-    sizes, means = [size for size, _ in pieces], np.array([each.means for _, each in pieces])
+    sizes = [size for size, _ in pieces]
+    means = np.array([each.means for _, each in pieces])
     within = np.average([each.covariance for _, each in pieces], axis=0, weights=sizes)
     between = np.cov(means.T, bias=True, fweights=sizes)
     n = sum(sizes)

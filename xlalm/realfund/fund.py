@@ -192,7 +192,8 @@ class RealFund(FundDescription):
     def position(self, policy: Sequence[float] | Floats) -> Position:
         (books, *_), weights = self._one_scenario(policy, self.economy.today, np.ones((1, 0, 1)))
         today, plan = {name: float(line[0]) for name, line in books.items()}, self._setup.plan
-        rates, inflation = today["rate_cover"], today["inflation_cover"]
+        rates = today["rate_cover"]
+        inflation = today["inflation_cover"]
         return Position(
             today["assets"],
             weights[0],
@@ -297,7 +298,8 @@ class RealFund(FundDescription):
         self, policy: Sequence[float] | Floats, paths: Paths, longevity: Floats
     ) -> tuple[list[dict[str, Floats]], Floats]:
         """Its nominal books on each basis, and its weights: by year if they move, else once."""
-        drawn, n_dates = draw_series(self, paths, longevity), len(paths.states)
+        drawn = draw_series(self, paths, longevity)
+        n_dates = len(paths.states)
         setup = self._setup._replace(plan=self._setup.plan._replace(in_todays_money=False))
         run = setup, drawn, self._revalued(drawn), self._in_full(np.array([policy], float))
         shape = n_dates, len(self.conventions.bases), len(FIELDS)

@@ -88,7 +88,9 @@ def project(
 
     Returns the last block's closing weights, `(n_policies, n_portfolios, BLOCK)`.
     """
-    plan, n, n_years = setup.plan, len(policies.rules), int(wanted[-1, YEAR])
+    plan = setup.plan
+    n = len(policies.rules)
+    n_years = int(wanted[-1, YEAR])
     n_layers = n_years + len(plan.running_layers)
     asked = set(wanted[:, LINE].tolist())
     lines = {name for name, at in FIELDS.items() if at in asked}
@@ -130,12 +132,14 @@ def _project(
         clear(work.lines)
         clear(work.levels)
         clear(work.gains)
-        place, size = start + block * BLOCK, min(BLOCK, n_scenarios - block * BLOCK)
+        place = start + block * BLOCK
+        size = min(BLOCK, n_scenarios - block * BLOCK)
         first = last = 0
         for number in range(wanted[-1, YEAR] + 1):
             while last < len(wanted) and wanted[last, YEAR] == number:
                 last += 1
-            market, worth = revalued.market[block, number], revalued.worth[block, number]
+            market = revalued.market[block, number]
+            worth = revalued.worth[block, number]
             cohorts = revalued.cohorts[block, views.first_cohort[number] * BLOCK :]
             series = drawn.portfolios[block, number]
             gaps = drawn.spread_gaps[block, max(number - 1, 0)]
@@ -143,7 +147,9 @@ def _project(
             annuities = drawn.annuities[block, max(number - 1, 0)]
             annuities = annuities if len(annuities) else setup.fixed_annuities
             for p in range(len(policies.rules)):
-                policy, books, levels = policies.rules[p], work.books[p, 0], work.levels[p]
+                policy = policies.rules[p]
+                books = work.books[p, 0]
+                levels = work.levels[p]
                 _fetch_next_year(views, drawn, revalued, block, number, p, work.books.shape)
                 if number == 0:
                     _begin(policy, worth[0], books)
@@ -165,7 +171,8 @@ def _project(
                     continue
                 _describe(setup, year, work.held[p], books)
                 if wants.return_margin:
-                    states, held = drawn.states[block, number], work.held[p]
+                    states = drawn.states[block, number]
+                    held = work.held[p]
                     investment.return_margin(plan, setup.holdings, number, states, held, books)
                 for basis in range(work.books.shape[1]):
                     benefits.find_buffer(books.assets, work.books[p, basis])
@@ -260,7 +267,8 @@ def _close_year(
     by_basis: Record,
 ) -> None:  # fmt: skip
     """Value the further bases, buy out or release on them, and find the closing funding ratios."""
-    books, n_bases = by_basis[0], len(by_basis)
+    books = by_basis[0]
+    n_bases = len(by_basis)
     # A basis that nothing reads has no books.
     on_surplus = by_basis[min(plan.surplus_basis, n_bases - 1)].liabilities
     on_buy_out = by_basis[min(plan.buy_out_basis, n_bases - 1)].liabilities
@@ -294,7 +302,9 @@ def _steer(
     setup: Setup, year: int, policies: Policies, p: int, held: Floats, books: Record
 ) -> None:
     """The weights and the swaps for the year ahead, from the closing position."""
-    plan, policy, var_rules = setup.plan, policies.rules[p], policies.var_rules[p]
+    plan = setup.plan
+    policy = policies.rules[p]
+    var_rules = policies.var_rules[p]
     if plan.de_risks:
         strategy.de_risk(plan, year, policy, books)
     if year == 0 or plan.de_risks or len(var_rules):
@@ -320,7 +330,8 @@ def _post(
     if not (measures or policy.collateral_buffer):
         return
     for k in range(1, views.n_rises + 1):
-        view, total = views.first_rise + k - 1, calls[collateral.CALLED, k]
+        view = views.first_rise + k - 1
+        total = calls[collateral.CALLED, k]
         _value_in_view(setup.plan, views, year, view, levels, books, total)
     discounts = year.series[investment.DISCOUNTS]
     collateral.weigh(setup.holdings, setup.plan.rate_hedge_is_total, held, discounts, calls, books)
@@ -359,7 +370,8 @@ def _value_in_view(
 @lean
 def _carry(views: Views, year: _Year, view: int, levels: Floats, books: Record) -> None:
     """Value earlier accrual in this view."""
-    which, n = views.accrual_sets[view], views.n_cohorts[year.number] * BLOCK
+    which = views.accrual_sets[view]
+    n = views.n_cohorts[year.number] * BLOCK
     if which:
         accrual.value_elsewhere(year.cohorts[which * n : (which + 1) * n], levels, books)
     else:
@@ -378,7 +390,8 @@ def _fetch_next_year(
     n_policies, n_bases = counts
     fetch_ahead(revalued.market[block, year + 1 : year + 2], policy, n_policies)
     fetch_ahead(drawn.portfolios[block, year + 1], policy, n_policies)
-    n, fetched = views.n_cohorts[year + 1] * BLOCK, -1
+    n = views.n_cohorts[year + 1] * BLOCK
+    fetched = -1
     for view, which in enumerate(views.accrual_sets):
         if not n_bases <= view < views.n_bases:  # Such a basis is not measured.
             fetch_ahead(revalued.worth[block, year + 1, view : view + 1], policy, n_policies)

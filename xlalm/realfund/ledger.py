@@ -114,7 +114,8 @@ def _swaps_rule(lever: str, gain: str, bonds: str) -> str:
 
 
 def _openings(policy: Mapping[str, float], books: Books) -> dict[str, Floats]:
-    assets, liabilities = books["assets"], books["liabilities"]
+    assets = books["assets"]
+    liabilities = books["liabilities"]
     today = min(assets[0] / liabilities[0], HIGHEST_FUNDING_RATIO)
     return {
         "opening_assets": np.append(policy["Initial assets"], assets[:-1]),
@@ -133,17 +134,20 @@ def _movements(
     both, and not a definition.
     """
     n, n_years = fund.cashflows.n_years, len(paths.inflation)
-    pricing, basis = fund.pricing(n_years), fund.conventions.bases[0]
+    pricing = fund.pricing(n_years)
+    basis = fund.conventions.bases[0]
     found = {
         name: np.zeros(n_years + 1)
         for name in ("settled", "normal_cost", "revaluation", "longevity")
     }
-    levels, accrued = np.ones((len(pricing.bounds), 1)), np.zeros(n)
+    levels = np.ones((len(pricing.bounds), 1))
+    accrued = np.zeros(n)
     in_full = np.zeros(n)  # Earlier accrual at today's wages, had it all been indexed.
     gaps = fund.spread_gaps(paths)[:, :1].sum(axis=(1, 2))
     opening = _worth(pricing, basis, paths, 0, 0.0)
     for year in range(1, n_years + 1):
-        ahead, guaranteed = slice(year - 1, year - 1 + n), books["uncut"][year - 1] * levels
+        ahead = slice(year - 1, year - 1 + n)
+        guaranteed = books["uncut"][year - 1] * levels
         benefits = guaranteed * pricing.guaranteed[:, ahead]
         costs = benefits - guaranteed * pricing.owed[:, ahead]
         benefits[0] += books["level"][year - 1] * pricing.conditional[ahead]
@@ -157,7 +161,8 @@ def _movements(
         )
         closing = _worth(pricing, basis, paths, year, gaps[year])
         now = np.hstack([rises**pricing.elapsed, rises * closing[:, :-1]])
-        owed, scale = benefits - costs, longevity[year - 1]
+        owed = benefits - costs
+        scale = longevity[year - 1]
         found["settled"][year] = scale * benefits[:, 0] @ now[:, 0]
         found["normal_cost"][year] = scale * costs[:, 0] @ now[:, 0]
         found["revaluation"][year] = scale * (owed * (now - opening)).sum()
@@ -186,7 +191,8 @@ def _economy(fund: FundDescription, weights: Floats, paths: Paths, books: Books)
     structure = fund.term_structure(len(paths.inflation))
     maturity = min(10, len(structure.psi) - 1)
     logs = structure.phi[:, maturity] + paths.states[..., 0] @ structure.psi[maturity]
-    inflation, cash = np.append(0.0, paths.inflation), cash_returns(structure, paths.states)
+    inflation = np.append(0.0, paths.inflation)
+    cash = cash_returns(structure, paths.states)
     rows = [
         ("Inflation", inflation, "Over the year."),
         ("Price index", np.cumprod(1 + inflation), "Last year's × (1 + inflation)."),
@@ -194,7 +200,8 @@ def _economy(fund: FundDescription, weights: Floats, paths: Paths, books: Books)
         (f"{maturity}-year rate", np.expm1(-logs / maturity), "At the end of the year."),
     ]
     for at, asset in enumerate(fund.assets):
-        returns, weight = np.append(0.0, paths.returns[:, at]), weights[:, at]
+        returns = np.append(0.0, paths.returns[:, at])
+        weight = weights[:, at]
         if len(weight) > 1:
             rows.append((f"Weight of {asset.name}", weight, "For the year ahead."))
         text = "On last year's weight." if len(weight) > 1 else f"Weight {weight[0]:.2%}."

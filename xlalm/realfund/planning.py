@@ -18,6 +18,7 @@ from xlalm.realfund.rules.plan import CLOSED, LAYERED, OPEN, Holdings, Plan
 
 
 def make_holdings(fund: FundDescription) -> Holdings:
+    """What the rules need to know of the fund's assets."""
     durations = np.array([asset.duration for asset in fund.assets], float)
     means, covariance = fund.economy.first_year_moments
     excesses = fund.economy.excess_returns
@@ -39,9 +40,11 @@ def make_holdings(fund: FundDescription) -> Holdings:
 
 
 def make_plan(fund: FundDescription) -> Plan:
+    """All that the rules read which no scenario or policy changes."""
     valuation, n_years, rules = fund.liability, fund.max_horizon, fund.rules
     flows, conventions = valuation.cashflows, valuation.conventions
-    streams, wage_growth = streams_of(valuation, n_years), 1 + conventions.real_wage_growth
+    streams = streams_of(valuation, n_years)
+    wage_growth = 1 + conventions.real_wage_growth
     contributions = np.array(flows.contributions, float)
     payroll = np.array(flows.payroll or (0.0,) * flows.n_years, float)
     members = np.array(flows.member_contributions or (), float)

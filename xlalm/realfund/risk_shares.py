@@ -13,6 +13,7 @@ _NO_RISK = 1e-4
 
 
 def risk_sources(fund: RealFund) -> list[str]:
+    """The names among which the funding ratio's variance is split, in order."""
     assets = (asset.name for asset in fund.assets)
     return ["Interest rates", "Inflation", "Longevity", *assets, "Rules and interactions"]
 
@@ -33,7 +34,8 @@ def risk_shares(fund: RealFund, sampling: Sampling, policies: Floats) -> list[tu
 
 
 def _shares(ratio: Floats, returns: Floats, factors: list[Floats]) -> tuple[Floats, float]:
-    variance, shares = ratio.var(), np.zeros(len(factors) + returns.shape[1] + 1)
+    variance = ratio.var()
+    shares = np.zeros(len(factors) + returns.shape[1] + 1)
     if variance < 1e-20:
         return shares, 0.0
     known, left = np.ones((len(ratio), 1)), ratio

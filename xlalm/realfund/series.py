@@ -29,6 +29,7 @@ def drawn_bytes(fund: FundDescription, n_years: int) -> int:
 
 
 def draw_series(fund: FundDescription, paths: Paths, longevity: Floats) -> Drawn:
+    """The yearly series that the rules read, from an economy's paths, in blocks of scenarios."""
     n_years, _, n = paths.returns.shape
     series = np.zeros((n_years + 1, _n_kinds(fund), len(fund.portfolios), n))
     np.einsum("pa,tan->tpn", fund.portfolios, paths.returns, out=series[1:, RETURNS])

@@ -31,6 +31,7 @@ class Stress:
 
 
 def no_stress(fund: RealFund) -> Stress:
+    """The stress that moves nothing."""
     return Stress("None", (0.0,) * len(fund.assets))
 
 

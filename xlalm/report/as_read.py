@@ -37,6 +37,7 @@ _MOST_POINTS, _MOST_SERIES = 120, 6
 
 
 def as_read_sheet(results: Sequence[StudyResults]) -> Sheet:
+    """The sheet `Inputs as read`: what was made of each table."""
     blocks: list[Block] = []
     data: list[Block] = []
     for each in results:

@@ -25,7 +25,8 @@ def build_chart(chart: Chart, workbook: Any, sheet_name: str, first_row: int) ->
         native.combine(lines)
     for place, series in enumerate(chart.series):
         rows = series.rows or range(len(chart.table.rows))
-        top, bottom = first_row + rows[0], first_row + rows[-1]
+        top = first_row + rows[0]
+        bottom = first_row + rows[-1]
         (lines if series.shade is None else native).add_series(
             {
                 "name": _literal(series.name or chart.table.columns[series.y].header),
@@ -86,5 +87,7 @@ def _axis(
 
 
 def _literal(text: str) -> str:
-    """XlsxWriter takes a name like `Fund!A1` for a reference; an invisible joiner stops that."""
-    return text.replace("!", "!\u2060")
+    """`text` as a chart can hold it: Excel refuses more than 255 characters."""
+    # XlsxWriter takes a name like `Fund!A1` for a reference; an invisible joiner stops that.
+    text = text.replace("!", "!\u2060")
+    return text if len(text) <= 255 else f"{text[:252]}..."

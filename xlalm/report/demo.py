@@ -32,6 +32,7 @@ DEMO_STUDIES = (*inverse_comparison.STUDIES, "surplus_frontier", "var_allocator"
 
 
 def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
+    """Every sheet of the demo, in order."""
     funds = {name: each.fund for name, each in results.items() if each.fund}
     (frontier,) = (each.frontier for each in results.values() if each.frontier)
     (allocator,) = (each.allocator for each in results.values() if each.allocator)

@@ -14,6 +14,7 @@ _MOST_FROZEN_HEIGHT = 240
 
 
 def draw(sheet: Sheet, worksheet: Any, styles: Styles) -> None:
+    """Write `sheet` on an XlsxWriter worksheet."""
     geometry = measure(sheet)
     for column, width in enumerate(geometry.widths):
         worksheet.set_column_pixels(column, column, width)

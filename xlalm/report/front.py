@@ -9,6 +9,7 @@ SUMMARY = "Summary"
 
 
 def contents(sheets: Sequence[Sheet]) -> Table:
+    """A table that links to each sheet."""
     return Table(
         [Column("Sheet"), Column("What it shows", prose=True)],
         [[Cell(sheet.name, link=sheet.name), sheet.about] for sheet in sheets],

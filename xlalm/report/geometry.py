@@ -43,6 +43,7 @@ class Geometry:
 
 
 def measure(sheet: Sheet) -> Geometry:
+    """Where each block of `sheet` will stand, and the size of every row and column."""
     widths, blocks = _column_widths(sheet), sheet.printed_blocks
     text_columns = max(
         1,
@@ -73,6 +74,7 @@ def measure(sheet: Sheet) -> Geometry:
 
 
 def width_of(charts: Sequence[Chart]) -> int:
+    """The width of charts side by side, in pixels."""
     return sum(chart.size[0] + GAP for chart in charts)
 
 

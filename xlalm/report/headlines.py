@@ -23,11 +23,13 @@ class Headline:
 
 
 def headline_of(title: str, table: ResultTable, unit: Unit, notes: Sequence[str] = ()) -> Headline:
+    """A result table with its figures as text, for the terminal."""
     rows = [[shown(x, unit) if isinstance(x, float) else str(x) for x in row] for row in table.rows]
     return Headline(title, table.header, rows, notes)
 
 
 def fund_headline(fund: FundResults) -> Headline:
+    """For the terminal: the new policies, or today's measures if there are none."""
     return _policies(fund) if fund.inversions else _measures(fund)
 
 

@@ -15,6 +15,7 @@ _LIBRARIES = ("numpy", "scipy", "numba", "daqp", "XlsxWriter")
 
 
 def record_sheet(results: Sequence[StudyResults]) -> Sheet:
+    """The sheet `Run record`, from which the run can be repeated."""
     studies = [each.study for each in results]
     made_by = [
         ("xlalm", __version__),

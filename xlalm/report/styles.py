@@ -16,7 +16,8 @@ LINK = {"font_color": NAVY, "underline": 1}
 INPUT = {"font_color": "#0000C0", "bg_color": "#FFF9E0", "border": 1, "border_color": RULE}
 
 # Blue against orange can be told apart by colour-blind readers; both take black type.
-_HOT, _COLD = (0x74, 0xA9, 0xD8), (0xEE, 0x9B, 0x5B)
+_HOT = (0x74, 0xA9, 0xD8)
+_COLD = (0xEE, 0x9B, 0x5B)
 _SHADES = 20
 
 

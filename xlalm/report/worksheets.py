@@ -5,6 +5,8 @@ from typing import Any
 from xlsxwriter.utility import quote_sheetname
 
 _A4 = 9
+# Excel recalculates on opening any file whose calculation engine is older than its own.
+_CURRENT_ENGINE = 191029
 
 
 class _Exact(float):
@@ -42,3 +44,9 @@ def set_up_page(worksheet: Any, landscape: bool, source: str) -> None:
         worksheet.set_landscape()
     worksheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
     worksheet.set_footer(f"&L&8{source}&C&8&A&R&8Page &P of &N")
+
+
+def keep_stored_results(workbook: Any) -> None:
+    """Ask for no calculation on opening, which could spread to every open workbook."""
+    workbook.set_calc_mode("auto", _CURRENT_ENGINE)
+    workbook.calc_on_load = False

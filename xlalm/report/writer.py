@@ -16,6 +16,7 @@ from xlalm.report.blocks import Sheet
 from xlalm.report.drawing import draw
 from xlalm.report.files import OTHER_NAME, check_place, explaining_failure, write_whole
 from xlalm.report.styles import Styles
+from xlalm.report.worksheets import keep_stored_results
 
 _PROPERTIES = "docProps/custom.xml"
 _MARK = "xlalm content digest"
@@ -61,6 +62,7 @@ def workbook_of(sheets: Sequence[Sheet]) -> BytesIO:
     workbook = xlsxwriter.Workbook(buffer, {"in_memory": True})
     workbook.set_properties({"title": sheets[0].title})
     workbook.set_custom_property(_MARK, _UNSIGNED)
+    keep_stored_results(workbook)
     styles = Styles(workbook)
     for sheet in sheets:
         draw(sheet, workbook.add_worksheet(sheet.name), styles)

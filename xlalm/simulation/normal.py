@@ -48,7 +48,8 @@ def normal_quantiles(chances: Floats, quantiles: Floats) -> None:
         quantiles[i] = gap * _fraction(_CENTRE, _HALF_WIDTH**2 - gap * gap)
 
     # The tails are gathered without a branch, which would be guessed wrongly too often.
-    places, n_tails = np.empty(n, np.uint32), np.uint64(0)
+    places = np.empty(n, np.uint32)
+    n_tails = np.uint64(0)
     for i in range(n):
         places[n_tails] = i
         n_tails += np.uint64(abs(chances[i] - 0.5) > _HALF_WIDTH)
@@ -70,5 +71,6 @@ def _fraction(coefficients: _Fraction, x: float) -> float:
 @inlined
 def _polynomial(c: tuple[float, ...], x: float) -> float:
     square = x * x
-    low, high = c[0] + c[1] * x + square * (c[2] + c[3] * x), c[4] + c[5] * x
+    low = c[0] + c[1] * x + square * (c[2] + c[3] * x)
+    high = c[4] + c[5] * x
     return low + square * square * (high + square * (c[6] + c[7] * x))

@@ -1,5 +1,7 @@
 """Differences between policies on the same scenarios, with paired standard errors."""
 
+from xlalm.compiled import side_by_side
+from functools import partial
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -52,5 +54,6 @@ def run_paired(
             lambda: Simulator(fund, sampling, measures).in_halves(np.array(levels, dtype=float)),
         )
 
-    values, swings = zip(*(run(*each) for each in policies), strict=True)
+    found = side_by_side([partial(run, *each) for each in policies], sampling.n_scenarios)
+    values, swings = zip(*found, strict=True)
     return Paired(np.array(values), np.array(swings))

@@ -109,7 +109,8 @@ class Sampling:
 
         def draw(at: int) -> None:
             start, stop = piece.edges[at : at + 2]
-            generator, size = self.generator(piece.first_batch + at), stop - start
+            generator = self.generator(piece.first_batch + at)
+            size = stop - start
             first = start - piece.start
             if self.method == "random":
                 shocks[:, first : first + size] = generator.standard_normal((n_shocks, size))
@@ -142,11 +143,14 @@ def _scramble(
     a binary tree of cells, and the top 40 bits place a point within its cell.
     """
     n_dimensions, size = cells.shape
-    points, tree = np.empty(n), np.zeros(2 * size, np.int32)
+    points = np.empty(n)
+    tree = np.zeros(2 * size, np.int32)
     for dimension in range(n_dimensions):
         words, width = noise[dimension], 1
         while width < size:  # A level at a time vectorises.
-            parents, children, swaps = tree[width:], tree[2 * width :], words[width:]
+            parents = tree[width:]
+            children = tree[2 * width :]
+            swaps = words[width:]
             for node in range(width):
                 left = 2 * parents[node] + np.int64(swaps[node] & np.uint64(1))
                 children[2 * node], children[2 * node + 1] = left, left ^ 1

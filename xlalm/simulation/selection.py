@@ -20,7 +20,8 @@ def quantiles_at(x: Floats, positions: Floats, scratch: Floats) -> Floats:
     `scratch` is `(2, len(x))`.
     """
     values = np.empty(len(positions))
-    lowest, highest = len(x), -len(x)
+    lowest = len(x)
+    highest = -len(x)
     for position in positions:
         if position >= 0:
             lowest, highest = min(lowest, int(position)), max(highest, math.ceil(position))
@@ -77,13 +78,18 @@ def _band(x: Floats, lowest: int, highest: int, space: Floats) -> tuple[Floats, 
         sample[i] = x[i]
     first = int(lowest / n * size - _margin(lowest / n, size))
     last = int(highest / n * size + _margin(highest / n, size))
-    low, high = _select(sample, max(first, 0)), _select(sample, min(last, size - 1))
-    floor, ceiling = low if first > 0 else -math.inf, high if last < size else math.inf
+    low = _select(sample, max(first, 0))
+    high = _select(sample, min(last, size - 1))
+    floor = low if first > 0 else -math.inf
+    ceiling = high if last < size else math.inf
 
     # The comparisons of a word of values vectorise, and only those within the band are visited.
-    n_below, n_kept, one = 0, np.uint64(0), np.uint64(1)
+    n_below = 0
+    n_kept = np.uint64(0)
+    one = np.uint64(1)
     for start in range(0, n, _WORD):
-        part, within = x[start : start + _WORD], np.uint64(0)
+        part = x[start : start + _WORD]
+        within = np.uint64(0)
         for i in range(len(part)):
             n_below += part[i] < floor
             within |= np.uint64((floor <= part[i]) & (part[i] <= ceiling)) << np.uint64(i)

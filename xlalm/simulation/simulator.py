@@ -81,7 +81,9 @@ class Simulator:
         they subtract between policies. A jackknife would double the error of a gap in percentiles.
         """
         values = self.evaluate(policy[None])[0]
-        scenarios, n, n_batches = self._cached_scenarios(), self.n_scenarios, len(self._edges) - 1
+        scenarios = self._cached_scenarios()
+        n = self.n_scenarios
+        n_batches = len(self._edges) - 1
         groups = np.repeat(np.arange(n_batches) % MIN_BATCHES, np.diff(self._edges))
         splits = (hadamard(MIN_BATCHES)[1:] > 0)[:, groups]
         halves = np.zeros((len(splits), 2, 1, len(self.measures), 2))
@@ -102,7 +104,8 @@ class Simulator:
     ) -> tuple[Floats, Floats]:
         """As `SampledModel.smoothed`. Many batches are gathered into `MIN_BATCHES`."""
         shape = len(policies), len(self.measures)
-        exact, by_batch = np.zeros((*shape, 2)), np.zeros((*shape, MIN_BATCHES))
+        exact = np.zeros((*shape, 2))
+        by_batch = np.zeros((*shape, MIN_BATCHES))
         edges = self._edges[np.arange(MIN_BATCHES + 1) * (len(self._edges) - 1) // MIN_BATCHES]
         for group, row, outcomes in self._passes(policies):
             self._each_row(smooth, outcomes, edges, row, share, by_batch[group])

@@ -19,8 +19,10 @@ _BAND = 0.02
 """Of probability, either side of a percentile. Near an end it is half of what is left."""
 _RAMP = 0.15
 """Either side of a threshold, as a share of the outcomes' mean absolute deviation."""
-_MEAN, _STDEV = CODES[Statistic.MEAN], CODES[Statistic.STDEV]
-_PERCENTILE, _TAIL_MEAN = CODES[Statistic.PERCENTILE], CODES[Statistic.TAIL_MEAN]
+_MEAN = CODES[Statistic.MEAN]
+_STDEV = CODES[Statistic.STDEV]
+_PERCENTILE = CODES[Statistic.PERCENTILE]
+_TAIL_MEAN = CODES[Statistic.TAIL_MEAN]
 _LOW = tuple(CODES[each] for each in LOW_CHANCES)
 _TIES_ARE_LOW = CODES[Statistic.CHANCE_AT_MOST], CODES[Statistic.CHANCE_ABOVE]
 
@@ -37,12 +39,15 @@ def smooth(
     results: Floats,
 ) -> None:
     """As `summarise`, into `results[policy, measure, batch]`. A `share` below 1 smooths less."""
-    n, n_wanted = outcomes.shape[1], len(spans) - 1
-    means, scratch = np.empty(len(edges) - 1), np.empty((2, n))
+    n = outcomes.shape[1]
+    n_wanted = len(spans) - 1
+    means = np.empty(len(edges) - 1)
+    scratch = np.empty((2, n))
     for row in range(len(outcomes)):
         x = outcomes[row]
         policy, w = divmod(first_row + row, n_wanted)
-        a, b = spans[w], spans[w + 1]
+        a = spans[w]
+        b = spans[w + 1]
         mean = x[0] + _clipped_means(x, edges, x[0], -math.inf, math.inf, means)
         if not math.isfinite(mean):
             results[policy, a, 0] = math.nan
@@ -58,8 +63,11 @@ def smooth(
             positions[at] = shares[at] * (n - 1)
         quantiles = quantiles_at(x, positions, scratch)
         for m in range(a, b):
-            found, level, at = results[policy, m], levels[m], 2 * (m - a)
-            low, high = quantiles[at], quantiles[at + 1]
+            found = results[policy, m]
+            level = levels[m]
+            at = 2 * (m - a)
+            low = quantiles[at]
+            high = quantiles[at + 1]
             if codes[m] == _MEAN:
                 _fill(found, x[0], 1.0, means)
             elif codes[m] == _STDEV:

@@ -38,12 +38,15 @@ def summarise(
     between `edges`. `results[policy, measure]` gets the value and its standard error, or NaN
     if the outcomes are not all finite.
     """
-    n, n_wanted = outcomes.shape[1], len(spans) - 1
-    sums, scratch = np.empty(len(edges) - 1), np.empty((2, n))
+    n = outcomes.shape[1]
+    n_wanted = len(spans) - 1
+    sums = np.empty(len(edges) - 1)
+    scratch = np.empty((2, n))
     for row in range(len(outcomes)):
         x = outcomes[row]
         policy, w = divmod(first_row + row, n_wanted)
-        a, b = spans[w], spans[w + 1]
+        a = spans[w]
+        b = spans[w + 1]
         # Measuring from one of the outcomes keeps a constant exact.
         mean = x[0] + _batch_sums(x, edges, _as_variable(_DISTANCE), x[0], sums) / n
         mean_error = _error_of_sum(sums, edges) / n
@@ -56,7 +59,9 @@ def summarise(
             positions[m - a] = _position(codes[m], levels[m], n)
         quantiles = quantiles_at(x, positions, scratch)
         for m in range(a, b):
-            code, level, quantile = codes[m], levels[m], quantiles[m - a]
+            code = codes[m]
+            level = levels[m]
+            quantile = quantiles[m - a]
             value, error = mean, mean_error
             if code == _STDEV:
                 value = math.sqrt(
@@ -117,7 +122,8 @@ def _batch_sums(x: Floats, edges: Ints, term: int, pivot: float, sums: Floats) -
                 for i in range(len(part)):
                     lanes[i] += (part[i] - pivot) * (part[i] - pivot)
             else:
-                low, counted = term in (_SHORTFALL, _IS_BELOW), term >= _IS_BELOW
+                low = term in (_SHORTFALL, _IS_BELOW)
+                counted = term >= _IS_BELOW
                 for i in range(len(part)):
                     beyond = part[i] < pivot if low else part[i] > pivot
                     amount = 1.0 if counted else part[i] - pivot

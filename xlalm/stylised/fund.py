@@ -107,12 +107,16 @@ def _project(
     Assets are `invested + cash`. Under buy and hold, `invested` is the risky holding and `cash`
     never changes. Under rebalancing, `invested` is the whole fund.
     """
-    invested, liabilities = np.empty(_BLOCK), np.empty(_BLOCK)
+    invested = np.empty(_BLOCK)
+    liabilities = np.empty(_BLOCK)
     for first in range(0, growth.shape[1], _BLOCK):
         size = min(_BLOCK, growth.shape[1] - first)
         for p in range(len(policies)):
-            initial, guarantee, distribution = policies[p, 0], policies[p, 1], policies[p, 2]
-            target, risky = policies[p, 3], policies[p, 4]
+            initial = policies[p, 0]
+            guarantee = policies[p, 1]
+            distribution = policies[p, 2]
+            target = policies[p, 3]
+            risky = policies[p, 4]
             cash = 0.0 if rebalance else initial * (1 - risky)
             rule = 1 - distribution * target, distribution, 1 + guarantee
             exposure = risky if rebalance else 1.0
@@ -159,5 +163,6 @@ def _project(
 def _indexed(liabilities: float, assets: float, rule: tuple[float, float, float]) -> float:
     """Next year's liabilities. Multiplying the rule through by L leaves no division."""
     kept, distribution, floor = rule
-    shared, guaranteed = kept * liabilities + distribution * assets, floor * liabilities
+    shared = kept * liabilities + distribution * assets
+    guaranteed = floor * liabilities
     return shared if shared > guaranteed else guaranteed

@@ -37,7 +37,8 @@ _ERRORS = {
 _ERROR_TEXT = re.compile(r"#(N/A|GETTING_DATA|[A-Z][A-Z/0 ]*[!?])")
 
 _CURRENCY = re.compile(r"[$€£¥₹₩]|\b(?:eur|usd|gbp|chf|jpy)\b")
-_DIGIT, _WORD = re.compile(r"\d"), re.compile(r"[A-Za-z]{4}")
+_DIGIT = re.compile(r"\d")
+_WORD = re.compile(r"[A-Za-z]{4}")
 _PLAIN_NUMBER = re.compile(r"(\d+\.?\d*|\.\d+)(e[-+]?\d{1,4})?")
 # One separator before three digits: a decimal in one country, thousands in the next.
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
@@ -73,10 +74,12 @@ def as_cell(value: object) -> Cell:
 
 
 def is_error(cell: Cell) -> bool:
+    """Whether the cell holds one of Excel's errors, such as `#N/A`."""
     return isinstance(cell, str) and _ERROR_TEXT.fullmatch(cell) is not None
 
 
 def refuse_error(cell: Cell) -> None:
+    """Raise `CellError` if the cell holds an error or a formula that was never calculated."""
     if cell == NOT_CALCULATED:
         raise CellError(
             "this formula has never been calculated. Open the workbook in Excel and save it."
@@ -184,7 +187,8 @@ def _mark_in(text: str, digits: str, table_mark: str) -> str:
     # Brackets, dollars and pounds belong to accounts that use the decimal point.
     if not table_mark and (either[1] == "." or any(sign in text for sign in "($£")):
         return "."
-    whole, decimal = digits.replace(either[1], ""), digits.replace(",", ".")
+    whole = digits.replace(either[1], "")
+    decimal = digits.replace(",", ".")
     raise CellError(
         f"{quoted(text)} could mean {whole} or {decimal}. Write {whole}, or {digits}0 if it "
         "is a decimal."

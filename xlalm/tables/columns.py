@@ -59,7 +59,8 @@ class Column:
 
     def likeness(self, text: str) -> tuple[int, int] | None:
         """How many telling words, and words in all, the heading shares with one of its names."""
-        heading, harmless = parsed(text), HARMLESS | vocabulary(self.extras)
+        heading = parsed(text)
+        harmless = HARMLESS | vocabulary(self.extras)
         names = map(parsed, (self.name, *self.synonyms, *self.hints))
         scores = [
             (len(name.words - HARMLESS) + len(name.qualifiers), len(name.words))
@@ -108,7 +109,8 @@ def reheaded(grid: Grid, columns: Sequence[Column]) -> Grid:
     new = {}
     for text in grid.texts if grid.answers else ():
         if answer := grid.answer_for(text):
-            role, unit = role_in(answer, grid.name, columns), split_unit(text, of_rate=True)[1]
+            role = role_in(answer, grid.name, columns)
+            unit = split_unit(text, of_rate=True)[1]
             new[text] = f"Note: {text}" if role == IGNORE else f"{role} ({unit})" if unit else role
     rows = tuple(
         tuple(new.get(c, c) if isinstance(c, str) else c for c in row) for row in grid.rows
@@ -169,7 +171,8 @@ class Header:
 
     def _by_words(self) -> Iterator[InputError]:
         """Each column goes to the heading with the best claim."""
-        exact, answered = spellings(self.columns), set(self.known)
+        exact = spellings(self.columns)
+        answered = set(self.known)
         loose = [each for each in self.columns if each.required or not self.keep_others]
         claims: dict[str, list[int]] = {}
         for at, text in self._open.items():
@@ -226,7 +229,8 @@ class Header:
             doubt(self.grid.name, column.name, f"{taken} is used. For the other column, {remedy}")
 
     def _about_twins(self, first: int, second: int, column: Column) -> InputError:
-        one, other = self.texts[first], self.texts[second]
+        one = self.texts[first]
+        other = self.texts[second]
         problem = f"two columns mean {quoted(column.name)}."
         if key(one) == key(other):
             return self._ask(second, f"{problem} Remove or rename one of them.")
@@ -236,7 +240,8 @@ class Header:
         )
 
     def _about_qualifier(self, at: int, column: Column) -> InputError:
-        text, qualifier = self.texts[at], column.unfollowed(self.texts[at])[0]
+        text = self.texts[at]
+        qualifier = column.unfollowed(self.texts[at])[0]
         wanted = _WHAT_IS_WANTED.get(qualifier, "that is not what this table holds. Convert these")
         problem = f'{quoted(text)} says "{qualifier}", but {wanted} and head them "{column.name}".'
         for other in self.columns:
@@ -322,7 +327,8 @@ class Header:
 
     def _slip_for(self, at: int, absent: Sequence[Column]) -> str | None:
         """The absent column that a heading is a misspelling of. A qualifier is never dropped."""
-        text, is_numeric = self.texts[at], bool(self._numbers(at))
+        text = self.texts[at]
+        is_numeric = bool(self._numbers(at))
         if labels_rows(text) and is_counter(self._numbers(at)):
             return None
         names = {

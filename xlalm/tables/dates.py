@@ -20,6 +20,7 @@ _QUARTER = re.compile(r"(\d{4}) ?Q([1-4])|Q([1-4]) (\d{4})", re.IGNORECASE)
 
 
 def is_date(cell: Cell) -> bool:
+    """Whether the cell can be read as a date in any known form."""
     return any(_parse(cell, form) for form in _FORMATS)
 
 

@@ -74,6 +74,7 @@ def capitalised(text: str) -> str:
 
 
 def quoted(label: str) -> str:
+    """The label in quotation marks for a message, shortened if it is long."""
     return f'"{label}"' if len(label) <= 50 else f'"{label[:47]}..."'
 
 

@@ -33,14 +33,17 @@ def name_of(cell: Cell, names: Mapping[str, str]) -> str | None:
 
 
 def is_words(cell: Cell) -> bool:
+    """Whether the cell holds text that is no number."""
     return isinstance(cell, str) and not is_number(cell)
 
 
 def is_note(cell: Cell) -> bool:
+    """Whether the cell starts like a note or a footnote."""
     return isinstance(cell, str) and _NOTES.match(plain(cell)) is not None
 
 
 def is_total(cell: Cell) -> bool:
+    """Whether the cell is a label such as `Total`."""
     return isinstance(cell, str) and _TOTAL.fullmatch(plain(cell)) is not None
 
 
@@ -110,6 +113,7 @@ def data_rows(grid: Grid, start: int, positions: Iterable[int]) -> tuple[int, ..
 
 
 def second_table(grid: Grid, row: int, column: int) -> InputError:
+    """The error for a second table that starts at this cell."""
     problem = "a second table starts here. Give one table only, under one header."
     return grid.error(problem, grid.position(row, column), (row, column))
 

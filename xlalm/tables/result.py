@@ -71,6 +71,7 @@ def warning_rows(caveats: Iterable[Caveat], after: int = 0) -> list[tuple[str, s
 
 
 def shown(value: float, unit: Unit) -> str:
+    """The value as text: a percentage, years or an amount, by its unit."""
     if unit == "ratio":
         return f"{value:z,.2%}"
     if unit == "years":

@@ -58,6 +58,7 @@ def unit_said(texts: Iterable[str]) -> tuple[str, str]:
 
 
 def is_bare(cell: Cell) -> bool:
+    """Whether the cell is a number without a percent sign."""
     return is_number(cell) and "%" not in to_text(cell)
 
 
@@ -81,7 +82,8 @@ def with_stated_units(grid: Grid, rates: Mapping[Place, Stated]) -> Grid:
     is_impossible = any(abs(number) > rates[at].most for at, number in percents.items())
     if is_impossible:
         _refuse_fractions(grid, percents, rates)
-    rows, mark = [list(row) for row in grid.rows], "," if grid.decimal_mark == "," else "."
+    rows = [list(row) for row in grid.rows]
+    mark = "," if grid.decimal_mark == "," else "."
     for (row, column), number in numbers.items():
         unit = judged_unit(
             rates[row, column].said, None, "impossible" if is_impossible else "likely"
@@ -114,7 +116,8 @@ def read_rates(
     """A full column of rates, whose units are checked against its heading and largest number."""
     rates = np.array([row.read(column, Rate(lowest, highest, in_percent, False)) for row in rows])
     at = int(np.abs(rates).argmax())
-    largest, rate = rows[at], float(rates[at])
+    largest = rows[at]
+    rate = float(rates[at])
     if not is_bare(largest.cell(column)):
         return rates
     said = "percent" if parsed(largest.table.heading(column)).unit == "%" else ""
@@ -139,4 +142,5 @@ def question_of_percent(rate: float) -> str:
 
 
 def doubt_of_percent(rate: float) -> str:
+    """The warning that `rate` may have been meant as a number of percent."""
     return f"{rate:g} was read as {100 * rate:g}%. If {rate:g}% is meant, enter it with its % sign."

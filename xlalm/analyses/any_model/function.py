@@ -34,6 +34,7 @@ Function = Callable[[dict[str, float]], Any]
 def function_views(
     function: Function, policy: Grid, targets: Grid, method: Grid | None, iterations: Grid | None
 ) -> dict[View, ResultTable]:
+    """Invert a Python function, and return every view of the result."""
     if not callable(function):
         raise InputError(
             f"function: found a {type(function).__name__}. Give the function itself, uncalled."

@@ -31,6 +31,7 @@ class LinearRun:
 
 
 def run_linear(jacobian: Grid, targets: Grid, policy: Grid | None, method: Method) -> LinearRun:
+    """Read a Jacobian and targets, and return one linear step towards them."""
     labelled = read_jacobian(jacobian)
     wanted = read_jacobian_targets(targets, labelled, method)
     wanted = replace(wanted, targets=weighted_for(method, wanted.targets))
@@ -47,6 +48,7 @@ def run_linear(jacobian: Grid, targets: Grid, policy: Grid | None, method: Metho
 def linear_views(
     jacobian: Grid, targets: Grid, policy: Grid | None, method: Grid | None
 ) -> dict[View, ResultTable]:
+    """Every view of `ALM_INVERT`, by name."""
     run = run_linear(jacobian, targets, policy, read_method(method))
     return {
         "policy": policy_view(run),
@@ -56,6 +58,7 @@ def linear_views(
 
 
 def policy_view(run: LinearRun) -> ResultTable:
+    """A row for each parameter, with its change."""
     changes = (("Parameter", run.jacobian.parameters), ("Change", run.step.change))
     if not run.has_policy:
         return ResultTable.of_columns(*changes)
@@ -69,6 +72,7 @@ def policy_view(run: LinearRun) -> ResultTable:
 
 
 def measures_view(run: LinearRun) -> ResultTable:
+    """A row for each target, with the change that the linear step predicts."""
     rows = run.wanted.jacobian_rows
     return ResultTable.of_columns(
         ("Horizon", [run.jacobian.horizons[row] for row in rows]),
@@ -82,6 +86,7 @@ def measures_view(run: LinearRun) -> ResultTable:
 
 
 def summary_view(run: LinearRun) -> ResultTable:
+    """The step's realism, rank and objective, and the count of targets met."""
     names = list(run.jacobian.parameters)
     jacobian, wanted, rows = run.jacobian, run.wanted, list(run.wanted.jacobian_rows)
     card = Scorecard.of_step(

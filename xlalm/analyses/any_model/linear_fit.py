@@ -20,6 +20,7 @@ _UNTESTED = "no spare runs"
 
 @from_tables
 def fitted_table(runs: Grid, parameters: Grid, show: Grid | None) -> ResultTable:
+    """The result of `ALM_FIT_JACOBIAN`: slopes fitted to a table of runs."""
     view = read_single(show, _VIEWS) or "jacobian"
     given = read_runs(runs, parameters)
     fit = regress(given.policies, given.values, given.parameters)

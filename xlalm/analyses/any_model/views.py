@@ -43,6 +43,7 @@ def run_plain(
     method: Method = "WLS",
     iterations: int = ITERATIONS,
 ) -> PlainRun:
+    """Invert a model that only maps a policy to measures, and count its runs."""
     # The inversion starts with this policy too, so an unsteady model fails at its second run.
     model.run(np.array([parameter.value for parameter in parameters]))
     scaled = tuple(map(_with_usable_scale, parameters))

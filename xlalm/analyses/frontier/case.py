@@ -81,12 +81,14 @@ class FrontierCase:
 
 
 def paper_grid(n_points: int = PAPER_POINTS) -> Floats:
+    """Evenly spaced values from zero, at the step of the paper's tables."""
     return PAPER_STEP * np.arange(n_points, dtype=np.float64)
 
 
 def read_frontier_case(
     assets: Grid, matrix: Grid | None, model: Grid | None, limits: Grid | None = None
 ) -> FrontierCase:
+    """The market, the liability and the limits, read from their tables."""
     settings = read_settings(model, FRONTIER)
     market = read_market(assets, matrix, settings)
     covariance, volatility = market.covariance, settings["Liability volatility"]

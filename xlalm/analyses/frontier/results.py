@@ -53,12 +53,14 @@ def frontier_table(
     surplus_returns: Grid | None,
     limits: Grid | None,
 ) -> ResultTable:
+    """The result of `SURPLUS_FRONTIER`."""
     case = read_frontier_case(assets, matrix, model, limits)
     return views.frontier_view(case, case.frontier(surplus_returns))
 
 
 @from_tables
 def evaluation_table(weights: Grid, assets: Grid, matrix: Grid, model: Grid | None) -> ResultTable:
+    """The result of `SURPLUS_EVALUATE`."""
     case = read_frontier_case(assets, matrix, model)
     return views.mix_view(case, read_mix(weights, case.market, case.settings.in_percent))
 
@@ -67,11 +69,13 @@ def evaluation_table(weights: Grid, assets: Grid, matrix: Grid, model: Grid | No
 def optimal_table(
     assets: Grid, matrix: Grid, model: Grid | None, limits: Grid | None
 ) -> ResultTable:
+    """The result of `SURPLUS_OPTIMAL`."""
     return views.optimal_view(read_frontier_case(assets, matrix, model, limits))
 
 
 @from_tables
 def coefficients_table(assets: Grid, matrix: Grid, model: Grid | None) -> ResultTable:
+    """The result of `SURPLUS_COEFFICIENTS`."""
     return views.coefficients_view(read_frontier_case(assets, matrix, model))
 
 

@@ -23,6 +23,7 @@ _EQUAL = "All expected returns are equal, so this is the mix of least surplus ri
 
 
 def figures_of(model: SurplusModel, weights: Floats) -> dict[str, Floats]:
+    """The surplus and asset return and risk of `weights`, by their headings."""
     return {
         "Surplus return": model.surplus_return(weights),
         "Surplus risk": model.surplus_risk(weights),
@@ -38,6 +39,7 @@ def stated_asset_return(model: SurplusModel, frontier: Frontier) -> Floats:
 
 
 def frontier_notes(case: FrontierCase, frontier: Frontier) -> list[str]:
+    """The sentences that go with a frontier, warnings included."""
     notes = [_PUBLISHED] if case.as_published else []
     if case.has_equal_returns and not frontier.theta.any():
         notes.append(_EQUAL)
@@ -45,6 +47,7 @@ def frontier_notes(case: FrontierCase, frontier: Frontier) -> list[str]:
 
 
 def frontier_view(case: FrontierCase, frontier: Frontier) -> ResultTable:
+    """A row for each point of the frontier, with its figures and weights."""
     model, weights = case.model, frontier.weights
     columns = [frontier.surplus_returns, frontier.theta, frontier.lambda_, weights]
     columns += [model.surplus_risk(weights), model.asset_risk(weights)]
@@ -57,12 +60,14 @@ def frontier_view(case: FrontierCase, frontier: Frontier) -> ResultTable:
 
 
 def breach_notes(case: FrontierCase, weights: Floats) -> list[str]:
+    """A sentence on the limits that `weights` break, if they break any."""
     names = [*case.model.names, *(group.name for group in case.limits.groups)]
     outside = [names[at] for at in np.flatnonzero(case.limits.breaches(weights) > 1e-9)]
     return [f"The mix is outside the limits of {named(outside)}."] if outside else []
 
 
 def mix_view(case: FrontierCase, weights: Floats) -> ResultTable:
+    """The return and risk of one mix."""
     rows: list[tuple[str, object]] = list(figures_of(case.model, weights).items())
     for risk, model in (("surplus", case.model), ("asset", case.model.asset_only())):
         shares = zip(model.names, model.risk_shares(weights), strict=True)
@@ -73,6 +78,7 @@ def mix_view(case: FrontierCase, weights: Floats) -> ResultTable:
 
 
 def coefficients_view(case: FrontierCase) -> ResultTable:
+    """The coefficients of the closed-form frontier."""
     values = astuple(coefficients(case.model, case.as_published))
     notes = ["These describe the frontier without limits on the weights."] * case.limits.exist
     rows = list(zip(COEFFICIENTS, values, strict=True))
@@ -80,7 +86,9 @@ def coefficients_view(case: FrontierCase) -> ResultTable:
 
 
 def optimal_view(case: FrontierCase) -> ResultTable:
-    alone, surplus = case.optimal(case.model.asset_only()), case.optimal(case.model)
+    """The weights of greatest expected utility, without and with the liability."""
+    alone = case.optimal(case.model.asset_only())
+    surplus = case.optimal(case.model)
     names, settings = case.model.names, case.settings
     cash = "Cash at the interest rate" if "cash" in map(key, names) else "Cash"
     aversion, rate = (

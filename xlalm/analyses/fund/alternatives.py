@@ -30,6 +30,7 @@ class Alternatives:
 
 
 def alternatives_to(advice: Recommendation) -> Alternatives:
+    """Each lever's range among the policies that do as well as the recommended one."""
     if (count := np.count_nonzero(advice.objective.weights)) > MOST_ROWS:
         raise LimitError(
             f"targets: {count} have a weight, and alternatives can take {MOST_ROWS}. Use fewer."

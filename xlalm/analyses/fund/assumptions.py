@@ -40,6 +40,7 @@ def assumed(fund: RealFund) -> list[tuple[str, float | str]]:
 
 
 def excess_returns(fund: RealFund) -> list[tuple[str, float]]:
+    """The name and excess return of each asset that has one."""
     excesses = zip(fund.assets, fund.economy.excess_returns, strict=True)
     return [(asset.name, excess) for asset, excess in excesses if excess is not None]
 
@@ -56,6 +57,7 @@ def fixed_returns(fund: RealFund) -> list[tuple[str, float]]:
 
 
 def risks_left_out(fund: RealFund) -> str:
+    """The risks that this fund's model does not hold, as a list in words."""
     has_defaults = fund.credit_assets and isinstance(fund.economy, GeneratedEconomy)
     is_in = {"defaults": has_defaults, "the sponsor's failure": fund.rules.sponsor_default}
     always = (risk for risk in _ALWAYS_LEFT_OUT if not is_in.get(risk))

@@ -104,7 +104,8 @@ def _assets(market: Market, mix: Mix) -> Rows:
 
 def _matrix(market: Market) -> Rows:
     places = np.flatnonzero(market.in_matrix)
-    names, correlation = [market.names[at] for at in places], market.correlation[places][:, places]
+    names = [market.names[at] for at in places]
+    correlation = market.correlation[places][:, places]
     return _by_column(("Asset", names), *zip(names, correlation, strict=True))
 
 

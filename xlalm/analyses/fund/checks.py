@@ -1,5 +1,7 @@
 """The checks that no target asked for: a search gives up whatever its targets leave out."""
 
+from xlalm.compiled import side_by_side
+from functools import partial
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -63,16 +65,10 @@ def checks_of(
     main, *further = _funding_ratios(fund, outcomes[0][0].assets, outcomes[1][0].assets)
     fall, margin = _first_year(case, fund, policies)
     hedges = _hedges(outcomes[0][0], outcomes[1][0])
+    jobs = partial(_worst_stress, outcomes), partial(_running_out, case, fund, policies)
+    slow = side_by_side(jobs, _LONG_RUN_SCENARIOS)
     # The further bases come last, so that every other row has the same place for any fund.
-    return [
-        main,
-        fall,
-        *hedges,
-        margin,
-        _worst_stress(outcomes),
-        _running_out(case, fund, policies),
-        *further,
-    ]
+    return [main, fall, *hedges, margin, *slow, *further]
 
 
 def checks_table(checks: Sequence[Check]) -> ResultTable:

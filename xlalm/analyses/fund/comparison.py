@@ -81,6 +81,7 @@ class Comparison:
 
 @from_tables
 def comparison_table(policies: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
+    """The result of `ALM_COMPARE`."""
     described = read_fund_model(model)
     named = read_policies(policies, described)
     found = _compare(described, named, read_measures(measures, named[0].fund))

@@ -51,7 +51,8 @@ def overruled_risks(economy: GeneratedEconomy) -> Iterator[Caveat]:
             f"liabilities, may be too {'low' if found < typed else 'high'}."
         )
         yield Caveat(f"{text}: {why}", Topic.MODEL, for_board=plainly)
-    stated, products = np.array(economy.correlation), np.outer(volatilities, volatilities)
+    stated = np.array(economy.correlation)
+    products = np.outer(volatilities, volatilities)
     counts = np.array([asset.in_matrix for asset in assets]) & (volatilities > CASH_RISK)
     found = np.divide(covariance, products, out=stated.copy(), where=np.outer(counts, counts))
     gaps = np.triu(np.abs(found - stated))

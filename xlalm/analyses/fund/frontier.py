@@ -67,17 +67,20 @@ class FundFrontier:
 
 
 def wants_frontier(tables: Mapping[str, Grid], settings: Settings) -> bool:
+    """Whether a study asks for the fund's own frontier."""
     if settings.was_given("Fund frontier"):
         return bool(settings["Fund frontier"])
     return "limits" in tables and "frontier model" not in tables
 
 
 def fund_frontier(case: FundCase, market: Market, groups: Grid | None) -> FundFrontier:
+    """The efficient mixes against this fund's liability, each simulated."""
     fund, sampling = case.fund, case.sampling
     assert isinstance(fund, RealFund)
     limits = _limits(fund, market, groups, case.settings.in_percent)
     policy = {each.name: each.value for each in case.parameters}
-    mixes, key = FixedMixes.of(fund, policy), (fund, sampling, tuple(policy.values()))
+    mixes = FixedMixes.of(fund, policy)
+    key = (fund, sampling, tuple(policy.values()))
     year = RESULTS.get(("first year", *key), lambda: first_year(mixes, sampling))
     model = _surplus_model(market.names, year)
     today = fund.weights(list(policy.values()))
@@ -104,6 +107,7 @@ def fund_frontier(case: FundCase, market: Market, groups: Grid | None) -> FundFr
 
 @from_tables
 def frontier_table(policy: Grid, model: Grid, limits: Grid | None) -> ResultTable:
+    """The result of `ALM_FUND_FRONTIER`."""
     described = read_fund_model(model)
     if described.inputs is None:
         raise model.error(
@@ -112,7 +116,8 @@ def frontier_table(policy: Grid, model: Grid, limits: Grid | None) -> ResultTabl
     case = case_of(policy, described, to_invert=False)
     found = fund_frontier(case, described.inputs.market, limits)
     caveats = *found.caveats, *case.caveats
-    notes, n_rows = sentences(caveats), len(found.weights)
+    notes = sentences(caveats)
+    n_rows = len(found.weights)
     if len(notes) > n_rows:
         notes[n_rows - 1 :] = [f"{len(notes) - n_rows + 1} more warnings. A study shows them all."]
     table = ResultTable.of_columns(

@@ -82,7 +82,8 @@ def run_inversion(
 
 def _in_order(case: FundCase, inversion: Inversion) -> Inversion:
     """A lever below the one that it must follow acts as if it were equal, so it is shown so."""
-    policy, names = inversion.policy.copy(), [lever.name for lever in case.fund.levers]
+    policy = inversion.policy.copy()
+    names = [lever.name for lever in case.fund.levers]
     at_limit = list(inversion.step.at_limit)
     for at, lever in enumerate(case.fund.levers):
         if lever.not_below and policy[at] < (least := policy[names.index(lever.not_below)]):
@@ -140,6 +141,7 @@ def _view(view: str, case: FundCase, run: InversionRun, targets: Grid) -> Result
 
 
 def read_view(show: Grid | None) -> View:
+    """The view that the argument `show` names. Left out, the policy."""
     return read_single(show, _LINEAR_VIEWS) or "policy"
 
 
@@ -156,6 +158,7 @@ def _checks_view(case: FundCase, run: InversionRun) -> ResultTable:
 
 
 def policy_view(run: InversionRun, with_worth: bool = False) -> ResultTable:
+    """A row for each lever: today's value, the new one and its standard error."""
     return ResultTable.of_columns(
         ("Parameter", [parameter.name for parameter in run.parameters]),
         ("Initial", [parameter.value for parameter in run.parameters]),

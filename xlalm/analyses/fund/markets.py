@@ -103,7 +103,8 @@ def unstressed(fund: RealFund, stresses: Sequence[Stress]) -> list[Caveat]:
     for at, (holding, risk) in enumerate(
         zip(fund.mix.holdings, fund.economy.own_volatilities, strict=True)
     ):
-        kind, is_held = fund.economy.kinds[at], holding.weight or holding.name in fund.chosen
+        kind = fund.economy.kinds[at]
+        is_held = holding.weight or holding.name in fund.chosen
         is_touched = any(stress.assets[at] for stress in stresses) or (
             moves_spreads if kind == "credit" else moves_rates and kind == "government"
         )

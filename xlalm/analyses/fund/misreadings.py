@@ -41,7 +41,9 @@ def worsened_outcomes(measures: Sequence[Measure], card: Scorecard) -> Iterator[
     rows = card.worsened_to_fit
     if not rows:
         return
-    measure, today, new = measures[rows[0]], card.today[rows[0]], card.new[rows[0]]
+    measure = measures[rows[0]]
+    today = card.today[rows[0]]
+    new = card.new[rows[0]]
     shown = ".1%" if measure.unit == "ratio" else ",.0f" if abs(today) >= 1_000 else ".4g"
     bound, direction = ("ceiling", "at most") if new > today else ("floor", "at least")
     others = f" The like holds for {len(rows) - 1} more." if rows[1:] else ""

@@ -62,7 +62,8 @@ class Reach:
             if each.to is None:
                 rows.append([name, each.limit, "cannot be loosened", *[""] * 6])
                 continue
-            head, scores = [name, each.limit, each.to], [each.objective, each.objective_loosened]
+            head = [name, each.limit, each.to]
+            scores = [each.objective, each.objective_loosened]
             rows.append([*head, "", "Objective", "", *scores, ""])
             rows += [[*head, *prospect.cells()] for prospect in each.prospects]
         nothing = ["No target is missed, and no limit binds", *[""] * len(_HEADER)]
@@ -70,6 +71,8 @@ class Reach:
 
 
 def reach_of(advice: Recommendation) -> Reach:
+    """How far each missed target could get alone, and what looser limits would give."""
+
     def build() -> Reach:
         rows = advice.run.scorecard.missed
         return Reach(tuple(alone(advice, row) for row in rows), tuple(_loosenings(advice)))
@@ -78,6 +81,8 @@ def reach_of(advice: Recommendation) -> Reach:
 
 
 def alone(advice: Recommendation, row: int) -> Prospect:
+    """The best that the target in `row` could reach if no other counted."""
+
     def build() -> Prospect:
         with stage(f"{advice.run.measures[row].label} alone"):
             policy = best_alone(advice.model, advice.objective, row, advice.policy, advice.steps)
@@ -132,7 +137,8 @@ def _loosenings(advice: Recommendation) -> Iterator[Loosening]:
     for at, (lever, side) in enumerate(zip(advice.run.levers, step.at_limit, strict=True)):
         if side not in ("Min", "Max"):
             continue
-        limit, room = float(advice.policy[at]), _LOOSENING * lever.scale
+        limit = float(advice.policy[at])
+        room = _LOOSENING * lever.scale
         to = max(limit - room, lever.lowest) if side == "Min" else min(limit + room, lever.highest)
         if to == limit:
             yield Loosening(lever, side, limit, None, step.objective_after, step.objective_after)

@@ -87,6 +87,7 @@ class Liability:
 
 
 def liability_of(inputs: LiabilityInputs, settings: Settings, value: Valuation) -> Liability:
+    """A valued liability, with its inputs and the settings that bear on it."""
     has_options = any(each.indexation.rule == "capped" for each in value.cashflows.tranches)
     groups = (_OF_VALUE, _OF_OPTIONS if has_options else ())
     used = (each for group in groups for each in settings.only(*(s.name for s in group)).used)
@@ -102,12 +103,14 @@ def analyse_liability(tables: Mapping[str, Grid], model: Grid | None) -> Liabili
 
 @from_tables
 def liability_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
+    """The result of `ALM_LIABILITY`."""
     liability = analyse_liability(_given(tables), model)
     return summary_table(liability.figures(), liability.settings)
 
 
 @from_tables
 def fund_table(tables: Mapping[str, Grid | None], model: Grid | None) -> ResultTable:
+    """The result of `ALM_FUND`: the checked block that other formulas take as their model."""
     with gathering() as readings:
         settings = read_settings(model, REAL_SETTINGS)
         described = read_real_fund(_given(tables), settings)

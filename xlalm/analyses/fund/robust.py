@@ -35,7 +35,8 @@ def cost_of_robustness(
 ) -> RobustCost:
     """How the two inversions compare if the assumptions are right."""
     objective = build_objective(case.parameters, targets, robust.step.method)
-    card, moves = Scorecard.of(targets, robust), list(_moved_funds(case.fund))
+    card = Scorecard.of(targets, robust)
+    moves = list(_moved_funds(case.fund))
     score = objective.score(card.wanted - card.new, robust.step.change)
     fails_under = tuple(moves[at - 1] for at in robust.fails_under if at)
     return RobustCost(

@@ -50,6 +50,8 @@ class Robustness:
 
 
 def robustness_of(advice: Recommendation) -> Robustness:
+    """What a new search finds under each moved assumption."""
+
     def build() -> Robustness:
         card, objective = advice.run.scorecard, advice.objective
         score = objective.score(card.wanted - card.new, advice.policy - objective.initial)

@@ -92,7 +92,8 @@ class FundCase:
         """The chance of ending below the floor, if `policy` follows the VaR rule."""
         if not isinstance(self.fund, RealFund) or FUNDING_FLOOR not in self.fund.chosen:
             return None
-        year, floor = ceil(self.fund.rules.horizon), self.fund.named(policy)[FUNDING_FLOOR]
+        year = ceil(self.fund.rules.horizon)
+        floor = self.fund.named(policy)[FUNDING_FLOOR]
         return Measure(year, Statistic.CHANCE_BELOW, FUNDING_RATIO, floor)
 
     def shortfall_notes(self, whose: str, policy: Sequence[float] | Floats) -> list[Caveat]:
@@ -101,7 +102,8 @@ class FundCase:
         if measure is None or not isinstance(self.fund, RealFund):
             return []
         (chance,), (error,) = self.estimate([measure], policy)
-        asked, aim = self.fund.named(policy)[SHORTFALL_PROBABILITY], self.fund.var_rule(policy)[1]
+        asked = self.fund.named(policy)[SHORTFALL_PROBABILITY]
+        aim = self.fund.var_rule(policy)[1]
         afforded = f", and can afford no better than {aim:.1%}" if aim > asked else ""
         text = (
             f"The VaR rule under {whose} aims at a {asked:.1%} chance of ending below "
@@ -125,12 +127,14 @@ class FundCase:
 
 
 def fund_of_study(tables: Mapping[str, Grid], model: Grid | None) -> FundModel:
+    """The study's real fund if it has cash flows, and otherwise the paper's."""
     if "cashflows" in tables:
         return read_real_fund(tables, read_settings(model, REAL_SETTINGS))
     return read_fund_model(model)
 
 
 def read_case(policy: Grid, model: Grid | None, to_invert: bool = False) -> FundCase:
+    """A fund under today's policy, from a formula's `policy` and `model`."""
     return case_of(policy, read_fund_model(model), to_invert)
 
 
@@ -147,6 +151,7 @@ def read_real_case(policy: Grid, model: Grid | None, verb: str) -> tuple[FundCas
 
 
 def case_of(policy: Grid, described: FundModel, to_invert: bool) -> FundCase:
+    """The fund `described` under today's policy, with the warnings that they raise."""
     fund, settings = select_levers(policy, described.fund), described.settings
     parameters = read_policy(policy, fund.levers, settings.in_percent, to_invert)
     case = FundCase(fund, described.sampling, settings, parameters)
@@ -167,6 +172,7 @@ def measure_columns(measures: Sequence[Measure]) -> list[tuple[str, Sequence[obj
 
 @from_tables
 def simulation_table(policy: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
+    """The result of `ALM_SIMULATE`."""
     case = read_case(policy, model)
     wanted = read_measures(measures, case.fund)
     floor_test = case.floor_test([each.value for each in case.parameters])
@@ -181,6 +187,7 @@ def simulation_table(policy: Grid, model: Grid | None, measures: Grid | None) ->
 def paths_table(
     policy: Grid, model: Grid | None, quantity: Grid | None, years: Grid | None
 ) -> ResultTable:
+    """The result of `ALM_PATHS`."""
     case = read_case(policy, model)
     paths = case.paths(*_quantity_and_years(case.fund, quantity, years))
     return with_doubts(paths, case.caveats)
@@ -211,6 +218,7 @@ def _quantity_and_years(
 
 @from_tables
 def jacobian_table(policy: Grid, model: Grid | None, measures: Grid | None) -> ResultTable:
+    """The result of `ALM_JACOBIAN`."""
     case = read_case(policy, model)
     wanted = read_measures(measures, case.fund)
     names = [parameter.name for parameter in case.parameters]

@@ -1,5 +1,6 @@
 """An inversion seen by its stakeholders: who gains, who gives way, and at what rate."""
 
+from xlalm.compiled import side_by_side
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -36,10 +37,9 @@ class Stakeholders:
             with stage(f"{party} alone"):
                 return self.dispute.own_best(self.case.searcher(self.run.measures), party)
 
-        return {
-            party: RESULTS.get(self._key(party), partial(solve, party))
-            for party in self.dispute.parties
-        }
+        parties = self.dispute.parties
+        jobs = [partial(RESULTS.get, self._key(each), partial(solve, each)) for each in parties]
+        return dict(zip(parties, side_by_side(jobs, self.case.sampling.n_scenarios), strict=True))
 
     def outcomes(self) -> ResultTable:
         """Each stakeholder's own part of the objective. Lower is better, and 0 meets all."""

@@ -17,12 +17,14 @@ from xlalm.tables.result import ResultTable
 def stressed(
     fund: RealFund, policy: Sequence[float] | Floats, stresses: Sequence[Stress]
 ) -> list[Stressed]:
+    """The fund's position under `policy` straight after each stress."""
     position = fund.position(policy)
     return [Stressed(fund, position, stress) for stress in stresses]
 
 
 @from_tables
 def stress_table(policy: Grid, model: Grid | None, stresses: Grid | None) -> ResultTable:
+    """The result of `ALM_STRESS`."""
     case, fund = read_real_case(policy, model, "stress")
     shocks = read_stresses(stresses, fund, case.settings.in_percent)
     found = stressed(fund, case.today, shocks)

@@ -19,6 +19,7 @@ FURTHER_VIEWS: Mapping[str, Callable[[Recommendation], FurtherView]] = {
 
 
 def views_asked(settings: Settings) -> list[str]:
+    """The further views that the setting Views names."""
     typed = split_names(settings["Views"] or "", ())
     for name in typed:
         if key(name) not in (*FURTHER_VIEWS, "all", "none"):

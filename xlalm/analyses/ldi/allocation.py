@@ -51,6 +51,7 @@ def positions(model: AllocatorModel, ratios: Sequence[float]) -> list[Position |
 
 
 def allocation(model: AllocatorModel, ratios: Sequence[float]) -> ResultTable:
+    """A row of weights for each funding ratio."""
     header = (
         *("Funding ratio", *model.market.names, "Cash", "Shadow ratio", "Lower threshold"),
         *("Minimum funding ratio", "Status", "Top-up", "Lowest shortfall probability"),

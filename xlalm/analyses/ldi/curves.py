@@ -29,6 +29,7 @@ def plotted_ratios(model: AllocatorModel) -> list[float]:
 
 
 def curve(model: AllocatorModel, ratios: list[float]) -> Curve:
+    """The weights at each funding ratio, for a chart."""
     found = positions(model, ratios)
     mixes = [each.weights if isinstance(each, Position) else None for each in found]
     return Curve(

@@ -50,6 +50,7 @@ class Outcomes:
 
 
 def outcomes(position: Position, settings: Settings, rebalancing: str) -> Outcomes:
+    """The distribution of the funding ratio at the horizon, from this position."""
     sampling = sampling_of(settings)
     allocator, portfolio = position.allocator, position.allocator.portfolio
     key = (

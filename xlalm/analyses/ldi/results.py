@@ -52,6 +52,7 @@ def analyse_allocator(
     changes: Grid | None = None,
     liability_path: Grid | None = None,
 ) -> AllocatorResults:
+    """All that a study shows of the allocator."""
     case = read_allocator_model(model, assets, matrix, liability_path)
     ratios = read_funding_ratios(funding_ratios, case.settings)
     varied = _sensitivity(case, changes, ratios, on_sheets=True)
@@ -71,6 +72,7 @@ def allocation_table(
     matrix: Grid | None,
     liability_path: Grid | None,
 ) -> ResultTable:
+    """The result of `LDI_ALLOCATE`."""
     case = read_allocator_model(model, assets, matrix, liability_path)
     return allocation(case, read_funding_ratios(funding_ratios, case.settings))
 
@@ -84,6 +86,7 @@ def sensitivity_table(
     matrix: Grid | None,
     liability_path: Grid | None,
 ) -> ResultTable:
+    """The result of `LDI_SENSITIVITY`."""
     case = read_allocator_model(model, assets, matrix, liability_path)
     ratios = read_funding_ratios(funding_ratios, case.settings)
     return _sensitivity(case, changes, ratios, on_sheets=False)
@@ -97,6 +100,7 @@ def outcomes_table(
     matrix: Grid | None,
     liability_path: Grid | None,
 ) -> ResultTable:
+    """The result of `LDI_OUTCOMES`."""
     case = read_allocator_model(model, assets, matrix, liability_path)
     ratios = read_funding_ratios(funding_ratio, case.settings)
     if len(ratios) > 1:

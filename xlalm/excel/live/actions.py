@@ -34,18 +34,21 @@ def press(book: LiveBook, action: Callable[..., list[str]], *arguments: str) -> 
 
 
 def run_analysis(book: LiveBook, function: str) -> list[str]:
+    """Run the button of this `function`. Like every action, it returns what to tell the user."""
     from xlalm.excel.live.jobs import run
 
     return run(book, next(each for each in buttons.ANALYSES if each.function == function))
 
 
 def check_inputs(book: LiveBook) -> list[str]:
+    """Write the sheet of questions and warnings."""
     from xlalm.excel.live.jobs import check
 
     return check(book)
 
 
 def insert_template(book: LiveBook, example: str) -> list[str]:
+    """Add an example's input sheets."""
     from xlalm.excel.live.templates import insert
     from xlalm.excel.starters.build import build_template
 
@@ -54,6 +57,7 @@ def insert_template(book: LiveBook, example: str) -> list[str]:
 
 
 def insert_cell_tables(book: LiveBook) -> list[str]:
+    """Add the sheets that list a workbook's input and output cells."""
     from xlalm.excel.live.cell_template import insert
 
     insert(book)
@@ -61,12 +65,14 @@ def insert_cell_tables(book: LiveBook) -> list[str]:
 
 
 def invert_workbook(book: LiveBook) -> list[str]:
+    """Search on the workbook's own formulas."""
     from xlalm.excel.live.own_model import run
 
     return run(book)
 
 
 def check_set_up(_book: LiveBook) -> list[str]:
+    """Return the doctor's findings."""
     from xlalm.excel.doctor import report
 
     return [report()]

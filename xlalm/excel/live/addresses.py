@@ -55,7 +55,8 @@ def _split(book: LiveBook, text: str) -> tuple[str | None, str]:
         raise CellError(f"{quoted(text)} is not one cell. {_FORMS}")
     if match["sheet"] is None:
         return None, match["rest"]
-    typed, sheets = _unquoted(match["sheet"]), book.sheet_names()
+    typed = _unquoted(match["sheet"])
+    sheets = book.sheet_names()
     for sheet in sheets:
         if sheet.casefold() == typed.casefold():
             return sheet, match["rest"]

@@ -19,7 +19,7 @@ class LiveBook(Protocol):
     @property
     def name(self) -> str: ...
     def folder(self) -> Path | None:
-        """None if it has not been saved, or Excel knows it only by a web address."""
+        """None if it has not been saved, or is on the web and not synced to this computer."""
 
     def sheet_names(self) -> list[str]: ...
     def tab_names(self) -> list[str]:
@@ -75,6 +75,9 @@ class LiveBook(Protocol):
     def quiet(self) -> AbstractContextManager[None]:
         """No calculation, redrawing, events or prompts; then each as it was."""
 
+    def without_autosave(self) -> AbstractContextManager[None]:
+        """Keeps trial values from being saved, and from reaching co-authors."""
+
     def using_status(self) -> AbstractContextManager[None]:
         """Hands the status bar back to Excel at the end."""
 
@@ -94,6 +97,7 @@ def free_name(wanted: str, label: str, taken: Iterable[str]) -> str:
 
 
 def check_structure(book: LiveBook) -> None:
+    """Refuse a workbook to which no sheet can be added."""
     # Excel refuses to copy a sheet into a workbook whose sheets have fewer rows.
     if book.name.lower().endswith(".xls"):
         raise OutputError(

@@ -35,6 +35,7 @@ class Listed:
 
 
 def find_sheet(book: LiveBook, table: str) -> str | None:
+    """The name of the sheet that holds `table`, if there is one."""
     found = [name for name in book.sheet_names() if key(name) == key(table)]
     if len(found) > 1:
         raise InputError(
@@ -49,6 +50,7 @@ def as_number(value: object) -> float | None:
 
 
 def read_inputs(book: LiveBook) -> tuple[list[Listed], list[Parameter]]:
+    """The cells listed as inputs, and the parameter that each stands for."""
     sheet = _needed(book, INPUTS)
     table = read_table(_grid(book, sheet), (_CELL, _NAME, MIN, MAX, COST))
     rows = table.with_last_rows(lambda row: row.cell(_CELL.name) is not None).rows()
@@ -73,6 +75,7 @@ def read_inputs(book: LiveBook) -> tuple[list[Listed], list[Parameter]]:
 
 
 def read_outputs(book: LiveBook) -> tuple[list[Listed], tuple[Target, ...]]:
+    """The cells listed as outputs, and their targets."""
     sheet = _needed(book, OUTPUTS)
     rows = any_target_rows(_grid(book, sheet), _CELL, _NAME)
     cells = _listed(book, sheet, rows)

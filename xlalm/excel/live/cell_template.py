@@ -40,6 +40,7 @@ _PAGES = {
 
 
 def build_cell_template() -> bytes:
+    """An .xlsx with the two sheets that list input and output cells."""
     content = BytesIO()
     with Workbook(content, {"in_memory": True}) as workbook:
         styles = Styles(workbook)

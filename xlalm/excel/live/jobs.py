@@ -68,6 +68,7 @@ def read_study(book: LiveBook, results: Collection[str] = ()) -> Study:
 
 
 def sheet_grid(book: LiveBook, sheet: str) -> Grid:
+    """The values of an open sheet, as a grid."""
     cells = book.values(sheet)
     rows: list[list[object]] = []
     for (row, column), value in sorted(cells.items()):

@@ -38,7 +38,7 @@ def run(book: LiveBook) -> list[str]:
         originals = {c.address: each.value for c, each in zip(inputs, parameters, strict=True)}
         formulas = _Formulas(book, inputs, outputs, list(originals.values()))
         model = PlainModel(formulas.recalculate, formulas.unsteady)
-        with putting_back(book, originals), reporting_to(formulas.enter):
+        with book.without_autosave(), putting_back(book, originals), reporting_to(formulas.enter):
             result = run_plain(model, parameters, [cell.name for cell in outputs], targets)
     input_cells, output_cells = (
         [str(cell.address) for cell in cells] for cells in (inputs, outputs)

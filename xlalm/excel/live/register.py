@@ -41,10 +41,12 @@ class Entry:
 
 
 def digest(*things: object) -> str:
+    """A short fingerprint of the arguments."""
     return hashlib.sha256(ascii(things).encode("ascii")).hexdigest()[:12]
 
 
 def content_of(cells: Cells, n_rows: int, n_columns: int) -> str:
+    """A fingerprint of the cells within the first `n_rows` and `n_columns`."""
     inside = (at for at in sorted(cells) if at[0] < n_rows and at[1] < n_columns)
     return digest([(at, _plain(cells[at])) for at in inside])
 
@@ -75,6 +77,7 @@ def read_register(book: LiveBook) -> dict[str, Entry]:
 
 
 def write_register(book: LiveBook, entries: Mapping[str, Entry]) -> None:
+    """Record xlalm's own sheets on the workbook's hidden register."""
     text = json.dumps({role: asdict(entry) for role, entry in entries.items()})
     column = [_HEADING, *(f"|{text[at : at + _CHUNK]}|" for at in range(0, len(text), _CHUNK))]
     sheet = _find(book)

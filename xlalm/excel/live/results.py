@@ -30,6 +30,7 @@ _MOST_LISTED = 8
 
 
 def check_changeable(book: LiveBook, entries: Mapping[str, Entry]) -> None:
+    """Refuse a workbook whose protection would stop the results from being written."""
     check_structure(book)
     for entry in entries.values():
         if book.is_protected(entry.tab):
@@ -89,11 +90,14 @@ def _mark_out_of_date(book: LiveBook, tab: str, entry: Entry) -> None:
 
 
 def _update(book: LiveBook, fresh: LiveBook, old: Entry, new: Layout) -> list[str]:
-    tab, values, n_shapes = old.tab, book.values(old.tab), book.n_shapes(old.tab)
+    tab = old.tab
+    values = book.values(old.tab)
+    n_shapes = book.n_shapes(old.tab)
     cells = values | book.formulas(tab)
     steps = SequenceMatcher(None, old.rows, new.rows, autojunk=False).get_opcodes()
     changes = [(range(a, b), range(c, d)) for tag, a, b, c, d in steps if tag != "equal"]
-    n_rows, n_columns = len(old.rows), max(old.n_columns, len(new.geometry.widths))
+    n_rows = len(old.rows)
+    n_columns = max(old.n_columns, len(new.geometry.widths))
     is_unmoved = frame_of(values, old.spans) == old.frame
     in_place = old.charts == new.charts_digest and n_shapes >= old.n_charts and is_unmoved
     beside = [row for row, column in cells if row >= n_rows or column >= n_columns]

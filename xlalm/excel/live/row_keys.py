@@ -20,6 +20,7 @@ class Layout:
 
 
 def layout_of(sheet: Sheet) -> Layout:
+    """What each row of `sheet` is about, so that a later run can find it again."""
     geometry = measure(sheet)
     rows = ["title", "about", "gap"]
     spans = [0] * len(rows)

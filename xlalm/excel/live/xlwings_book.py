@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, Self
 
 from xlalm.excel.live.book import Place
+from xlalm.excel.live.onedrive import synced_folder
 from xlalm.report.blocks import Chart
 from xlalm.report.geometry import Geometry
 from xlalm.safe_xlwings import xlwings as xw
@@ -26,6 +27,8 @@ _QUIET = {
 }
 _INTERRUPT_KEY = "CalculationInterruptKey"
 _APPLE_EVENT_TIMED_OUT = -1712
+_MOST_AREAS = 1000
+"""Each costs several calls to Excel, so beyond this many the whole sheet is quicker to read."""
 _LONGEST_STATUS = 250
 _POINTS_PER_PIXEL = 0.75
 
@@ -52,8 +55,10 @@ class XlwingsBook:
         api = self._book.api
         # Most studies need no folder, so a failure to learn it must not stop them.
         with suppress(Exception):
-            folder = Path(api.path.get() if self._mac else api.Path)
-            return folder if folder.is_absolute() else None
+            place = str(api.path.get() if self._mac else api.Path)
+            if "://" in place:
+                return synced_folder(place, self.name, xw.utils.get_url_to_mount())
+            return Path(place) if Path(place).is_absolute() else None
         return None
 
     def sheet_names(self) -> list[str]:
@@ -84,23 +89,39 @@ class XlwingsBook:
         # Excel for Mac drops error cells from a block's values, or crashes: read around them.
         if any(map(_is_error, shown)):
             if n_rows > 1:
-                first, second = block[: n_rows // 2, :], block[n_rows // 2 :, :]
+                first = block[: n_rows // 2, :]
+                second = block[n_rows // 2 :, :]
             else:
-                first, second = block[:, : n_columns // 2], block[:, n_columns // 2 :]
+                first = block[:, : n_columns // 2]
+                second = block[:, n_columns // 2 :]
             return self._mac_values(first) + self._mac_values(second)
         cells = _exact(block.raw_value, block.api.value2.get())
         # What is left is AppleScript's "missing value": an error whose text we do not know.
         return [c if isinstance(c, str | float | int | datetime | None) else "#N/A" for c in cells]
 
     def formulas(self, sheet: str) -> dict[Place, str]:
-        used = self._book.sheets[sheet].used_range
         try:
-            cells = _placed(used, _flat(used.formula))
+            blocks = self._blocks_with_formulas(sheet)
+            cells = [cell for each in blocks for cell in _placed(each, _flat(each.formula))]
         except Exception:  # Each back end has its own error for hidden formulas.
             if self.is_protected(sheet):
                 return {}
             raise
         return {at: cell for at, cell in cells if isinstance(cell, str) and cell.startswith("=")}
+
+    def _blocks_with_formulas(self, sheet: str) -> list[Any]:
+        """Ranges that hold all the sheet's formulas, and as little else as is quick to find."""
+        cells = self._book.sheets[sheet]
+        used = cells.used_range
+        # Excel does not search a protected sheet.
+        if self._mac or self.is_protected(sheet):
+            return [used]
+        if used.api.HasFormula is False:  # It is None if only some cells have one.
+            return []
+        areas = used.api.SpecialCells(xw.constants.CellType.xlCellTypeFormulas).Areas
+        if areas.Count > _MOST_AREAS:
+            return [used]
+        return [cells.range(areas.Item(at + 1).Address) for at in range(areas.Count)]
 
     @contextmanager
     def formulas_kept(self, sheet: str) -> Iterator[None]:
@@ -111,12 +132,12 @@ class XlwingsBook:
                     # A cell that Excel refuses stays broken, and the user is told of it.
                     with suppress(Exception):
                         cell = self._cell(other, at)
-                        kept.append((cell, cell.formula2))
+                        kept.append((cell, *_formula_of(cell)))
         yield
-        for cell, formula in kept:
+        for cell, kind, formula in kept:
             with suppress(Exception):
-                if "#REF!" in cell.formula2:
-                    cell.impl.formula2 = formula  # Past the converters, as it was read.
+                if "#REF!" in getattr(cell, kind):
+                    setattr(cell.impl, kind, formula)  # Past the converters, as it was read.
 
     def value(self, sheet: str, at: Place) -> object:
         cell = self._cell(sheet, at)
@@ -166,8 +187,10 @@ class XlwingsBook:
         self._book.sheets[sheet].range((1, 1), (n_rows, n_columns)).clear()
 
     def copy_cells(self, sheet: str, to: Self, geometry: Geometry) -> None:
-        n_rows, n_columns = len(geometry.heights), len(geometry.widths)
-        source, target = self._book.sheets[sheet], to._book.sheets[sheet]
+        n_rows = len(geometry.heights)
+        n_columns = len(geometry.widths)
+        source = self._book.sheets[sheet]
+        target = to._book.sheets[sheet]
         # A chart would travel with its cells, still linked to this workbook.
         for _ in range(len(source.charts)):
             source.charts[0].delete()
@@ -243,6 +266,16 @@ class XlwingsBook:
             yield
 
     @contextmanager
+    def without_autosave(self) -> Iterator[None]:
+        with ExitStack() as restore:
+            # A Mac, and an Excel before 2019, have no such property.
+            with suppress(Exception):
+                if self._book.api.AutoSaveOn:
+                    self._book.api.AutoSaveOn = False
+                    restore.callback(setattr, self._book.api, "AutoSaveOn", True)
+            yield
+
+    @contextmanager
     def using_status(self) -> Iterator[None]:
         try:
             yield
@@ -254,12 +287,23 @@ class XlwingsBook:
         self._app.status_bar = message[:_LONGEST_STATUS]
 
     def alert(self, message: str, failed: bool) -> None:
+        if not self._mac:
+            # The macro has locked the keyboard and the mouse, which the box needs.
+            with suppress(Exception):
+                self._app.api.Interactive = True
         try:
             self._app.alert(message, "xlalm", mode="critical" if failed else "info")
         except Exception as error:
             # A Mac stops waiting for a box that is left open, though the box stays.
             if getattr(error, "errornumber", None) != _APPLE_EVENT_TIMED_OUT:
                 raise
+
+
+def _formula_of(cell: Any) -> tuple[str, str]:
+    """The property that holds the cell's formula, and the formula. Excel 2019 has no Formula2."""
+    with suppress(Exception):
+        return "formula2", cell.formula2
+    return "formula", cell.formula
 
 
 def _windows_values(block: Any) -> list[object]:

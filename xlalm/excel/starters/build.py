@@ -5,21 +5,20 @@ from io import BytesIO
 
 from xlsxwriter import Workbook
 
-from xlalm.excel.buttons import CHECK, EXAMPLES
+from xlalm.excel.buttons import CHECK, EXAMPLES, RECALCULATE
 from xlalm.excel.project import add_vba
 from xlalm.excel.starters.canvas import TOP, Canvas
 from xlalm.excel.starters.charts import MOST_POINTS, draw_plots
 from xlalm.excel.starters.examples import STARTERS
 from xlalm.excel.starters.inputs import LAST_ROW, MOST_ASSETS, Inputs, draw_inputs, inputs_of
+from xlalm.excel.starters.lists import Lists
 from xlalm.excel.starters.plan import Example, Page
-from xlalm.excel.starters.results import Placed, draw_result, place
-from xlalm.report.styles import GREY, HEADER, LINK, SERIES, TITLE, Styles
-from xlalm.report.worksheets import link_to_sheet
+from xlalm.excel.starters.results import PAUSED, SWITCH, Placed, draw_result, place
+from xlalm.report.styles import GREY, HEADER, INPUT, LINK, SERIES, TITLE, Styles
+from xlalm.report.worksheets import keep_stored_results, link_to_sheet
 from xlalm.tables.files.study import LIVE_RESULTS, is_table
 
 START = "Start"
-# Excel recalculates on opening any file whose calculation engine is older than its own.
-_CURRENT_ENGINE = 191029
 _LIVE_STEPS = (
     "Enable macros when Excel asks. If it says that they are blocked, close this file, right-click "
     "it in File Explorer and choose Properties, Unblock. Until you change an input, you see the "
@@ -40,7 +39,8 @@ _STUDY_STEPS = (
 
 def build_starter(name: str, macros: bool) -> bytes:
     """The example as an .xlsm with live formulas and buttons, or as a plain .xlsx study."""
-    example, content = STARTERS[name], BytesIO()
+    example = STARTERS[name]
+    content = BytesIO()
     inputs = inputs_of(example)
     pages = [page for page in example.pages if macros or is_table(page.name)]
     results, plots = place(example, inputs) if macros else ({}, [])
@@ -48,27 +48,29 @@ def build_starter(name: str, macros: bool) -> bytes:
         workbook.set_properties({"title": EXAMPLES[name]})
         styles = Styles(workbook)
         _draw_start(example, pages, macros, Canvas(START, styles))
+        lists = Lists()
         for page in pages:
-            _draw_page(page, example, inputs, results, styles)
+            _draw_page(page, example, inputs, results, styles, lists)
+        lists.write(workbook)
         if macros:
             draw_plots(plots, results, workbook)
             # A calculation on opening would replace the stored results by errors wherever the
             # functions cannot run: with macros off, or on a Mac.
-            workbook.set_calc_mode("auto", _CURRENT_ENGINE)
-            workbook.calc_on_load = False
+            keep_stored_results(workbook)
             add_vba(workbook)
     return content.getvalue()
 
 
 def build_template(name: str) -> bytes:
     """The example's input sheets alone. None refers to another, so each can be copied."""
-    example, content = STARTERS[name], BytesIO()
+    example = STARTERS[name]
+    content = BytesIO()
     inputs = inputs_of(example)
     with Workbook(content, {"in_memory": True}) as workbook:
         styles = Styles(workbook)
         for page in example.pages:
             if is_table(page.name):
-                _draw_page(page, example, inputs, {}, styles)
+                _draw_page(page, example, inputs, {}, styles, Lists(alone=True))
     return content.getvalue()
 
 
@@ -78,13 +80,14 @@ def _draw_page(
     inputs: Mapping[str, Inputs],
     results: Mapping[str, Placed],
     styles: Styles,
+    lists: Lists,
 ) -> None:
     canvas = Canvas(page.name, styles)
     own = [result for result in results.values() if result.sheet == page.name]
     for result in own:
         draw_result(result, canvas)
     if table := inputs.get(page.name):
-        draw_inputs(table, example, canvas)
+        draw_inputs(table, example, canvas, lists)
         canvas.widen(range(table.width), 170)
         canvas.put(0, 0, page.name.capitalize(), **TITLE)
         canvas.paragraph(TOP - 1, range(table.width), page.about)
@@ -111,7 +114,9 @@ def _draw_start(example: Example, pages: Sequence[Page], macros: bool, canvas: C
         canvas.paragraph(TOP + number, range(2), text, font_color="black")
     row = TOP + len(steps) + 1
     if macros:
-        for button in (*example.buttons, CHECK):
+        _draw_switch(row, canvas)
+        row += 2
+        for button in (RECALCULATE, *example.buttons, CHECK):
             options = {"macro": button.macro, "caption": button.label, "description": button.tip}
             size = {"width": 140, "height": 26, "x_offset": 4, "y_offset": 3}
             canvas.heighten(row, 32)
@@ -126,3 +131,12 @@ def _draw_start(example: Example, pages: Sequence[Page], macros: bool, canvas: C
         canvas.fit(at, 0, page.name, **LINK)
         canvas.fit(at, 1, page.about)
     canvas.finish()
+
+
+def _draw_switch(row: int, canvas: Canvas) -> None:
+    """The cell that pauses every live formula."""
+    canvas.put(row, 0, "live", align="center", **INPUT)
+    canvas.sheet.data_validation(row, 0, row, 0, {"validate": "list", "source": ["live", PAUSED]})
+    canvas.styles.workbook.define_name(SWITCH, f"={START}!$A${row + 1}")
+    about = f'Choose "{PAUSED}" to type many inputs without waiting. Live results are then hidden.'
+    canvas.put(row, 1, about, indent=1)

@@ -18,6 +18,7 @@ MOST_POINTS = 200
 
 
 def draw_plots(plots: Sequence[PlacedPlot], results: Mapping[str, Placed], workbook: Any) -> None:
+    """Add the starter's charts, and the hidden sheet that feeds them."""
     data = workbook.add_worksheet(DATA_SHEET)
     data.hide()
     for placed in plots:

@@ -14,7 +14,9 @@ from xlalm.tables.inputs.ldi_settings import ALLOCATOR
 
 _PERCENT = "0.00%"
 _MODEL_PAGE = Page("model", "Each listed setting needs a value. Clear its row for the default.")
-_MODEL, _POLICY, _TARGETS = From("model"), From("policy"), From("targets")
+_MODEL = From("model")
+_POLICY = From("policy")
+_TARGETS = From("targets")
 _MARKET = (From("assets"), From("matrix"), _MODEL)
 _INVERSION = (_POLICY, _TARGETS, _MODEL)
 _RATIOS = From("funding ratios")
@@ -31,15 +33,21 @@ _FUND_BUTTONS = (
 _FANS = Fans("Funding ratio under both policies")
 
 
+def _of_measures(name: str, function: str, arguments: Sequence[From | str]) -> Live:
+    """A result with a row for each risk measure. The stylised fund's amounts are near 1."""
+    money = "#,##0.0000" if _MODEL in arguments else "#,##0.0"
+    return Live(name, function, arguments, _PERCENT, _BY_MEASURE, money=money)
+
+
 def _policy_page(about: str, model: From) -> Page:
     arguments = (_POLICY, model, _TARGETS)
-    live = Live("Today's risk measures", "ALM_SIMULATE", arguments, formats=_BY_MEASURE)
+    live = _of_measures("Today's risk measures", "ALM_SIMULATE", arguments)
     return Page("policy", about, (live,))
 
 
 def _measures_page(model: From) -> Page:
     arguments = (_POLICY, _TARGETS, model, "", "measures")
-    live = Live("Measures under the new policy", "INVERSE_ALM", arguments, formats=_BY_MEASURE)
+    live = _of_measures("Measures under the new policy", "INVERSE_ALM", arguments)
     return Page("Live measures", "What the new policy does to each risk measure.", (live,))
 
 
@@ -56,7 +64,7 @@ def _bands_page(model: From) -> Page:
 
 def _scorecard(model: From) -> Live:
     arguments = (_POLICY, _TARGETS, model, "", "scorecard")
-    return Live("Scorecard", "INVERSE_ALM", arguments, formats=_BY_MEASURE)
+    return _of_measures("Scorecard", "INVERSE_ALM", arguments)
 
 
 _INVERSE_ALM = Example(
@@ -238,7 +246,7 @@ _BASES = Page("bases", "Further bases to value on. Each gives a Funding ratio (N
 _POLICIES = Page(
     "policies",
     "A column for each policy to compare. A blank leaves that lever off.",
-    (Live("Compared", "ALM_COMPARE", (From("policies"), _FUND, _TARGETS), formats=_BY_MEASURE),),
+    (_of_measures("Compared", "ALM_COMPARE", (From("policies"), _FUND, _TARGETS)),),
 )
 _STRESSES = Page(
     "stresses",

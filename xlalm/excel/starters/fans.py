@@ -35,6 +35,7 @@ class _Written:
 
 
 def free_column(sheet: Any) -> int:
+    """The first column to the right of all that `sheet` holds."""
     return 0 if sheet.dim_colmax is None else int(sheet.dim_colmax) + 1
 
 
@@ -77,7 +78,8 @@ def fan_charts(result: Placed, data: Any) -> list[Chart]:
 
 
 def _source(result: Placed, heading: str) -> str:
-    top, column = result.row + 1, result.column + result.cells[0].index(heading)
+    top = result.row + 1
+    column = result.column + result.cells[0].index(heading)
     return f"{quote_sheetname(result.sheet)}!{xl_range_abs(top, column, top + MAX_YEARS, column)}"
 
 

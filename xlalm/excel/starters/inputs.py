@@ -1,15 +1,19 @@
 """The input tables of a starter: their content, their marked cells and their ranges."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from xlalm.excel.starters.canvas import TOP, Canvas, alignments
+from xlalm.excel.starters.guidance import AN_ASSET, MEANINGS, grouped
+from xlalm.excel.starters.lists import Lists
 from xlalm.excel.starters.plan import Example
 from xlalm.excel.starters.rules import kind_of, number_format, validation
-from xlalm.report.styles import GREY, HEADER, INPUT
+from xlalm.report.styles import GREY, HEADER, INPUT, NAVY
 from xlalm.tables.cells import Cell, is_number, to_number
 from xlalm.tables.files.study import bundled
+from xlalm.tables.settings import Setting
 
 LAST_ROW = 1000
 """Formulas read an input table down to this row of the sheet."""
@@ -50,6 +54,9 @@ def inputs_of(example: Example) -> dict[str, Inputs]:
         rows += [[*map(_typed, row), *[None] * len(extra)] for row in grid.rows[1:]]
         if name == "model":
             rows = _with_defaults(rows, example)
+        if name == "policy":
+            meanings = (MEANINGS.get(str(row[0]), AN_ASSET) for row in rows[1:])
+            rows = [[*row, note] for row, note in zip(rows, (_NOTES, *meanings), strict=True)]
         can_widen = name != "model" and not pages[name].live
         tables[name] = Inputs(name, rows, _SPARE_ROWS.get(name, 8), can_widen)
     for page in example.pages:
@@ -59,7 +66,8 @@ def inputs_of(example: Example) -> dict[str, Inputs]:
     return tables
 
 
-def draw_inputs(inputs: Inputs, example: Example, canvas: Canvas) -> None:
+def draw_inputs(inputs: Inputs, example: Example, canvas: Canvas, lists: Lists) -> None:
+    """Write the table and its spare rows, each cell with its format and what it may hold."""
     is_matrix = inputs.name == "matrix"
     width = inputs.width + (inputs.spare_rows if is_matrix else 0)
     rows = [*inputs.rows, *[[]] * inputs.spare_rows]
@@ -68,13 +76,16 @@ def draw_inputs(inputs: Inputs, example: Example, canvas: Canvas) -> None:
     for column, (heading, align) in enumerate(zip(header, alignments(body), strict=True)):
         canvas.fit(TOP, column, heading, align=align, **HEADER)
         for row, cells in enumerate(body, TOP + 1):
+            if inputs.name == "model" and cells[0] is not None and cells[1] is None:
+                canvas.fit(row, column, cells[column], bold=True, font_color=NAVY, bottom=1)
+                continue
             if heading == _NOTES:
                 canvas.fit(row, column, cells[column], font_color=GREY, text_wrap=True)
                 continue
             kind = kind_of(example, inputs.name, heading, cells[0], labels)
             shown = "0.0000000" if is_matrix else number_format(kind)
             canvas.fit(row, column, cells[column], num_format=shown, align=align, **INPUT)
-            if rule := validation(kind):
+            if rule := validation(kind, lists):
                 canvas.sheet.data_validation(row, column, row, column, rule)
 
 
@@ -83,13 +94,20 @@ def _typed(cell: Cell) -> Cell:
 
 
 def _with_defaults(rows: list[list[Cell]], example: Example) -> list[list[Cell]]:
-    """Every setting that has a value, with its help. A listed one cannot be left blank."""
+    """The settings that apply and have a value, with their help. None may be left blank."""
     given = {row[0]: row[1] for row in rows[1:]}
     listed: list[list[Cell]] = [["Name", "Value", _NOTES]]
-    for setting in example.settings:
-        value = given.pop(setting.name, setting.default)
-        if isinstance(value, bool):
-            value = "yes" if value else "no"
-        if value is not None:
-            listed.append([setting.name, value, setting.help])
+    groups: Mapping[str, Sequence[Setting]] = {"": example.settings}
+    if "cashflows" in (tables := bundled(example.name).tables):
+        levers = [str(row[0]) for row in tables["policy"].rows]
+        groups = grouped(example.settings, [*map(str, given)], levers)
+    for heading, settings in groups.items():
+        group: list[list[Cell]] = []
+        for setting in settings:
+            value = given.pop(setting.name, setting.default)
+            if isinstance(value, bool):
+                value = "yes" if value else "no"
+            if value is not None:
+                group.append([setting.name, value, setting.help])
+        listed += [[heading, None, None], *group] if heading and group else group
     return [*listed, *([name, value, None] for name, value in given.items())]

@@ -30,6 +30,8 @@ class Live:
     """Exceptions to `number_format`, by a column's heading or a row's label."""
     width: int = 620
     """At least, in pixels: room for an error's reason, or for the charts below."""
+    money: str = ""
+    """In a table of risk measures, the format of the rows that are amounts."""
 
 
 @dataclass(frozen=True)

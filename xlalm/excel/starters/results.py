@@ -11,11 +11,18 @@ from xlalm.excel.starters.canvas import TOP, Canvas, alignments
 from xlalm.excel.starters.inputs import LAST_ROW, MOST_ASSETS, Inputs
 from xlalm.excel.starters.plan import Example, Fans, From, Live, Page, Plot
 from xlalm.functions import Cells
+from xlalm.realfund.rules.books import LINES
 from xlalm.report.blocks import CHART_HEIGHT
 from xlalm.report.geometry import ROW
 from xlalm.report.styles import HEADER, HEADING, WARNING_TEXT
 
 CHART_ROWS = CHART_HEIGHT // ROW + 2
+SWITCH, PAUSED = "Live_results", "paused"
+"""The name of the cell that pauses the formulas, and the word that does it."""
+_WHILE_PAUSED = "Paused. Choose live on the sheet Start to see results."
+_MONEY = {"Assets", "Liabilities", "Buffer"} | {
+    line.quantity for line in LINES if line.quantity and line.unit == "money"
+}
 _ROOM_TO_GROW = 5
 """Rows between a result and a chart under it."""
 _FORMATTED_ROWS, _FORMATTED_COLUMNS = 60, 12
@@ -71,7 +78,8 @@ def place(
                 row += CHART_ROWS + 2
                 continue
             arguments = [_argument(each, inputs, results) for each in block.arguments]
-            formula = f"={block.function}({','.join(text for text, _ in arguments)})"
+            call = f"{block.function}({','.join(text for text, _ in arguments)})"
+            formula = f'=IF({SWITCH}="{PAUSED}","Paused",{call})'
             cells = calculate(block.function, *(value for _, value in arguments))
             if cells[0][0] == "#VALUE!":
                 raise XlalmError(f"The example {example.name} does not run: {cells[0][1]}")
@@ -83,13 +91,16 @@ def place(
 
 
 def calculate(function: str, *arguments: object) -> Cells:
+    """The cells that the worksheet function of this name returns."""
     cells: Cells = getattr(import_module("xlalm.udfs"), function)(*arguments)
     return cells
 
 
 def draw_result(result: Placed, canvas: Canvas) -> None:
+    """Write a live formula with its stored cells, its formats and its heading."""
     top, left, cells, live = result.row, result.column, result.cells, result.live
-    header, aligns = cells[0], alignments(cells)
+    header = cells[0]
+    aligns = alignments(cells)
     right = left + len(header) - 1
     # The stored range is what Excel takes for the spill, so the values in it do not block it.
     style = canvas.styles(align=aligns[0], indent=1, **HEADER)
@@ -102,6 +113,9 @@ def draw_result(result: Placed, canvas: Canvas) -> None:
     for down in range(1, len(cells) + _FORMATTED_ROWS):
         row = cells[down] if down < len(cells) else []
         of_row = live.formats.get(str(row[0]), live.number_format) if row else live.number_format
+        if live.money and row:
+            label = str(row[header.index("Risk measure")])
+            of_row = live.money if any(f"-{name}" in label for name in _MONEY) else of_row
         for across in range(len(header) + _FORMATTED_COLUMNS):
             known = across < len(header)
             shown = live.formats.get(str(header[across]), of_row) if known else of_row
@@ -114,6 +128,8 @@ def draw_result(result: Placed, canvas: Canvas) -> None:
                 canvas.put(top + down, left + across, None, **look)
     if header[0] == "Parameter" and any(row[0] in live.formats for row in cells):
         _keep_formats_with_their_rows(result, canvas)
+    if live.money:
+        _format_by_measure(result, canvas)
     more_headings = {"type": "no_blanks", "format": canvas.styles.workbook.add_format(HEADER)}
     canvas.sheet.conditional_format(top, right + 1, top, right + MOST_ASSETS, more_headings)
     canvas.put(top - 2, left, f"{live.name}: {live.function}", **HEADING)
@@ -132,6 +148,24 @@ def _keep_formats_with_their_rows(result: Placed, canvas: Canvas) -> None:
         canvas.sheet.conditional_format(top + 1, left, *corner, rule)
 
 
+def _format_by_measure(result: Placed, canvas: Canvas) -> None:
+    """Money or a percentage, by the measure that the row holds now, as targets come and go."""
+    top, header, live = result.row, result.cells[0], result.live
+    bottom = top + len(result.cells) + _FORMATTED_ROWS
+    label = xl_rowcol_to_cell(top + 1, result.column + header.index("Risk measure"), col_abs=True)
+    is_money = ",".join(f'ISNUMBER(FIND("-{name}",{label}))' for name in sorted(_MONEY))
+    for column, heading in enumerate(header, result.column):
+        if heading not in live.formats:
+            for condition, shown in (
+                (f"=OR({is_money})", live.money),
+                ("=TRUE", live.number_format),
+            ):
+                look = canvas.styles.workbook.add_format({"num_format": shown})
+                rule = {"type": "formula", "criteria": condition, "format": look}
+                rule["stop_if_true"] = True
+                canvas.sheet.conditional_format(top + 1, column, bottom, column, rule)
+
+
 def _has_long_tail(value: object) -> bool:
     return isinstance(value, float) and abs(value) >= 0.001 and round(value, 6) != value
 
@@ -139,7 +173,8 @@ def _has_long_tail(value: object) -> bool:
 def _draw_reason(result: Placed, columns: range, canvas: Canvas) -> None:
     """An error's reason spills into a narrow heading, so repeat it where it can be read."""
     first, second = (xl_rowcol_to_cell(result.row, column) for column in columns[:2])
-    formula = f'=IF(ISERROR({first}),IF(ISTEXT({second}),{second},"{_NO_REASON}"),"")'
+    reason = f'IF(ISERROR({first}),IF(ISTEXT({second}),{second},"{_NO_REASON}"),"")'
+    formula = f'=IF({SWITCH}="{PAUSED}","{_WHILE_PAUSED}",{reason})'
     look = {"font_color": WARNING_TEXT, "text_wrap": True}
     canvas.widen(columns, result.live.width)
     canvas.merge(result.row - 1, columns, **look)

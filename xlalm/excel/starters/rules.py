@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+from xlalm.excel.starters.lists import Lists, offered
 from xlalm.excel.starters.plan import Example
 from xlalm.limits import MAX_YEARS
 from xlalm.tables.cells import Cell
 from xlalm.tables.grid import Kind
+from xlalm.tables.inputs.asset_kinds import KINDS
 from xlalm.tables.inputs.ldi_settings import FUNDING_RATIO
 from xlalm.tables.inputs.targets import DIRECTION, MUST
 from xlalm.tables.kinds import Choice, Flag, Number, Rate, Whole
@@ -25,6 +27,7 @@ _BY_COLUMN: dict[tuple[str, str], Kind[object]] = {
     ("assets", "Excess return"): Rate(),
     ("assets", "End weight"): Rate(0, 1),
     ("assets", "Collateral"): Rate(0, 1),
+    ("assets", "Kind"): Choice(KINDS),
     ("assets", "Linked"): Flag(),
     ("assets", "Volatility"): Rate(lowest=0),
     ("assets", "Liability correlation"): Number(-1, 1),
@@ -33,13 +36,14 @@ _BY_COLUMN: dict[tuple[str, str], Kind[object]] = {
 }
 _IN_ANY_TABLE: dict[str, Kind[object]] = {"Weight": Rate(), "Funding ratio": FUNDING_RATIO}
 _NO_LIMIT = 1e99
-_LONGEST_LIST = 255
 
 
 def kind_of(
     example: Example, table: str, heading: Cell, label: Cell, listed: Sequence[Cell]
 ) -> Kind[object] | None:
     """The kind of the cell under `heading` in the row `label`. `listed` is every row's label."""
+    if table in ("policy", "policies", "targets") and heading in offered(example.name):
+        return Choice(tuple(offered(example.name)[str(heading)]))
     if table == "model" and heading == "Name" and label is None:
         return Choice(tuple(s.name for s in (*example.settings, UNITS) if s.name not in listed))
     if table == "model" and heading == "Value":
@@ -53,19 +57,20 @@ def kind_of(
 
 
 def number_format(kind: Kind[object] | None) -> str:
+    """Excel's format for an input of this kind."""
     return "0.00%" if isinstance(kind, Rate) else "0" if isinstance(kind, Whole) else "General"
 
 
-def validation(kind: Kind[object] | None) -> dict[str, object] | None:
+def validation(kind: Kind[object] | None, lists: Lists) -> dict[str, object] | None:
     """XlsxWriter's options for a cell of this kind, if there is anything to check."""
     if isinstance(kind, Flag):
-        return {"validate": "list", "source": ["yes", "no"]}
-    if isinstance(kind, Choice) and len(",".join(kind.options)) <= _LONGEST_LIST:
-        # Only a warning, because the reader knows other spellings.
-        return {"validate": "list", "source": list(kind.options), "error_type": "warning"}
+        return lists.rule(("yes", "no"))
+    if isinstance(kind, Choice):
+        return lists.rule(kind.options)
     if not isinstance(kind, Number | Whole | Rate):
         return None
-    lowest, highest = max(kind.lowest, -_NO_LIMIT), min(kind.highest, _NO_LIMIT)
+    lowest = max(kind.lowest, -_NO_LIMIT)
+    highest = min(kind.highest, _NO_LIMIT)
 
     def shown(limit: float) -> str:
         return f"{100 * limit:,.10g}%" if isinstance(kind, Rate) else f"{limit:,.15g}"

@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from xlalm import __version__
 from xlalm.excel.buttons import CHECK
-from xlalm.excel.project import add_vba
+from xlalm.excel.project import add_vba, vba_source
 from xlalm.excel.starters.canvas import Canvas, alignments
 from xlalm.excel.starters.selftest_cases import BAD_INPUT, CASES, TABLES, TOLERANCE, stored_answers
 from xlalm.functions import Cells
@@ -27,10 +27,17 @@ _ABOUT = (
 _NO_RESULT = "The function did not run. Enable macros, then press Check set-up."
 _DIFFERS = f"Compare the sheets {CALCULATED} and {STORED} from row"
 
+_PROBES = {
+    "escape": ("Esc in a formula", 'If no, Esc may also bring up "Code execution interrupted".'),
+    "status": ("Progress of a formula", "If no, the status bar is silent during a long formula."),
+    "array": ("Array too small", "If no, an array formula that hides rows gives no notice."),
+}
+
 
 def build_self_test() -> bytes:
     """The .xlsm. XlsxWriter marks it for a full calculation each time that it is opened."""
-    content, answers = BytesIO(), stored_answers()
+    content = BytesIO()
+    answers = stored_answers()
     with Workbook(content, {"in_memory": True}) as workbook:
         styles = Styles(workbook)
         canvases = [Canvas(name, styles) for name in (SUMMARY, INPUTS, STORED, CALCULATED)]
@@ -44,9 +51,10 @@ def build_self_test() -> bytes:
             top += len(answers[name]) + 3
         calculated.widths |= stored.widths
         _draw_overall(summary)
+        _draw_probes(summary)
         for canvas in canvases:
             canvas.finish()
-        add_vba(workbook)
+        add_vba(workbook, {"XlalmProbes": vba_source("XlalmProbes.bas")})
     return content.getvalue()
 
 
@@ -87,7 +95,8 @@ def _draw_check(name: str, answer: Cells, top: int, row: int, summary: Canvas) -
     else:
         # A row and a column more, to catch a result that is too large.
         block = xl_range_abs(top, 0, top + len(answer), len(answer[0]))
-        found, wanted = f"{CALCULATED}!{block}", f"{STORED}!{block}"
+        found = f"{CALCULATED}!{block}"
+        wanted = f"{STORED}!{block}"
         close = f"ABS({found}-{wanted})<={TOLERANCE:.9f}*(1+ABS({wanted}))"
         number = f"IF(ISNUMBER({found}),IF({close},0,1),1)"
         agrees = f'SUM(IF(ISNUMBER({wanted}),{number},IF({found}&""={wanted}&"",0,1)))=0'
@@ -120,3 +129,18 @@ def _draw_overall(summary: Canvas) -> None:
         look = summary.styles.workbook.add_format({"font_color": ink, "bg_color": fill})
         rule = {"type": "cell", "criteria": "==", "value": f'"{word}"', "format": look}
         sheet.conditional_format(OVERALL_ROW, 1, last, 1, rule)
+
+
+def _draw_probes(summary: Canvas) -> None:
+    """Conveniences that an Excel may refuse. They do not count towards the overall result."""
+    top = FIRST_CHECK_ROW + len(CASES) + 1
+    for column, heading in enumerate(("Convenience", "Works here", "Meaning")):
+        summary.fit(top, column, heading, **HEADER)
+    for row, (subject, (label, meaning)) in enumerate(_PROBES.items(), top + 1):
+        summary.fit(row, 0, label)
+        summary.put(row, 2, meaning, indent=1)
+        # In two hidden cells, as the last probe needs an array formula.
+        probe = f'=XLALM_PROBE("{subject}")'
+        summary.sheet.write_array_formula(row, 4, row, 5, probe, summary.styles(), NOT_RUN)
+        summary.sheet.write_formula(row, 1, f"=E{row + 1}", summary.styles(indent=1), NOT_RUN)
+    summary.sheet.set_column(4, 5, None, None, {"hidden": True})

@@ -143,6 +143,7 @@ CASES: dict[str, tuple[str, tuple[str, ...]]] = {
 
 
 def fresh_answers() -> dict[str, Cells]:
+    """What each case of the self-test gives now."""
     return {
         name: calculate(function, *(TABLES[table] for table in tables))
         for name, (function, tables) in CASES.items()
@@ -150,6 +151,7 @@ def fresh_answers() -> dict[str, Cells]:
 
 
 def stored_answers() -> dict[str, Cells]:
+    """What each case of the self-test should give, from the file that ships."""
     answers: dict[str, Cells] = {}
     with _path().open(encoding="utf-8", newline="") as file:
         for name, *cells in csv.reader(file, quoting=csv.QUOTE_NONNUMERIC):

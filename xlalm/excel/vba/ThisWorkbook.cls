@@ -2,4 +2,5 @@ Option Explicit
 
 Private Sub Workbook_Open()
     XlalmRegisterHelp
+    XlalmLookAfterResults
 End Sub

@@ -4,6 +4,7 @@ Option Private Module
 
 Private Const TITLE As String = "xlalm"
 Private Const FAILED As String = "#VALUE!"
+Private Const WORKING As String = "#WORKING"
 ' Excel rejects a whole array if one text in it is longer.
 Private Const MAX_TEXT As Long = 255
 Private Const NO_PYTHON As String = "xlalm's Python was not found on this computer. " & _
@@ -13,15 +14,19 @@ Private Const IN_WIZARD As String = "Choose OK to calculate. " & _
 Private Const BLOCKED As String = "Windows refused to start Python. Ask IT about Defender's " & _
     "rule ""Block all Office applications from creating child processes"". " & _
     "Meanwhile, save the workbook and type ""xlalm run"" and its file name in a terminal."
+Private Const KEEP_RESULTS As String = "xlalm is not installed on this computer. You can read " & _
+    "the stored results, but a change to an input turns them into errors. If that happens, " & _
+    "close the file without saving."
 Private Const PERMISSION_DENIED As Long = 70
 Private Const ACCESS_DENIED As Long = -2147024891
 Private Const RETRY_SECONDS As Long = 60
 ' An argument with more cells than this is cut at its sheet's used range.
-Private Const MANY_CELLS As Double = 250000
+Private Const MANY_CELLS As Double = 10000
 
 ' Why and when Python last failed to start. Otherwise each formula would wait for its own failure.
 Private startFailure As String
 Private startFailedAt As Date
+Private buttonIsRunning As Boolean
 
 Private Function OnMac() As Boolean
     OnMac = InStr(Application.OperatingSystem, "Macintosh") > 0
@@ -46,18 +51,33 @@ End Function
 Public Function XlalmCall(ByVal moduleName As String, ByVal functionName As String, _
         ByVal arguments As Variant) As Variant
     Dim server As Object, answer As Variant, reason As String, i As Long
+    XlalmKeepEscape
     On Error GoTo Unreachable
     reason = CallObstacle(arguments)
-    If reason = "" Then Set server = StartedPython(reason)
     If reason = "" Then
         For i = LBound(arguments) To UBound(arguments)
-            If TypeName(arguments(i)) = "Range" Then Set arguments(i) = UsedPart(arguments(i))
+            If TypeName(arguments(i)) = "Range" Then
+                Set arguments(i) = UsedPart(arguments(i))
+                ' Excel calls again when the input is ready.
+                If XlalmIsUncalculated(arguments(i)) Then reason = "An input is not calculated yet."
+            End If
         Next i
+    End If
+    If reason = "" Then Set server = StartedPython(reason)
+    If reason = "" Then
         ' The brackets pass copies, as xlwings's own wrappers do.
         answer = server.CallUDF((moduleName), (functionName), (arguments))
-        reason = ReasonIn(answer)
+        If TextAfter(WORKING, answer) <> "" Then
+            Do
+                XlalmShowStatus "xlalm: " & TextAfter(WORKING, answer)
+                answer = server.CallUDF((moduleName), "ANSWER", Array())
+            Loop While TextAfter(WORKING, answer) <> ""
+            XlalmShowStatus False
+        End If
+        reason = TextAfter(FAILED, answer)
     End If
     If reason = "" Then
+        XlalmMarkIfCutShort answer
         XlalmCall = answer
     Else
         XlalmCall = ErrorPair(reason)
@@ -87,8 +107,9 @@ NotStarted:
 End Function
 
 Private Function IsBlocked(ByVal code As Long, ByVal message As String) As Boolean
+    ' Windows words its reason in the user's language. The words before it are the DLL's own.
     IsBlocked = code = PERMISSION_DENIED Or code = ACCESS_DENIED Or _
-        InStr(message, "Access is denied") > 0
+        InStr(message, "Could not create Python process") > 0
 End Function
 
 ' Whole columns take seconds to send. The first cell stays, so that positions keep their meaning.
@@ -139,17 +160,18 @@ Private Function CallObstacle(ByVal arguments As Variant) As String
     End If
 End Function
 
+' The second cell, if the first is this flag.
 ' xlwings sends a single row as a flat array and a table as a grid. For Each reads both.
-Private Function ReasonIn(ByVal answer As Variant) As String
+Private Function TextAfter(ByVal flag As String, ByVal answer As Variant) As String
     Dim entry As Variant, flagged As Boolean
     If Not IsArray(answer) Then Exit Function
     For Each entry In answer
         If flagged Then
-            ReasonIn = entry
+            TextAfter = entry
             Exit Function
         End If
         If VarType(entry) <> vbString Then Exit Function
-        If entry <> FAILED Then Exit Function
+        If entry <> flag Then Exit Function
         flagged = True
     Next entry
 End Function
@@ -178,6 +200,8 @@ End Function
 Public Sub XlalmRun(ByVal statement As String)
     Dim calculationWas As Long, screenWas As Boolean, eventsWere As Boolean, alertsWere As Boolean
     Dim keyWas As Variant, reason As String
+    ' Excel takes clicks while it waits for Python.
+    If buttonIsRunning Then Exit Sub
     reason = RunObstacle()
     If reason <> "" Then
         MsgBox reason, vbExclamation, TITLE
@@ -191,13 +215,17 @@ Public Sub XlalmRun(ByVal statement As String)
     On Error Resume Next
     keyWas = Application.CalculationInterruptKey
     ' Esc must not break into this macro before it has put the settings back. Excel resets this.
-    Application.EnableCancelKey = xlDisabled
+    XlalmKeepEscape
+    If Not OnMac() Then Application.Interactive = False
     On Error GoTo 0
 
+    buttonIsRunning = True
     reason = RunFailure(statement)
+    buttonIsRunning = False
 
     ' One setting that Excel refuses must not hold up the others.
     On Error Resume Next
+    If Not OnMac() Then Application.Interactive = True
     ' On a Mac, Python has only just started, and tidies up for itself when it ends.
     If reason <> "" Or Not OnMac() Then
         If Application.Calculation <> calculationWas Then Application.Calculation = calculationWas
@@ -250,6 +278,30 @@ Private Function AwkwardSign(ByVal bookName As String) As String
         If InStr(bookName, Mid$(signs, i, 1)) > 0 Then AwkwardSign = Mid$(signs, i, 1)
     Next i
 End Function
+
+Public Sub XlalmCalculateAfresh()
+    startFailure = ""
+    Application.CalculateFull
+End Sub
+
+' On opening a starter. Nothing that goes wrong here troubles the user.
+Public Sub XlalmLookAfterResults()
+    ' As an Object, or an Excel without AutoSave would refuse to compile this module.
+    Dim sheet As Object, book As Object
+    On Error GoTo Done
+    If ThisWorkbook.IsAddin Or OnMac() Then Exit Sub
+    If XlalmInterpreter() = "" Then
+        MsgBox KEEP_RESULTS, vbInformation, TITLE
+        ' Or the errors would reach the colleagues who share the file.
+        Set book = ThisWorkbook
+        book.AutoSaveOn = False
+    Else
+        For Each sheet In ThisWorkbook.Worksheets
+            XlalmRetryFailed sheet
+        Next sheet
+    End If
+Done:
+End Sub
 
 ' Gives the Function Wizard the help for one function.
 Public Sub XlalmDescribe(ByVal functionName As String, ByVal categoryName As String, _

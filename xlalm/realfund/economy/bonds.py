@@ -49,7 +49,8 @@ def linker_uplift(
 
     It is (1 + inflation)·G(t + 1, duration − 1) ÷ G(t, duration), with G from the `Outlook`.
     """
-    n_years, above = len(inflation), maturities_needed(duration)
+    n_years = len(inflation)
+    above = maturities_needed(duration)
     outlook = breakevens.outlook(UNBOUNDED, n_years, above, n_years + above)
     share = above - max(duration, 1.0)
 

@@ -68,7 +68,8 @@ class Curve:
         return curve
 
     def log_discount(self, times: Floats) -> Floats:
-        knots, logs = (0.0, *self.maturities), (0.0, *self.log_discounts)
+        knots = (0.0, *self.maturities)
+        logs = (0.0, *self.log_discounts)
         last_forward = (logs[-1] - logs[-2]) / (knots[-1] - knots[-2])
         beyond = np.maximum(np.asarray(times) - knots[-1], 0)
         return np.asarray(np.interp(times, knots, logs) + last_forward * beyond)

@@ -123,7 +123,8 @@ class GeneratedEconomy:
         return self.rates.term_structure(n_years, n_maturities)
 
     def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> Paths:
-        n_assets, n = len(self.assets), piece.stop - piece.start
+        n_assets = len(self.assets)
+        n = piece.stop - piece.start
         places, n_shocks = self._shocks, self._shocks.total
         limits.check_memory(64 * n_years * n_shocks * n, "Use a shorter horizon or fewer assets.")
         if sampling.method == "sobol" and n_years * n_shocks > _SOBOL_DIMENSIONS:
@@ -248,7 +249,8 @@ class GeneratedEconomy:
             slopes = inverse @ on_curves[ties]
             explained = max(np.linalg.eigvalsh(on_curves[ties].T @ slopes).max(), 1.0)
             implied = covariance[np.ix_(~bonds, ties)] @ slopes / explained
-            sizes, most = np.linalg.norm(implied, axis=1), np.sqrt(covariance.diagonal()[~bonds])
+            sizes = np.linalg.norm(implied, axis=1)
+            most = np.sqrt(covariance.diagonal()[~bonds])
             on_curves[~bonds] = implied * np.minimum(most / np.maximum(sizes, 1e-100), 1)[:, None]
         own = covariance - on_curves @ on_curves.T
         own[government] = own[:, government] = 0.0
@@ -273,5 +275,6 @@ def _root(covariance: Floats) -> Floats:
     """The symmetric square root. Impossible correlations give way, and the variances stay."""
     values, vectors = np.linalg.eigh(covariance)
     root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
-    wanted, found = np.maximum(covariance.diagonal(), 0), (root**2).sum(axis=1)
+    wanted = np.maximum(covariance.diagonal(), 0)
+    found = (root**2).sum(axis=1)
     return np.asarray(root * np.sqrt(wanted / np.where(found > 0, found, 1))[:, None])

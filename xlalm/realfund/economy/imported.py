@@ -68,7 +68,8 @@ class ZeroRates:
         return states
 
     def term_structure(self, n_years: int, n_maturities: int) -> TermStructure:
-        years, terms = np.arange(n_years + 1.0)[:, None], np.arange(n_maturities + 1.0)
+        years = np.arange(n_years + 1.0)[:, None]
+        terms = np.arange(n_maturities + 1.0)
         if not self.series:
             phi = self.today.log_discount(years + terms) - self.today.log_discount(years)
             return TermStructure(phi, np.zeros((len(terms), 1)))
@@ -97,7 +98,8 @@ class AffineCurves:
 
     def term_structure(self, n_years: int, n_maturities: int) -> TermStructure:
         # Whole maturities pick a row each, until the last forward rate takes over.
-        terms, last = np.arange(n_maturities + 1), len(self.psi)
+        terms = np.arange(n_maturities + 1)
+        last = len(self.psi)
 
         def extended(rows: Floats) -> Floats:
             rows = np.vstack([np.zeros(rows.shape[1]), rows])
@@ -198,7 +200,8 @@ class ImportedEconomy:
 
     def _paths(self, rows: Ints, n_years: int) -> Paths:
         states = self._states(rows, n_years)
-        inflation, outlook = self._take(self.inflation, rows, n_years)[1:], states[:, :0]
+        inflation = self._take(self.inflation, rows, n_years)[1:]
+        outlook = states[:, :0]
         durations = [each.duration for each in self.returns if isinstance(each, AssetClass)]
         structure = self.term_structure(n_years, maturities_needed(max(durations, default=0)))
         returns = np.empty((n_years, len(self.returns), len(rows)))
@@ -220,7 +223,8 @@ class ImportedEconomy:
         means = np.empty((n_years + 1, len(self.curves.series), 1))
         for factor, series in enumerate(self.curves.series):
             means[:, factor, 0] = _moments(self.scenarios, series)[0][: n_years + 1]
-        structure, states = self.term_structure(n_years, maturity), self.curves.states(means)
+        structure = self.term_structure(n_years, maturity)
+        states = self.curves.states(means)
         logs = structure.phi[:, maturity] + states[..., 0] @ structure.psi[maturity]
         return np.asarray(np.expm1(-logs / maturity))
 

@@ -118,7 +118,8 @@ class Inflation:
             # What `means` misses beyond the second order is taken out, so today's curve is exact.
             logs, grid = self._rolled_back(bounds, n_years, n_years + n_maturities, last, wedge)
             exact = still.outlook(bounds, 0, n_years + n_maturities, last, wedge).today
-            missed, years = Outlook(logs, grid).today - exact, np.arange(n_years + 1)[:, None]
+            missed = Outlook(logs, grid).today - exact
+            years = np.arange(n_years + 1)[:, None]
             to_come = missed[years + np.arange(n_maturities + 1)] - missed[years]
             return Outlook(logs[..., : n_maturities + 1] - to_come[:, None], grid)
 
@@ -144,7 +145,8 @@ class Inflation:
 
         shape = n_years + 1, len(gap), n_maturities + 1
         limits.check_memory(16 * int(np.prod(shape)), "Use a shorter horizon.")
-        logs, table = np.zeros(shape), np.zeros(shape[1:])
+        logs = np.zeros(shape)
+        table = np.zeros(shape[1:])
         means = self.means[:last] - wedge.by_year(last)
         for year in reversed(range(last)):
             count = min(n_maturities, last - year)
@@ -177,7 +179,8 @@ class Inflation:
         Quadrature would miss the kinks at the floor and the cap, but integrates this series
         exactly. Its coefficients are Bachelier's value and its derivatives, a(k) = E[f⁽ᵏ⁾(ε)].
         """
-        floor, cap = max(bounds[0], _LOWEST_INFLATION), bounds[1]
+        floor = max(bounds[0], _LOWEST_INFLATION)
+        cap = bounds[1]
         low, high = (deviations(bound - mean, self.volatility) for bound in (floor, cap))
         at_low, at_high = (density(d)[:, None] * hermevander(d, _N_POINTS - 3) for d in (low, high))
         value = 1 + expected_increase(mean, self.volatility, (floor, cap))

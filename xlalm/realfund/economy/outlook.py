@@ -125,6 +125,7 @@ def deviations(distance: Floats, volatility: Floats | float) -> Floats:
 
 
 def density(d: Floats) -> Floats:
+    """The standard normal density."""
     return np.asarray(np.exp(-d * d / 2) / np.sqrt(2 * np.pi))
 
 
@@ -134,7 +135,9 @@ def look_up(table: Floats, grid: Floats, states: Floats, found: Floats) -> None:
 
     A state that `states` `(n_states, n)` leaves out is 0.
     """
-    n_rows, n_first, n_second = len(found), int(grid[0, 0]), int(grid[1, 0])
+    n_rows = len(found)
+    n_first = int(grid[0, 0])
+    n_second = int(grid[1, 0])
     totals = np.empty((_TILE, n_rows))
     for start in range(0, found.shape[1], _TILE):
         size = min(_TILE, found.shape[1] - start)
@@ -144,10 +147,17 @@ def look_up(table: Floats, grid: Floats, states: Floats, found: Floats) -> None:
             first, (on_p, on_q, on_r, on_s) = _stencil(gap, n_first, grid[0, 1])
             second, by_second = _stencil(breakeven, n_second, grid[1, 1])
             for b in range(min(n_second, 4)):
-                p, step = first * n_second + second + b, n_second if n_first > 1 else 0
-                q, r, s = p + step, p + 2 * step, p + 3 * step
-                share, total = by_second[b], totals[at]
-                at_p, at_q, at_r, at_s = table[p], table[q], table[r], table[s]
+                p = first * n_second + second + b
+                step = n_second if n_first > 1 else 0
+                q = p + step
+                r = p + 2 * step
+                s = p + 3 * step
+                share = by_second[b]
+                total = totals[at]
+                at_p = table[p]
+                at_q = table[q]
+                at_r = table[r]
+                at_s = table[s]
                 for m in range(n_rows):
                     value = on_p * at_p[m] + on_q * at_q[m] + (on_r * at_r[m] + on_s * at_s[m])
                     total[m] = share * value + (total[m] if b else 0.0)
@@ -171,5 +181,6 @@ def _stencil(
         return first, (1 - x, x, 0.0, 0.0)
     if x > 3:
         return first, (0.0, 0.0, 3 - x, x - 2)
-    low, high = x * (x - 1), (x - 2) * (x - 3)
+    low = x * (x - 1)
+    high = (x - 2) * (x - 3)
     return first, (-(x - 1) * high / 6, x * high / 2, -low * (x - 3) / 2, low * (x - 2) / 6)

@@ -35,7 +35,8 @@ class HullWhite:
 
     def term_structure(self, n_years: int, n_maturities: int) -> TermStructure:
         """log P(t, τ) = today's forward − B(τ)·x − σ²/2·B(τ)·(B(t)² + B(τ)·B(2t)/2)."""
-        years, maturities = np.arange(n_years + 1.0)[:, None], np.arange(n_maturities + 1.0)
+        years = np.arange(n_years + 1.0)[:, None]
+        maturities = np.arange(n_maturities + 1.0)
         forward = self.curve.log_discount(years + maturities) - self.curve.log_discount(years)
         loading = self.loadings(maturities)
         convexity = loading * (self.loadings(years) ** 2 + loading * self.loadings(2 * years) / 2)

@@ -95,7 +95,8 @@ class StatedEconomy:
         """Today's forward curves, with each year's stated move. No state acts on it."""
         structure = self.usual.term_structure(0, n_years + n_maturities)
         logs = structure.phi[0] + structure.psi @ self.usual.today.states[0, :, 0]
-        years, terms = np.arange(n_years + 1)[:, None], np.arange(n_maturities + 1)
+        years = np.arange(n_years + 1)[:, None]
+        terms = np.arange(n_maturities + 1)
         growth = np.exp((logs[years] - logs[years + terms]) / np.maximum(terms, 1))
         rows = map(self.path.in_year, range(n_years + 1))
         moves = np.array([[row.rates if row else 0.0] for row in rows])
@@ -129,7 +130,8 @@ class StatedEconomy:
         means, covariance = self.first_year_moments
         returns = np.empty((len(inflation), len(self.assets), 1))
         for at, (asset, excess) in enumerate(zip(self.assets, self.excess_returns, strict=True)):
-            mean, relative = np.full_like(inflation, means[at]), covariance[at, at] / means[at] ** 2
+            mean = np.full_like(inflation, means[at])
+            relative = covariance[at, at] / means[at] ** 2
             if excess is not None:
                 mean = 1 + bond_returns(structure, states, asset.duration)
                 if asset.linked:

@@ -25,17 +25,16 @@ def restate_costs(
         for m in range(n_left):
             benefit = pricing.conditional[year + m]
             for kind in range(len(levels)):
-                paid, rise = (
-                    pricing.guaranteed[kind, year + m],
-                    levels[kind, i] * growth[kind, m, i],
-                )
+                paid = pricing.guaranteed[kind, year + m]
+                rise = levels[kind, i] * growth[kind, m, i]
                 benefit += paid * rise
                 of_costs += (paid - pricing.owed[kind, year + m]) * rise * discounts[m, i]
             scratch[m, i] = benefit
             of_benefits += benefit * discounts[m, i]
         force = 0.0
         for _ in range(NEWTON_STEPS if of_benefits > 0 else 0):
-            step, discount = math.exp(-force), math.exp(-force * pricing.elapsed)
+            step = math.exp(-force)
+            discount = math.exp(-force * pricing.elapsed)
             value = timed = 0.0
             for m in range(n_left):
                 value += scratch[m, i] * discount

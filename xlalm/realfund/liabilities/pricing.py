@@ -19,6 +19,7 @@ from xlalm.realfund.liabilities.valuation import Valuation, guaranteed_bounds
 
 
 def with_rises(valuation: Valuation, rises: Sequence[float]) -> tuple[Basis, ...]:
+    """The valuation's bases, and then the main one after each rise in rates."""
     bases = valuation.conventions.bases
     return *bases, *(replace(bases[0], spread=bases[0].spread + rise) for rise in rises)
 
@@ -101,6 +102,7 @@ class Streams:
 
 
 def streams_of(valuation: Valuation, n_years: int) -> Streams:
+    """The cash flows as the arrays that the revaluation reads."""
     flows = valuation.cashflows
     costs = [flows.normal_cost] if flows.normal_cost else []
     accruing = [flows.accrual] if any(flows.accrual.benefits) else []
@@ -145,7 +147,8 @@ def make_pricing(
     """For the years of `structure`. If it `fits_curve`, it is today's at whole maturities."""
     conventions, n = valuation.conventions, valuation.cashflows.n_years
     flows, n_years = valuation.cashflows, len(structure.phi) - 1
-    streams, bases = streams_of(valuation, n_years), with_rises(valuation, rises)
+    streams = streams_of(valuation, n_years)
+    bases = with_rises(valuation, rises)
     ahead = np.arange(n_years + 1)[:, None] + np.arange(n)
     phi = conventions.at_payments(structure.phi[:, : n + 1])
     if fits_curve:  # The curve may bend between whole maturities.

@@ -24,6 +24,7 @@ def revalued_bytes(views: Views) -> int:
 
 
 def space_for(views: Views, drawn: Drawn) -> Revalued:
+    """Arrays of the right shapes to hold the revaluation of `drawn`."""
     n_blocks, n_dates, _ = drawn.inflation.shape
     return Revalued(
         aligned((n_blocks, n_dates), MARKET),
@@ -61,7 +62,8 @@ class _Workspace(NamedTuple):
 def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Revalued:
     """Value the benefits in every view, scenario and year. `space` must hold zeros."""
     found = space._replace(cohorts=space.cohorts.reshape(len(space.cohorts), -1, BLOCK))
-    n, n_kinds = len(pricing.times), len(pricing.bounds)
+    n = len(pricing.times)
+    n_kinds = len(pricing.bounds)
 
     def filled(value: float, *shape: int) -> Floats:
         array: Floats = aligned((*shape, BLOCK))
@@ -69,7 +71,8 @@ def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Re
         return array
 
     def year_end() -> _YearEnd:
-        growth, levels = filled(1, n_kinds, n + 1), filled(1, n_kinds)
+        growth = filled(1, n_kinds, n + 1)
+        levels = filled(1, n_kinds)
         return _YearEnd(filled(0, n + 1), filled(0, n + 1), growth, levels)
 
     work = _Workspace(
@@ -102,7 +105,8 @@ def _revalue(
             opening, closing = closing, opening
             market = found.market[block, year]
             n_due = n if is_open else max(n - year, 0)  # A closed fund's last payment draws nearer.
-            logs, discounts = closing.logs[:n_due], work.discounts[:n_due]
+            logs = closing.logs[:n_due]
+            discounts = work.discounts[:n_due]
             _log_discounts(pricing, year, drawn.states[block, year], logs)
             gaps = drawn.spread_gaps[block, year]
             main_gap = gaps[0] if len(gaps) else work.no_gap
@@ -125,7 +129,8 @@ def _revalue(
                     _swap_discounts(opening.on_basis, opening.logs, closing.logs, discounts)
                 # The rate swaps keep the opening outlook, whose maturities are a year longer.
                 lag = int(view == views.rate_swaps)
-                outlook, worth = opening if lag else closing, found.worth[block, year, view]
+                outlook = opening if lag else closing
+                worth = found.worth[block, year, view]
                 _value_benefits(pricing, year, discounts, outlook, lag, worth)
                 for i in range(BLOCK if view == 0 and pricing.beyond[year] else 0):
                     worth.guaranteed[i] += pricing.beyond[year]
@@ -161,7 +166,8 @@ def _price_increases(
 def _log_discounts(pricing: Pricing, year: int, states: Floats, logs: Floats) -> None:
     """φ[t, m] + Ψ[m]·states."""
     for m in range(len(logs)):
-        phi, psi = pricing.phi[year, m], pricing.psi[m, 0]
+        phi = pricing.phi[year, m]
+        psi = pricing.psi[m, 0]
         for i in range(BLOCK):
             logs[m, i] = phi + psi * states[0, i]
         for factor in range(1, len(states)):
@@ -173,10 +179,13 @@ def _log_discounts(pricing: Pricing, year: int, states: Floats, logs: Floats) ->
 @kernel
 def _log_basis(pricing: Pricing, basis: int, gap: Floats, logs: Floats, on_basis: Floats) -> None:
     """−t·log(1 + z + spread), which is log P − t·log(1 + spread·P^(1/t)); or −t·log(1 + rate)."""
-    spread, rate = pricing.spreads[basis], pricing.fixed_rates[basis]
+    spread = pricing.spreads[basis]
+    rate = pricing.fixed_rates[basis]
     has_spread = spread != 0 or gap.any()
     for m in range(len(logs)):
-        time, source, row = pricing.times[m], logs[m], on_basis[m]
+        time = pricing.times[m]
+        source = logs[m]
+        row = on_basis[m]
         if not math.isnan(rate):
             row[:] = -time * math.log1p(rate)
         elif has_spread and time:
@@ -208,7 +217,8 @@ def _move_prices(
     pricing: Pricing, drawn: Drawn, block: int, year: int, years: Record, log_due: Floats
 ) -> None:
     """The year's inflation, cash rate and longevity."""
-    market, last = years[year], years[max(year - 1, 0)]
+    market = years[year]
+    last = years[max(year - 1, 0)]
     has_longevity = drawn.longevity.shape[2] > 0
     for i in range(BLOCK):
         inflation = drawn.inflation[block, year, i]
@@ -239,13 +249,16 @@ def _raise_benefits(
         market.guaranteed_due[i] = market.guaranteed_level[i] = 0.0
     for kind in range(len(pricing.bounds)):
         floor, cap = (pricing.bounds[kind, 0], pricing.bounds[kind, 1]) if year else (0.0, 0.0)
-        benefit, owed = pricing.guaranteed[kind, year - 1], pricing.owed[kind, year - 1]
-        share, is_accruals = pricing.shares[kind], kind == pricing.accrual_kind
+        benefit = pricing.guaranteed[kind, year - 1]
+        owed = pricing.owed[kind, year - 1]
+        share = pricing.shares[kind]
+        is_accruals = kind == pricing.accrual_kind
         wedge = pricing.wedges[kind, year]
         for i in range(BLOCK):
             level = opening[kind, i] if year else 1.0
             rise = 1 + min(max(market.inflation[i] - wedge, floor), cap)
-            when_paid, expected = part(rise, pricing.elapsed), outlook[kind, 0, i]
+            when_paid = part(rise, pricing.elapsed)
+            expected = outlook[kind, 0, i]
             market.guaranteed_paid[i] += level * benefit * when_paid
             market.guaranteed_surprise[i] += level * benefit * (when_paid - expected)
             market.guaranteed_due[i] += level * owed * expected * market.due_discount[i]
@@ -266,7 +279,8 @@ def _value_benefits(
         for i in range(BLOCK if payment else 0):
             worth.conditional[i] += payment * discounts[m, i]
         for kind in range(len(pricing.bounds)):
-            payment, increases = pricing.owed[kind, year + m], growth[kind, m + lag]
+            payment = pricing.owed[kind, year + m]
+            increases = growth[kind, m + lag]
             for i in range(BLOCK if payment else 0):
                 worth.guaranteed[i] += levels[kind, i] * payment * increases[i] * discounts[m, i]
 

@@ -14,18 +14,23 @@ from xlalm.realfund.rules.plan import Plan
 @lean
 def roll_forward(plan: Plan, year: int, values: Floats, levels: Floats, books: Record) -> None:
     """Apply last year's decisions, and in the same pass find this year's payment and the value."""
-    payments, wages = plan.accrual_payments[year - 1], plan.earlier_wages[year - 1]
+    payments = plan.accrual_payments[year - 1]
+    wages = plan.earlier_wages[year - 1]
     newest = year - 2
     payment = payments[newest]
     for i in range(BLOCK):
         books.accrual_due[i] = books.credited[i] * payment
         books.carried[i] = books.credited[i] * values[newest * BLOCK + i]
     for first in range(0, newest, AT_ONCE):
-        some_levels, some_values = levels[first * BLOCK :], values[first * BLOCK :]
-        paid, earned = _four(payments, first), _four(wages, first)
+        some_levels = levels[first * BLOCK :]
+        some_values = values[first * BLOCK :]
+        paid = _four(payments, first)
+        earned = _four(wages, first)
         for i in range(BLOCK):
-            kept, made_good = books.kept[i], books.made_good[i]
-            due, value = books.accrual_due[i], books.carried[i]
+            kept = books.kept[i]
+            made_good = books.made_good[i]
+            due = books.accrual_due[i]
+            value = books.carried[i]
             for k in range(AT_ONCE):
                 level = some_levels[k * BLOCK + i] * kept + earned[k] * made_good
                 some_levels[k * BLOCK + i] = level
@@ -42,7 +47,8 @@ def value_elsewhere(values: Floats, levels: Floats, books: Record) -> None:
     for i in range(BLOCK):
         books.carried_elsewhere[i] = 0.0
     for first in range(0, len(values) // BLOCK, AT_ONCE):
-        some_levels, some_values = levels[first * BLOCK :], values[first * BLOCK :]
+        some_levels = levels[first * BLOCK :]
+        some_values = values[first * BLOCK :]
         for i in range(BLOCK):
             value = books.carried_elsewhere[i]
             for k in range(AT_ONCE):

@@ -26,7 +26,8 @@ def smooth(
     `gains` has them by age. Asymptotically, 1 ÷ N of the whole gap is recognised each year, once
     last year's has earned i. `gaps` are the year's opening `Drawn.spread_gaps`.
     """
-    n, remaining = len(gains), 1 - plan.elapsed
+    n = len(gains)
+    remaining = 1 - plan.elapsed
     of_todays = max(n - 1 - year, 0) / (n - 1)
     for i in range(BLOCK):
         growth = market.cash[i] + plan.spread if math.isnan(plan.rate) else 1 + plan.rate
@@ -56,6 +57,7 @@ def hold_in_corridor(plan: Plan, books: Record) -> None:
 
 @lean
 def smoothed_assets(books: Record, i: int) -> float:
+    """Scenario `i`'s assets less the gains not yet recognised, and at least zero."""
     smoothed: float = books.assets[i] - books.unrecognised[i]
     return max(smoothed, 0.0)
 
@@ -88,7 +90,8 @@ def amortise_in_layers(
         new[i] = books.liabilities[i] - smoothed_assets(books, i)
         books.amortised[i] = 0.0
     for at in range(len(plan.running_layers)):
-        balance, years = plan.running_layers[at, 0], plan.running_layers[at, 1]
+        balance = plan.running_layers[at, 0]
+        years = plan.running_layers[at, 1]
         for i in range(BLOCK if year == 1 else 0):
             layers[-1 - at, i] = balance / _annuity(annuities, years, i)
         if years > year - 1:
@@ -118,7 +121,8 @@ def _pay_layer(
     books: Record,
 ) -> None:  # fmt: skip
     """Pay this year's instalment, and take the value of all that are left off `unpaid`."""
-    grown, left = (1 + plan.payroll_growth) ** age, period - age
+    grown = (1 + plan.payroll_growth) ** age
+    left = period - age
     for i in range(BLOCK):
         first[i] *= _layers_run(plan, books, i)
         unpaid[i] -= grown * first[i] * _annuity(annuities, left, i)

@@ -12,6 +12,7 @@ _TINY = 1e-12
 
 @lean
 def ratio_of(assets: float, liabilities: float) -> float:
+    """The funding ratio, held to `HIGHEST_FUNDING_RATIO`."""
     is_below = assets < HIGHEST_FUNDING_RATIO * liabilities
     return assets / liabilities if is_below else HIGHEST_FUNDING_RATIO
 
@@ -29,7 +30,8 @@ def pay(plan: Plan, year: int, market: Record, books: Record) -> None:
 @lean
 def value(plan: Plan, year: int, market: Record, worth: Record, books: Record) -> None:
     """The liabilities with the year's accrual, and the funding ratio that decides the rest."""
-    wages, is_conditional = plan.wages[year], 1.0 * plan.accrual_is_conditional
+    wages = plan.wages[year]
+    is_conditional = 1.0 * plan.accrual_is_conditional
     for i in range(BLOCK):
         longevity = market.longevity[i]
         guaranteed = books.uncut[i] * worth.guaranteed[i] + (1 - is_conditional) * books.carried[i]
@@ -86,7 +88,9 @@ def carry_forward(plan: Plan, year: int, market: Record, books: Record) -> None:
     """The levels of the benefits after the year's decisions."""
     wages, is_conditional = plan.wages[year], plan.accrual_is_conditional
     for i in range(BLOCK):
-        prices, uncut, restored = market.prices[i], 1 - books.cut[i], books.restored[i]
+        prices = market.prices[i]
+        uncut = 1 - books.cut[i]
+        restored = books.restored[i]
         kept = uncut * (1 + books.indexation[i]) * (1 - restored)
         books.uncut[i] *= uncut
         books.never_cut[i] *= uncut
@@ -118,6 +122,7 @@ def close(assets: Record, books: Record) -> None:
 
 @lean
 def track_extremes(year: int, books: Record) -> None:
+    """Keep the lowest and the highest funding ratio so far."""
     for i in range(BLOCK):
         ratio = books.funding_ratio[i]
         books.lowest_ratio[i] = min(books.lowest_ratio[i], ratio) if year else ratio

@@ -33,12 +33,14 @@ def weigh(
     total hedge the bonds' part does not scale with the ratio, so it counts as postable instead.
     """
     for k in range(_N):
-        postable, called = calls[POSTABLE, k], calls[CALLED, k]
+        postable = calls[POSTABLE, k]
+        called = calls[CALLED, k]
         for i in range(BLOCK):
             postable[i] = 0.0
             called[i] = books.liabilities[i] - called[i] if k else 0.0
         for asset in range(len(held)):
-            share, duration = holdings.collateral[asset], holdings.durations[asset]
+            share = holdings.collateral[asset]
+            duration = holdings.durations[asset]
             rise = RISES[k] if duration > 1 else 0.0
             for i in range(0 if rise else BLOCK):
                 postable[i] += share * (books.assets[i] * held[asset, i])
@@ -69,7 +71,8 @@ def cap(policy: Record, calls: Floats, books: Record) -> None:
 @lean
 def find_headroom(calls: Floats, books: Record) -> None:
     """The rise at which postable − hedge × called reaches zero, by halving. It spoils `calls`."""
-    left, powers = calls[POSTABLE], calls[CALLED]
+    left = calls[POSTABLE]
+    powers = calls[CALLED]
     for k in range(_N):
         for i in range(BLOCK):
             left[k, i] -= books.rate_cover[i] * powers[k, i]

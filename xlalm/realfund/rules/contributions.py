@@ -70,7 +70,8 @@ def top_up(books: Record) -> None:
 def add_up(plan: Plan, market: Record, in_full: bool, books: Record) -> None:
     """In today's money, each payment counts at the prices of its own date."""
     for i in range(BLOCK):
-        paid, topped_up = books.agreed[i], books.top_up[i]
+        paid = books.agreed[i]
+        topped_up = books.top_up[i]
         if plan.in_todays_money:
             paid /= market.prices_when_paid[i]
             topped_up *= market.deflator[i]

@@ -22,7 +22,8 @@ def share_surplus(policy: Record, on_surplus: Floats, on_buy_out: Floats, books:
     """
     trigger, members = policy.buy_out_trigger * (1 - TIE), policy.members_share
     for i in range(BLOCK):
-        assets, is_open = books.assets[i], books.bought_out[i] == 0
+        assets = books.assets[i]
+        is_open = books.bought_out[i] == 0
         buys_out = is_open & (on_buy_out[i] > 0) & (assets >= trigger * on_buy_out[i])
         kept = on_buy_out[i] if buys_out else policy.surplus_threshold * max(on_surplus[i], 0.0)
         pace = 1.0 if buys_out else policy.surplus_release * is_open
@@ -37,7 +38,8 @@ def share_surplus(policy: Record, on_surplus: Floats, on_buy_out: Floats, books:
 def pay_out(plan: Plan, market: Record, books: Record) -> None:
     """Pay the refund, and raise every benefit."""
     for i in range(BLOCK):
-        factor, refund = 1 + books.raised[i], books.refund[i]
+        factor = 1 + books.raised[i]
+        refund = books.refund[i]
         books.assets[i] -= refund
         books.refunded[i] += refund * market.deflator[i] if plan.in_todays_money else refund
         books.uplift[i] = books.raised[i] * books.liabilities[i]
@@ -78,6 +80,7 @@ def track_extremes(books: Record, own: Record) -> None:
 
 @lean
 def undo_contributions(books: Record) -> None:
+    """Cancel the year's contributions in the scenarios that have bought out."""
     for i in range(BLOCK):
         if books.bought_out[i]:
             books.scheduled[i] = books.recovery[i] = books.amortised[i] = 0.0
@@ -108,6 +111,7 @@ def undo_decisions(books: Record) -> None:
 
 @lean
 def undo_credit(books: Record) -> None:
+    """Cancel the year's accrual in the scenarios that have bought out."""
     for i in range(BLOCK):
         books.credited[i] *= 1 - books.bought_out[i]
 

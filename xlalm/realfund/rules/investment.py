@@ -27,7 +27,8 @@ def of_mix(held: Floats, portfolios: Floats, total: Floats) -> None:
 def earn(plan: Plan, year: int, held: Floats, series: Floats, books: Record) -> None:
     """Opening assets × R + the net flow × ((1 + R)^(what is left of the year) − 1)."""
     of_mix(held, series[RETURNS], books.portfolio_return)
-    expenses, remaining = plan.expenses[year - 1], 1 - plan.elapsed
+    expenses = plan.expenses[year - 1]
+    remaining = 1 - plan.elapsed
     for i in range(BLOCK):
         net = books.agreed[i] - books.benefits[i] - expenses
         rate = max(books.portfolio_return[i], -1.0)

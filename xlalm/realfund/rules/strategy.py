@@ -31,7 +31,8 @@ def de_risk(plan: Plan, year: int, policy: Record, books: Record) -> None:
 def hold(weights: Floats, end_weights: Floats, held: Floats, books: Record) -> None:
     """Each weight goes the share `progress` of the way to its end weight."""
     for asset in range(len(held)):
-        weight, move = weights[asset], end_weights[asset] - weights[asset]
+        weight = weights[asset]
+        move = end_weights[asset] - weights[asset]
         for i in range(BLOCK):
             held[asset, i] = weight + books.progress[i] * move
 

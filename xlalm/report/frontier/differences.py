@@ -30,6 +30,7 @@ def last_rows(tables: list[PaperTable]) -> Table:
 
 
 def differences_sheet(tables: list[PaperTable]) -> Sheet:
+    """The sheet that reconciles our figures with Watanabe's."""
     gaps = Table(
         [
             Column("Table"),

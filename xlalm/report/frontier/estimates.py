@@ -5,7 +5,9 @@ from xlalm.report.blocks import Cell, Column, Heading, Note, Sheet, Table
 
 
 def estimates_sheet(estimates: Estimates) -> Sheet:
-    assets, correlations = estimates.views["assets"], estimates.views["correlations"]
+    """The sheet of returns and correlations estimated from a history."""
+    assets = estimates.views["assets"]
+    correlations = estimates.views["correlations"]
     returns = Table(
         [Column("Asset"), Column("Expected return", "0.00%"), Column("Volatility", "0.00%")],
         [row[:3] for row in assets.rows],

@@ -31,6 +31,7 @@ def frontier_columns(
 
 
 def risk_chart(title: str, table: Table, series: list[Series], of: str) -> Chart:
+    """A chart of return against risk, `of` the surplus or of the assets."""
     return Chart("scatter", title, table, series, f"{of} risk", f"{of} return", AXIS, AXIS)
 
 
@@ -44,12 +45,14 @@ def largest_holdings(names: tuple[str, ...], weights: Floats) -> list[tuple[str,
     if len(names) <= MOST_SERIES:
         return list(zip(names, weights.T, strict=True))
     order = np.argsort(-np.abs(weights).sum(axis=0), kind="stable")
-    shown, rest = np.sort(order[: MOST_SERIES - 1]), order[MOST_SERIES - 1 :]
+    shown = np.sort(order[: MOST_SERIES - 1])
+    rest = order[MOST_SERIES - 1 :]
     others = f"The other {len(rest):,} assets", weights[:, rest].sum(axis=1)
     return [*((names[at], weights[:, at]) for at in shown), others]
 
 
 def optimal_blocks(optimal: ResultTable | str) -> list[Block]:
+    """The table of optimal weights, or the reason why there are none."""
     if isinstance(optimal, str):
         return [Note(f"There are no such weights. {optimal}", warning=True)]
     columns = [Column("Asset"), Column("Asset only", PERCENT), Column("Surplus", PERCENT)]

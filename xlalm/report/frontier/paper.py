@@ -28,6 +28,7 @@ from xlalm.report.frontier.figures import PERCENT
 
 
 def findings(results: FrontierResults) -> list[Block]:
+    """What the demo's summary says of Watanabe's paper."""
     return [
         Heading("The last row of each table"),
         last_rows(paper_tables(results.case.model)),
@@ -39,6 +40,7 @@ def findings(results: FrontierResults) -> list[Block]:
 
 
 def sheets(results: FrontierResults) -> list[Sheet]:
+    """The demo's sheets on Watanabe's paper."""
     tables = paper_tables(results.case.model)
     return [
         _inputs(results, tables),
@@ -94,7 +96,9 @@ def _frontier(paper: PaperTable) -> Sheet:
             (Column("Surplus return earned", PERCENT, "Paper's mixes"), paper.earned),
         ]
     )
-    risk, shift, name = 3 + n_assets, len(ours) + 1, f"Figure {paper.figure}"
+    risk = 3 + n_assets
+    shift = len(ours) + 1
+    name = f"Figure {paper.figure}"
     surplus = [
         Series("Corrected", 0, risk),
         Series("As published", 0, risk + shift, style="dotted"),

@@ -24,10 +24,12 @@ from xlalm.report.frontier.figures import MOST_SERIES, PERCENT
 
 
 def findings(results: FrontierResults) -> list[Block]:
+    """What a study's summary says of the frontier."""
     return [Heading("Surplus frontier"), _headline(results), *_warnings(results)]
 
 
 def sheets(results: FrontierResults) -> list[Sheet]:
+    """A study's sheets on the frontier."""
     return [
         _charts(results),
         *_tables(results),

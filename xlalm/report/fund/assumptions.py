@@ -38,6 +38,7 @@ _MORE = Note(
 
 
 def assumptions_sheet(fund: FundResults, run: InversionRun) -> Sheet:
+    """The sheet `Assumptions moved`."""
     searched = fund.robustness
     moves = with_credit(fund.case.fund, MOVES if searched else FORECASTS)
     effects = effects_of(Recommendation(fund.case, run), moves)
@@ -80,7 +81,8 @@ def _charts(fund: FundResults, run: InversionRun, effects: Sequence[Effect]) -> 
     if not (rows := sorted(rows[: verdict.MOST_NAMED])):
         return
     changes = changes[rows]
-    units, sizes = [run.measures[at].unit for at in rows], np.abs(changes).max(axis=1)
+    units = [run.measures[at].unit for at in rows]
+    sizes = np.abs(changes).max(axis=1)
     names = [judged_in_words(run, at) for at in rows]
     columns = map(Column, names, formats_of(units, sizes))
     table = Table.of_columns(

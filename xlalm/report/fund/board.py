@@ -65,7 +65,8 @@ def board_page(fund: FundResults, name: str, of_inputs: Sequence[Caveat], summar
     """
     run = fund.recommended
     assert run
-    figures, caveats = verdict.figures_of(fund), [*of_inputs, *run.caveats, *fund.case.caveats]
+    figures = verdict.figures_of(fund)
+    caveats = [*of_inputs, *run.caveats, *fund.case.caveats]
     targets, chart_data = _targets(fund, run)
     blocks: list[Block] = [
         Heading(verdict.tally(run), key="verdict"),
@@ -91,7 +92,8 @@ def board_page(fund: FundResults, name: str, of_inputs: Sequence[Caveat], summar
 
 
 def _about(fund: FundResults) -> str:
-    unit, day = fund.settings.given("Currency"), fund.settings.given("Study date")
+    unit = fund.settings.given("Currency")
+    day = fund.settings.given("Study date")
     dated = ""
     if day:
         when = date.fromisoformat(day)
@@ -193,7 +195,9 @@ def _targets(fund: FundResults, run: InversionRun) -> tuple[list[Block], list[Bl
 def _format(run: InversionRun, at: int) -> str:
     """With enough decimals to show what is wanted, and that a miss is one."""
     card, unit = run.scorecard, run.measures[at].unit
-    new, wanted, places = card.new[at], card.wanted[at], 2 * (unit == "ratio")
+    new = card.new[at]
+    wanted = card.wanted[at]
+    places = 2 * (unit == "ratio")
     decimals = decimals_for(unit, max(abs(new), abs(wanted)), card.errors[at])
     if run.targets[at].is_level:
         typed = (n for n in range(decimals, 3) if abs(round(wanted, n + places) - wanted) < 1e-9)
@@ -216,7 +220,8 @@ def _distances(
             list(rows)
         ]
 
-    today, new = beyond(card.before), beyond(card.new)
+    today = beyond(card.before)
+    new = beyond(card.new)
     table = Table.of_columns(
         [
             (Column("Distance from the target"), [target_in_words(run, at) for at in rows]),
@@ -227,7 +232,8 @@ def _distances(
     n_ratios = sum(run.measures[at].unit == "ratio" for at in rows)
     charts = []
     for part in filter(None, (range(n_ratios), range(n_ratios, len(rows)))):
-        size, is_money = float(np.abs([today[part], new[part]]).max()), part[0] == n_ratios
+        size = float(np.abs([today[part], new[part]]).max())
+        is_money = part[0] == n_ratios
         unit = (fund.settings.given("Currency") or "money") if is_money else "percentage points"
         chart = Chart(
             "rows",

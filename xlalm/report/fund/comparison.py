@@ -54,10 +54,12 @@ _BLANKS = Note(
 
 
 def findings(found: Comparison) -> list[Block]:
+    """What a study's summary says of the policies compared."""
     return [Heading("Policies compared"), *map(Note, verdicts(found))]
 
 
 def sheets(found: Comparison) -> list[Sheet]:
+    """The sheet `Policies compared`."""
     blocks: list[Block] = [
         _outcomes(found),
         *_who_gains(found),
@@ -78,6 +80,7 @@ def sheets(found: Comparison) -> list[Sheet]:
 
 
 def headline(found: Comparison) -> Headline:
+    """The comparison, for the terminal."""
     rows = [
         [measure.label, str(measure.horizon), *(shown(value, measure.unit) for value in values)]
         for measure, values in zip(found.measures, found.paired.values.T, strict=True)
@@ -113,7 +116,8 @@ def verdicts(found: Comparison) -> list[str]:
 
 def _who_gains(found: Comparison) -> Iterator[Block]:
     """For each later policy and stakeholder, what is clearly better and worse than the first."""
-    first, apart = quoted(found.names[0]), found.paired.differs_from(0)
+    first = quoted(found.names[0])
+    apart = found.paired.differs_from(0)
     for at, name in enumerate(found.names[1:] if found.interests else (), 1):
         yield Heading(f"Who gains from {quoted(name)}, against {first}")
         for party in dict.fromkeys(each.stakeholder for each in found.interests):

@@ -41,6 +41,7 @@ _LAYERS = (
 
 
 def fans_sheet(fund: FundResults, policies: Mapping[str, Floats]) -> Sheet:
+    """The sheet `Fan charts`: percentiles by year under each policy."""
     measures = [*fund.measures, *(fund.recommended.measures if fund.recommended else ())]
     n_years = years_spanned(measures)
     blocks: list[Block] = []
@@ -66,14 +67,16 @@ def _fan(
 ) -> tuple[list[Chart], Table]:
     paths = {name: fund.case.paths(quantity, n_years, each) for name, each in policies.items()}
     values = np.array([[each.column(p) for p in _PERCENTILES] for each in paths.values()], float)
-    size, is_money = np.abs(values).max(), quantity.unit == "money"
+    size = np.abs(values).max()
+    is_money = quantity.unit == "money"
     in_table = amount_format(size) if is_money else "0.0%"
     on_axis = axis_format(size) if is_money else "0%" if np.ptp(values) > 0.1 else "0.0%"
     years = range(n_years + 1)
     printed: list[Filled] = [(Column("Year", "0"), years)]
     drawn, series = list(printed), []
     for name, rows in zip(paths, values, strict=True):
-        group, at = capitalised(name), dict(zip(_PERCENTILES, rows, strict=True))
+        group = capitalised(name)
+        at = dict(zip(_PERCENTILES, rows, strict=True))
         printed += [(Column(p, in_table, group), at[p]) for p in _PERCENTILES]
         steps = {f"{low} to {high}": at[high] - at[low] for low, high in pairwise(EDGES)}
         layers = {f"Up to {EDGES[0]}": at[EDGES[0]], **steps, "Median": at["50%"]}

@@ -29,11 +29,13 @@ _LINES = "The mean and the 25th, 10th and 5th percentiles, year by year."
 
 
 def initial_figure(fund: FundResults) -> Sheet:
+    """The paper's Figure 1: outcomes under today's policy."""
     title = "Figure 1. Outcomes under the initial policy"
     return Sheet("Figure 1", title, _LINES, _over_time(fund, {"initial": None}))
 
 
 def new_policy_figure(fund: FundResults, name: str, method: str, policy: Floats) -> Sheet:
+    """The paper's Figure 2: outcomes under the new policy beside today's."""
     return Sheet(
         name,
         f"Figure 2. Outcomes under the new policy ({method})",
@@ -99,6 +101,7 @@ def axis_floor(values: Floats) -> float | None:
 
 
 def axis_ceiling(values: Floats) -> float | None:
+    """A top for the axis that shows `values`, or None to leave it to Excel."""
     below = axis_floor(-values)
     return None if below is None else -below
 
@@ -108,6 +111,7 @@ def _plain(amount: float) -> str:
 
 
 def jacobian_sheet(fund: FundResults) -> Sheet:
+    """The sheet `Jacobian`, as a heat map."""
     levers = fund.case.fund.levers
     effects = fund.jacobian * [lever.scale for lever in levers]
     # An amount and a percentage cannot share a colour scale.

@@ -25,6 +25,7 @@ _FIRST_WEIGHT = 4
 
 
 def frontier_sheet(fund: FundResults, found: FundFrontier) -> Sheet:
+    """The sheet `Fund frontier`."""
     names = found.model.names
     holdings = largest_holdings(names, found.weights)
     mixes = Table.of_columns(
@@ -77,7 +78,8 @@ def _long_run(found: FundFrontier) -> Table:
 
 def _inputs(found: FundFrontier) -> list[Block]:
     year, model = found.year, found.model
-    growth, risk = year.changes.means[-1], year.changes.volatilities[-1]
+    growth = year.changes.means[-1]
+    risk = year.changes.volatilities[-1]
     own, net = "Its own return", "As the whole fund"
     filled: list[Filled] = [
         (Column("Asset"), model.names),

@@ -40,10 +40,12 @@ _MEANINGS = {
 
 
 def findings(liability: Liability) -> list[Block]:
+    """What a study's summary says of the liability."""
     return [Heading("The liability"), _figures(liability)]
 
 
 def sheets(liability: Liability) -> list[Sheet]:
+    """The sheets of the cash flows and of their sensitivities."""
     return [_cash_flows(liability), _sensitivities(liability)]
 
 

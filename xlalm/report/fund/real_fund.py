@@ -27,6 +27,7 @@ from xlalm.simulation.measures import years_spanned
 
 
 def sheets(fund: FundResults, real: RealFund, liability: Liability) -> list[Sheet]:
+    """The sheets that only a real fund has."""
     n_years = years_spanned(fund.measures)
     policies = {"initial policy": np.array([each.value for each in fund.case.parameters])}
     if fund.recommended:

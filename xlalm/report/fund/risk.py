@@ -31,6 +31,7 @@ _METHOD = Note(
 
 
 def risk_sheet(fund: RealFund, sampling: Sampling, policies: Mapping[str, Floats]) -> Sheet:
+    """The sheet `Risk sources`: shares of next year's variance."""
     sources = risk_sources(fund)
     filled: list[Filled] = [(Column("Source"), [*sources, "Standard deviation of the ratio"])]
     series, found = [], risk_shares(fund, sampling, np.array(list(policies.values()), float))
@@ -38,7 +39,8 @@ def risk_sheet(fund: RealFund, sampling: Sampling, policies: Mapping[str, Floats
         header = capitalised(name)
         series.append(Series(header, len(filled), rows=range(len(sources))))
         filled.append((Column(header, "0.0%"), [*shares.round(4), Cell(deviation, bold=True)]))
-    table, size = Table.of_columns(filled), size_of_rows(min(len(sources), 30), len(series))
+    table = Table.of_columns(filled)
+    size = size_of_rows(min(len(sources), 30), len(series))
     title = "Shares of the funding ratio's risk"
     chart = Chart("rows", title, table, series, "Source", "Share", y_format="0%", size=size)
     about = "What moves the funding ratio over the first year."

@@ -1,5 +1,6 @@
 """The sheets of a user's own fund."""
 
+from xlalm.compiled import side_by_side
 from collections.abc import Mapping
 
 from xlalm.analyses.fund.results import FundResults
@@ -15,6 +16,7 @@ from xlalm.report.fund.summary import dangers, fit_table, recommendations, stand
 
 
 def findings(fund: FundResults) -> list[Block]:
+    """What a study's summary says of the fund."""
     run = Note(f"{fund.settings['Scenarios']:,} scenarios, seed {fund.settings['Seed']}.")
     blocks = recommendations(fund, _runs(fund)) if fund.inversions else _policy_alone(fund)
     if fund.stakeholders:
@@ -49,13 +51,12 @@ def _assumed(fund: FundResults) -> list[Block]:
 
 
 def sheets(fund: FundResults) -> list[Sheet]:
+    """A study's sheets on the fund, in order."""
     runs = _runs(fund)
     made = [sheet for name, run in runs.items() for sheet in _method_sheets(fund, name, run)]
     if len(runs) > 1:
         made.append(_all_horizons(runs))
-    if fund.recommended:
-        made.append(assumptions_sheet(fund, fund.recommended))
-    made += [*board_sheets(fund), _today(fund)]
+    made += [*board_sheets(fund, with_assumptions=True), _today(fund)]
     if fund.is_stylised:
         made.append(initial_figure(fund))
         for name, run in runs.items():
@@ -63,16 +64,27 @@ def sheets(fund: FundResults) -> list[Sheet]:
     return [*made, jacobian_sheet(fund)]
 
 
-def board_sheets(fund: FundResults) -> list[Sheet]:
+def board_sheets(fund: FundResults, with_assumptions: bool = False) -> list[Sheet]:
     """The sheets that a real fund, or a study with stakeholders, has beyond the paper's."""
-    made = []
-    if fund.recommended and (fund.stakeholders or not fund.is_stylised):
-        made.append(stakeholders.scorecard(fund.recommended))
-    if fund.stakeholders:
-        made += stakeholders.sheets(fund, fund.stakeholders)
-    made += views.sheets(fund)
-    if fund.liability and isinstance(fund.case.fund, RealFund):
-        made += real_fund.sheets(fund, fund.case.fund, fund.liability)
+    run, real = fund.recommended, fund.case.fund
+
+    def of_stakeholders() -> list[Sheet]:
+        return stakeholders.sheets(fund, fund.stakeholders) if fund.stakeholders else []
+
+    def of_assumptions() -> list[Sheet]:
+        return [assumptions_sheet(fund, run)] if run and with_assumptions else []
+
+    def of_real_fund() -> list[Sheet]:
+        if fund.liability and isinstance(real, RealFund):
+            return real_fund.sheets(fund, real, fund.liability)
+        return []
+
+    # The longest first.
+    jobs = of_stakeholders, of_assumptions, of_real_fund
+    parties, made, own = side_by_side(jobs, fund.case.sampling.n_scenarios)
+    if run and (fund.stakeholders or not fund.is_stylised):
+        made.append(stakeholders.scorecard(run))
+    made += [*parties, *views.sheets(fund), *own]
     if fund.frontier:
         made.append(frontier_sheet(fund, fund.frontier))
     return made

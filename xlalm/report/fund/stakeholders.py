@@ -36,6 +36,7 @@ _SHORTFALL_NOTE = Note(
 
 
 def findings(stakeholders: Stakeholders) -> list[Block]:
+    """What a study's summary says of each stakeholder's shortfall."""
     outcomes = stakeholders.outcomes()
     number_format = score_format(map(float, outcomes.column("Today")))
     columns = [Column(name, number_format) for name in outcomes.header[:5]]
@@ -45,10 +46,12 @@ def findings(stakeholders: Stakeholders) -> list[Block]:
 
 
 def sheets(fund: FundResults, stakeholders: Stakeholders) -> list[Sheet]:
+    """The sheets `Stakeholders` and `Trade-off`."""
     return [_policies(fund, stakeholders), _trade_off(fund, stakeholders)]
 
 
 def scorecard(run: InversionRun) -> Sheet:
+    """The sheet `Scorecard`: a verdict on each target."""
     inversion, step, card = run.inversion, run.inversion.step, run.scorecard
     verdicts = [Cell(each, heat=_HEAT[each]) if each in _HEAT else each for each in card.verdicts]
     filled: list[Filled] = [
@@ -98,7 +101,9 @@ def _trade_off(fund: FundResults, stakeholders: Stakeholders) -> Sheet:
     formats = ["0%", x_format, y_format, *formats_of([each.unit for each in levers], initial)]
     groups = ["", "Shortfall", "Shortfall", *["Policy"] * len(levers)]
     table = Table(list(map(Column, points.header, formats, groups)), points.rows)
-    card, traded, n = stakeholders.run.scorecard, stakeholders.traded_measures(), len(points.rows)
+    card = stakeholders.run.scorecard
+    traded = stakeholders.traded_measures()
+    n = len(points.rows)
     across, up = (stakeholders.run.measures[at] for at, _ in traded)
     xs, ys = (np.append(levels, [card.before[at], card.new[at]]) for at, levels in traded)
     (x_format,) = formats_of([across.unit], [abs(xs).max()])

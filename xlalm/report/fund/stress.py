@@ -39,6 +39,7 @@ _MOVES = Note(
 def stress_sheet(
     fund: RealFund, policies: Mapping[str, Floats], stresses: Sequence[Stress]
 ) -> Sheet:
+    """The sheet `Stress`: each policy after each instant shock."""
     found = {
         capitalised(name): stressed(fund, policy, stresses) for name, policy in policies.items()
     }

@@ -12,6 +12,7 @@ from xlalm.report.fund.tables import METHOD_NAMES, parameter_table, policy_colum
 
 
 def recommendations(fund: FundResults, runs: Mapping[str, InversionRun]) -> list[Block]:
+    """The summary's table of each method's policy, and of how well it fits."""
     methods = dict.fromkeys(run.inversion.step.method for run in runs.values())
     key = "; ".join(f"{method} is {METHOD_NAMES[method]}" for method in methods)
     return [
@@ -30,6 +31,7 @@ def recommendations(fund: FundResults, runs: Mapping[str, InversionRun]) -> list
 
 
 def fit_table(runs: Mapping[str, InversionRun]) -> Table:
+    """A row for each inversion, with its realism and objective."""
     columns = [
         Column("Method"),
         Column("Realism", "0%"),
@@ -62,6 +64,7 @@ def _fit_row(name: str, run: InversionRun) -> list[Value | Cell]:
 
 
 def standing(runs: Mapping[str, InversionRun]) -> list[Block]:
+    """The count of targets met, and the warnings about the policy."""
     tallies = "; ".join(f"{run.scorecard.tally} by {name}" for name, run in runs.items())
     return [
         Heading(f"{TARGETS_MET}: {tallies}", key=TARGETS_MET),
@@ -71,6 +74,7 @@ def standing(runs: Mapping[str, InversionRun]) -> list[Block]:
 
 
 def dangers(runs: Mapping[str, InversionRun]) -> list[Note]:
+    """The warnings about the recommended policies."""
     return warnings(runs, Topic.POLICY)
 
 

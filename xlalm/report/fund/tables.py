@@ -34,6 +34,7 @@ POLICY_NOTE = Note(
 
 
 def currency(fund: FundResults) -> str:
+    """The unit of the fund's amounts, in words."""
     return money_of(fund.case.fund, fund.settings)
 
 
@@ -56,11 +57,13 @@ def measure_table(measures: Sequence[Measure], sizes: Floats, filled: Sequence[F
 def at_horizon(table: Table, horizon: int) -> Table:
     """The rows of a `measure_table` for one horizon."""
     kept = [index for index, row in enumerate(table.rows) if row[0] == horizon]
-    rows, formats = [table.rows[at] for at in kept], [table.row_formats[at] for at in kept]
+    rows = [table.rows[at] for at in kept]
+    formats = [table.row_formats[at] for at in kept]
     return replace(table, rows=rows, row_formats=formats)
 
 
 def simulation_table(fund: FundResults) -> Table:
+    """Today's risk measures, with their standard errors."""
     errors = finer(fund.measures, fund.values, fund.std_errors)
     filled: list[Filled] = [(Column("Value"), fund.values), (Column("Std error"), errors)]
     return measure_table(fund.measures, fund.values, filled)
@@ -95,6 +98,7 @@ def outcome_columns(run: InversionRun, group: str) -> list[Filled]:
 
 
 def resimulated_columns(run: InversionRun, group: str) -> list[Filled]:
+    """The columns of the new policy's measures and their standard errors."""
     inversion = run.inversion
     errors = finer(run.measures, inversion.today, inversion.resimulated_std_error)
     return [
@@ -116,6 +120,7 @@ def parameter_table(fund: FundResults, filled: Sequence[Filled]) -> Table:
 
 
 def limit_columns(run: InversionRun) -> list[Filled]:
+    """The columns of each lever's Min, Max and Cost."""
     return [
         (Column("Min"), [parameter.lower for parameter in run.parameters]),
         (Column("Max"), [parameter.upper for parameter in run.parameters]),
@@ -135,6 +140,7 @@ def policy_columns(runs: Mapping[str, InversionRun], with_limits: bool = True) -
 
 
 def in_bold(values: Iterable[float]) -> list[Cell]:
+    """The values as bold cells."""
     return [Cell(value, bold=True) for value in values]
 
 

@@ -62,12 +62,15 @@ def _musts(card: Scorecard) -> str:
 
 
 def musts_first(run: InversionRun, rows: Iterable[int]) -> list[int]:
+    """These rows of the targets, with the musts moved to the front."""
     return sorted(rows, key=lambda at: not run.targets[at].must)
 
 
 def misses(fund: FundResults, run: InversionRun) -> list[str]:
     """Each missed target. Those with one cause share a sentence that gives it."""
-    card, rows, figures = run.scorecard, musts_first(run, run.scorecard.missed), figures_of(fund)
+    card = run.scorecard
+    rows = musts_first(run, run.scorecard.missed)
+    figures = figures_of(fund)
     by_cause: dict[str, list[str]] = {}
     for at in rows[:MOST_NAMED]:
         new, wanted, _ = figures.pair(
@@ -202,5 +205,6 @@ def _supposing(move: Move) -> str:
 
 
 def _and_more(rows: Sequence[int], run: InversionRun) -> list[str]:
-    n_more, sheet = len(rows) - MOST_NAMED, f"{run.inversion.step.method} measures"
+    n_more = len(rows) - MOST_NAMED
+    sheet = f"{run.inversion.step.method} measures"
     return [f'{n_more} more can be seen on the sheet "{sheet}".'] if n_more > 0 else []

@@ -27,6 +27,7 @@ AS_WELL = (
 
 
 def sheets(fund: FundResults) -> Iterator[Sheet]:
+    """A sheet for each further view that the study asked for."""
     policy = f"the {fund.recommended.inversion.step.method} policy" if fund.recommended else ""
     for view in fund.views:
         if isinstance(view, Alternatives):
@@ -66,7 +67,8 @@ def _reach(view: Reach) -> list[Block]:
 
 
 def _loosened(each: Loosening) -> list[Block]:
-    name, limit = f"{each.lever.name}: {each.side}", shown(each.limit, each.lever.unit)
+    name = f"{each.lever.name}: {each.side}"
+    limit = shown(each.limit, each.lever.unit)
     if each.to is None:
         note = "This is the end of its range in the model or the assets table, so it was not moved."
         return [Heading(f"{name} of {limit}"), Note(note)]

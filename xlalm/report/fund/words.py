@@ -60,6 +60,7 @@ def statistic_in_words(measure: Measure) -> str:
 
 
 def target_in_words(run: InversionRun, at: int) -> str:
+    """The measure of target `at` as the board's page names it, marked if it is a must."""
     return f"{in_words(run.measures[at])}{' (a must)' if run.targets[at].must else ''}"
 
 
@@ -108,7 +109,8 @@ class Figures:
         if unit != "money" or not self.currency:
             return digits
         if parts := _SYMBOL_FIRST.fullmatch(self.currency):
-            sign, size = "-" * digits.startswith("-"), parts["size"] or ""
+            sign = "-" * digits.startswith("-")
+            size = parts["size"] or ""
             return f"{sign}{parts['symbol']}{digits.lstrip('-')}{' ' * (len(size) > 2)}{size}"
         return f"{digits} ({self.currency})"
 

@@ -51,6 +51,7 @@ class Comparison:
 
 
 def compare(results: Mapping[str, FundResults]) -> Comparison:
+    """The demo's inversions beside the paper's published figures."""
     fund, restricted, forty_years = (results[name] for name in STUDIES)
     runs = {
         WLS: _run(fund, "WLS"),

@@ -29,6 +29,7 @@ _MEAN_LIABILITIES = Measure(_HORIZON, Statistic.MEAN, LIABILITIES)
 
 
 def differences_sheet(paper: Comparison) -> Sheet:
+    """The sheet that reconciles our figures with those of the inverse ALM paper."""
     with stage("Reconciling with the paper"):
         blocks = [
             *_readings(paper),
@@ -82,7 +83,8 @@ def _scores(paper: Comparison) -> list[Block]:
     sources = {WLS: "Table 2", WLS_40: "Table 2", QP: "Table 4", QP_RESTRICTED: "Table 6"}
     rows: list[list[Value]] = []
     for name, source in sources.items():
-        run, policy = paper.runs[name], paper.policies[source]
+        run = paper.runs[name]
+        policy = paper.policies[source]
         step = run.inversion.step
         objective = build_objective(run.parameters, run.targets, step.method)
         fresh = paper.fund.case.simulator(run.measures).fresh()

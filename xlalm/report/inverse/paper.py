@@ -33,6 +33,7 @@ _RESTRICTION = "with no extra assets and the liabilities weighted 5"
 
 
 def findings(paper: Comparison) -> list[Block]:
+    """What the demo's summary says of the inverse ALM paper."""
     problems = Note(
         "WLS, QP and LP aim at the 32 targets of Table A, equally weighted. The 40-year rows are "
         f"the eight targets at that horizon. The restricted problem is solved {_RESTRICTION}."
@@ -41,11 +42,13 @@ def findings(paper: Comparison) -> list[Block]:
 
 
 def sheets(paper: Comparison) -> list[Sheet]:
+    """The demo's sheets on the inverse ALM paper."""
     linear = [
         _published("Linear change", paper.linear_change),
         _published("Linear value", paper.linear_value),
     ]
-    unrestricted, restricted = (QP, LP), (QP_RESTRICTED, LP_RESTRICTED)
+    unrestricted = (QP, LP)
+    restricted = (QP_RESTRICTED, LP_RESTRICTED)
     return [
         *_pair(paper, 1, "weighted least squares", (WLS, WLS_40), _WLS_NOTE, linear),
         *_pair(paper, 3, "penalising shortfalls only", unrestricted, _LP_NOTE),
@@ -70,7 +73,8 @@ def _pair(
     """Table `number`, of outcomes, and the next, of the policy. The first name is the paper's."""
     runs = {name: paper.runs[name] for name in names}
     main, other = runs.values()
-    outcome_name, policy_name = f"Table {number}", f"Table {number + 1}"
+    outcome_name = f"Table {number}"
+    policy_name = f"Table {number + 1}"
     outcomes = tables.targets_table(
         main,
         [

@@ -24,6 +24,7 @@ _WEIGHT = "0.0000"
 
 
 def findings(results: AllocatorResults) -> list[Block]:
+    """What the demo's summary says of the allocator's paper."""
     note = Note(
         "Only the last column of the paper's Table 1 follows from its equations. The sheet "
         "Allocator differences explains the rest."
@@ -33,6 +34,7 @@ def findings(results: AllocatorResults) -> list[Block]:
 
 
 def sheets(results: AllocatorResults) -> list[Sheet]:
+    """The demo's sheets on the allocator's paper."""
     model, shadow = results.model, results.model.changed("Ratio", "shadow")
     published = published_table()
     ratios = [float(label) for label in published.header[3:]]

@@ -7,6 +7,7 @@ from xlalm.report.ldi.outcomes import cautions, outcomes_sheet
 
 
 def findings(results: AllocatorResults) -> list[Block]:
+    """What a study's summary says of the allocator."""
     headline = results.headline
     blocks: list[Block] = [
         Heading("VaR allocator"),
@@ -19,6 +20,7 @@ def findings(results: AllocatorResults) -> list[Block]:
 
 
 def sheets(results: AllocatorResults) -> list[Sheet]:
+    """A study's sheets on the allocator."""
     return [
         weights_sheet(results),
         *([outcomes_sheet(results.outcomes)] if results.outcomes else ()),
@@ -28,6 +30,7 @@ def sheets(results: AllocatorResults) -> list[Sheet]:
 
 
 def weights_sheet(results: AllocatorResults) -> Sheet:
+    """The sheet of weights at each funding ratio."""
     table = results.allocation
     status = len(table.header) - 1 - table.header[::-1].index("Status")
     columns = [Column(name, "0.00%") for at, name in enumerate(table.header) if at != status]

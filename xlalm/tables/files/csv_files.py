@@ -77,6 +77,7 @@ def delimiter_of(text: str) -> tuple[str, str]:
 
 
 def csv_grid(text: str, path: Path, name: str) -> Grid:
+    """The cells of a CSV file's text, whatever its delimiter."""
     delimiter, text = delimiter_of(text)
     # Excel saves every row that was ever formatted.
     text = text.rstrip(f"{delimiter}\n ")

@@ -18,6 +18,7 @@ _SPACES = ("s", "tab", "line-break")
 
 
 def read_ods(archive: ZipFile, sheet_for: SheetFor, max_bytes: int) -> None:
+    """Pass the cells of each sheet of an .ods file to what `sheet_for` gives for it."""
     check_parts([archive.getinfo(CONTENT)], max_bytes)
     content = _Content(sheet_for, _was_calculated(archive))
     walk(archive, CONTENT, content.start, content.end, content.add)
@@ -85,7 +86,8 @@ def _count(attributes: Attributes, what: str) -> int:
 
 
 def _value(cell: Attributes, pieces: list[str]) -> object:
-    kind, shown = cell.get("office:value-type"), "".join(pieces).strip()
+    kind = cell.get("office:value-type")
+    shown = "".join(pieces).strip()
     is_formula = "table:formula" in cell
     if is_error(shown):
         return shown

@@ -40,6 +40,7 @@ def dnb_curve(sheets: Mapping[str, Grid]) -> list[list[object]]:
 
 
 def is_or_library(text: str) -> bool:
+    """Whether the text starts like a portfolio file of Beasley's OR-Library."""
     return _OR_LIBRARY_START.match(text[:200]) is not None
 
 

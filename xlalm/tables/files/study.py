@@ -41,7 +41,15 @@ __all__ = [
 ]
 
 _REGISTER = "xlalm register"
-_OWN_SHEETS = ("Start", "Chart data", "xlalm.conf", RECORD_SHEET, _REGISTER)
+_OWN_SHEETS = (
+    "Start",
+    "Chart data",
+    "xlalm.conf",
+    "xlalm lists",
+    "_IntelliSense_",
+    RECORD_SHEET,
+    _REGISTER,
+)
 # Lock files of Office, and what macOS, LibreOffice and Explorer leave in a folder.
 _LITTER = ("~$", ".", "thumbs.db", "desktop.ini", "__macosx")
 
@@ -106,6 +114,7 @@ def published_rows(file_name: str) -> list[list[str]]:
 
 
 def bundled(name: str) -> Study:
+    """The example study of this name."""
     return load_study(bundled_path(name))
 
 

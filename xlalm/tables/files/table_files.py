@@ -52,6 +52,7 @@ def read_table_file(file: TableFile, name: str) -> Grid:
 
 
 def without_live_results(sheet: Grid) -> Grid:
+    """The sheet without the columns from the cell `Live results` onwards."""
     ends = [row.index(LIVE_RESULTS) for row in sheet.rows[:20] if LIVE_RESULTS in row]
     if not ends:
         return sheet

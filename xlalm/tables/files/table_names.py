@@ -51,10 +51,12 @@ _BY_KEY = {key(name): table for name, table in _BY_NAME.items()}
 
 
 def is_table(sheet_name: str) -> bool:
+    """Whether a sheet of this name holds a table of a study."""
     return key(sheet_name) in _BY_KEY
 
 
 def table_named(name: str) -> str | None:
+    """The table that a sheet or file of this name holds, if any."""
     return "model" if key(name) == key(SETTINGS_SHEET) else _BY_KEY.get(key(name))
 
 

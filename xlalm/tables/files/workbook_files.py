@@ -53,6 +53,7 @@ def read_sheets(path: Path, wanted: Callable[[str], bool]) -> dict[str, Grid]:
 
 
 def visit_sheets(path: Path, sheet_for: SheetFor, max_bytes: int) -> None:
+    """Pass the cells of each sheet to what `sheet_for` gives for it, in any format."""
     kind = format_of(path)
     if kind == "xlsb":
         raise InputError("it is a binary workbook (.xlsb). Save a copy as .xlsx.")
@@ -92,6 +93,7 @@ def is_workbook(path: Path) -> bool:
 
 
 def format_of(path: Path) -> Format:
+    """The workbook's format, judged by its content and not by its name."""
     with path.open("rb") as file:
         start = file.read(2048)
         if start.startswith(_COMPOUND):

@@ -14,6 +14,7 @@ _BEGIN, _END, _FORMULA, _UNCALCULATED = 0x809, 0x0A, 0x06, 0x5E
 
 
 def read_xls(path: Path, sheet_for: SheetFor) -> None:
+    """Pass the cells of each sheet of an .xls file to what `sheet_for` gives for it."""
     # Only with `formatting_info` does xlrd tell which cells are merged.
     with xlrd.open_workbook(
         file_contents=path.read_bytes(),

@@ -39,6 +39,7 @@ class Contents:
 
 
 def contents(archive: ZipFile) -> Contents:
+    """Where an .xlsx file keeps its sheets, texts and styles."""
     main = next(part for kind, part in _related(archive, "").values() if kind == "officeDocument")
     related = _related(archive, main)
     sheets = {}
@@ -61,6 +62,7 @@ def contents(archive: ZipFile) -> Contents:
 
 
 def read_xlsx(archive: ZipFile, sheet_for: SheetFor) -> None:
+    """Pass the cells of each sheet of an .xlsx file to what `sheet_for` gives for it."""
     book = contents(archive)
     texts = _Texts()
     if book.texts:

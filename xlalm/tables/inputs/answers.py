@@ -54,7 +54,8 @@ def _answers_in(model: Grid) -> Iterator[tuple[Answer, list[tuple[int, int]]]]:
     for row, at in model.filled():
         if not (found := _ROW.fullmatch(to_text(model.rows[row][at]))):
             continue
-        cells, role = [(row, at)], found["role"]
+        cells = [(row, at)]
+        role = found["role"]
         near = [
             (r, c)
             for r, c in ((row, at + 1), (row + 1, at))

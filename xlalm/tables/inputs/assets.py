@@ -229,7 +229,9 @@ def read_market(
     table = _with_units(_without_remarks(table), settings.in_percent)
     table = without_own_kinds(table) if of_fund else table
     by_name = table.named_rows(ASSET.name)
-    names, rows, percent = tuple(by_name), tuple(by_name.values()), settings.in_percent
+    names = tuple(by_name)
+    rows = tuple(by_name.values())
+    percent = settings.in_percent
     tell(assets.name, "Units", "percent" if percent else "fraction")
     returns, excess_returns = _returns(rows, percent, of_fund)
     for name in names:
@@ -312,7 +314,8 @@ def _whole_matrix(
         raise InputError("matrix: it is missing. Give the assets' correlations or covariances.")
     if excused:
         places = [names.index(name) for name in given.names]
-        correlation, volatilities = np.eye(len(names)), np.full(len(names), np.nan)
+        correlation = np.eye(len(names))
+        volatilities = np.full(len(names), np.nan)
         correlation[np.ix_(places, places)] = given.correlation
         volatilities[places] = np.nan if given.volatilities is None else given.volatilities
         whole = Matrix(names, correlation, None if given.volatilities is None else volatilities)
@@ -321,6 +324,7 @@ def _whole_matrix(
 
 
 def is_linked(row: Row, duration: float) -> bool:
+    """Whether the asset is index-linked. One that is needs a duration."""
     linked = bool(row.optional(_LINKED.name, Flag()))
     if linked and not duration:
         raise row.error(
@@ -356,7 +360,8 @@ def _with_units(table: Table, in_percent: bool) -> Table:
     of_title = unit_said(table.titles())[0]
     weights = numbers_in(table.cells(WEIGHT.name)) if WEIGHT.name in table.positions else []
     for column in _LARGEST_FRACTIONS.keys() & table.positions.keys():
-        heading, is_share = table.heading(column), column in (WEIGHT.name, END_WEIGHT.name)
+        heading = table.heading(column)
+        is_share = column in (WEIGHT.name, END_WEIGHT.name)
         said = unit_said([heading])[0] or of_title
         numbers = numbers_in(table.cells(column))
         if _add_up(weights, to=[100]) and median(numbers or [0]) > _LARGEST_FRACTIONS[column]:
@@ -398,9 +403,11 @@ def _check_fractions(rows: Sequence[Row], returns: Floats, volatilities: Floats)
             if 0 < 5 * volatility < abs(rate):
                 problem = doubt_of_percent(rate).replace("was", "would be", 1)
                 raise row.error(RETURN.name, f"{problem} If not, set Units to fraction.")
-            item, text = f"{row.label}, {RETURN.name}", doubt_of_percent(rate)
+            item = f"{row.label}, {RETURN.name}"
+            text = doubt_of_percent(rate)
         elif is_bare(row.cell(_VOLATILITY.name)) and volatility >= _HIGH_VOLATILITY:
-            item, text = f"{row.label}, {_VOLATILITY.name}", doubt_of_percent(volatility)
+            item = f"{row.label}, {_VOLATILITY.name}"
+            text = doubt_of_percent(volatility)
         else:
             continue
         doubt(row.table.grid.name, item, text)

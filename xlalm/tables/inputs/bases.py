@@ -59,7 +59,8 @@ FOLLOWING = (
 
 def read_bases(grid: Grid | None, settings: Settings) -> tuple[Basis, ...]:
     """That of the settings, which has no name, and then the table's."""
-    spread, rate = settings[_SPREAD.name], settings[_RATE.name]
+    spread = settings[_SPREAD.name]
+    rate = settings[_RATE.name]
     if spread is not None and rate is not None:
         raise InputError(f'model, "{_SPREAD.name}": {_ONE_OF_THEM} Remove one of the two.')
     bases = [_basis("", spread, rate, settings[_FOLLOWS.name], settings[_SHARE.name])]

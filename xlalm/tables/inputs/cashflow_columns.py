@@ -189,7 +189,8 @@ def _extras(roles: Roles, amounts: Columns) -> list[arithmetic.Amounts]:
 
 def _leave_out_sums(roles: Roles, amounts: Columns, stated: Roles) -> set[str]:
     """Leave out each column that adds up others. Returns the tranches that a total proves."""
-    free, proved = [each for each in amounts if each not in stated], set()
+    free = [each for each in amounts if each not in stated]
+    proved = set()
     for heading, flow in product(free, _SPENT_AND_PAID):
         is_total = roles[heading].name == flow and (TOTAL.is_mentioned(heading) or heading == flow)
         peers = _having(roles, amounts, flow, but=heading) if is_total else {}
@@ -197,7 +198,8 @@ def _leave_out_sums(roles: Roles, amounts: Columns, stated: Roles) -> set[str]:
             roles[heading] = _left_out(heading, f"the sum of {listed(parts)}")
     ignored = {x: each for x, each in _having(roles, amounts, IGNORE).items() if x in stated}
     for heading in free:
-        column, role = amounts[heading], roles[heading]
+        column = amounts[heading]
+        role = roles[heading]
         says_total = TOTAL.is_mentioned(heading) and not names.KINDS.fits(heading)
         if role.name != BENEFITS and not (says_total and role.certainty != "sure"):
             continue
@@ -222,7 +224,8 @@ def _leave_out_sums(roles: Roles, amounts: Columns, stated: Roles) -> set[str]:
 def _leave_out_derived(roles: Roles, amounts: Columns) -> None:
     """Leave out each column of unsure name that is a balance, a value or a net flow of the rest."""
     sure = {name: each for name, each in amounts.items() if roles[name].certainty == "sure"}
-    known, extras = _having(roles, sure, BENEFITS), _extras(roles, sure or amounts)
+    known = _having(roles, sure, BENEFITS)
+    extras = _extras(roles, sure or amounts)
     benefits = sum(known.values(), 0 * extras[0])
     outgo = benefits + extras[0]
     flows = [*_having(roles, sure, *_SYNONYMS).values(), benefits, outgo, -outgo]
@@ -235,7 +238,8 @@ def _leave_out_derived(roles: Roles, amounts: Columns) -> None:
 
 def _beside_the_others(heading: str, roles: Roles, amounts: Columns, has_total: bool) -> Role:
     """The role of a seeming tranche that no total proves, in the light of the other tranches."""
-    role, column = roles[heading], amounts.get(heading)
+    role = roles[heading]
+    column = amounts.get(heading)
     others = [each for each in roles if roles[each].name == BENEFITS and each != heading]
     if not others:
         return Role(BENEFITS)

@@ -139,7 +139,8 @@ def is_from_members(heading: str) -> bool:
 
 def role_by_words(name: str, shared: frozenset[str]) -> Role:
     """The role of a heading, less its rule. `shared` are the words that all tranches have."""
-    said, heading = words_of(name), parsed(name)
+    said = words_of(name)
+    heading = parsed(name)
     if _NEVER_PAYMENT.is_mentioned(name) or _NO_PAYMENT.fits(name):
         return Role(IGNORE, why="not a cash flow, by its name")
     if "inflow" in said:

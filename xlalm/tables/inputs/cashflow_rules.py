@@ -53,7 +53,8 @@ def stated_rule(heading: str) -> StatedRule:
         if plain(found["name"]).endswith("lpi") and (
             pair := re.fullmatch(r"(\d+), ?([\d.]+)", inside)
         ):
-            inside, said = f"{pair[1]}% to {pair[2]}%", vocabulary("lpi")
+            inside = f"{pair[1]}% to {pair[2]}%"
+            said = vocabulary("lpi")
         if said and said <= _KNOWN and (rule := _rule_of(inside, said)):
             return StatedRule(heading[: found.end("name")], *rule)
         if nearest(inside, RULE.options, 0.75):

@@ -108,6 +108,7 @@ class CurveTable:
 
 
 def read_curve(grid: Grid, settings: Settings) -> CurveTable:
+    """The table `curve`, with its kind and compounding settled."""
     given = settings.given("Curve type")
 
     def says_kind(texts: Sequence[str]) -> bool:
@@ -220,7 +221,9 @@ def _checked(
     cells: CurveCells, quotes: dict[float, float], kind: str, compounding: str
 ) -> CurveTable:
     """The curve, with the figures by which an actuary knows it."""
-    name, maturities, rates = cells.grid.name, tuple(quotes), tuple(quotes.values())
+    name = cells.grid.name
+    maturities = tuple(quotes)
+    rates = tuple(quotes.values())
     curve = _BUILDERS[kind](maturities, rates, cast(Compounding, compounding))
     tell(name, "Kind of curve", kind)
     tell(name, "Compounding", compounding)

@@ -90,6 +90,7 @@ def says_real(texts: Sequence[str]) -> bool:
 
 
 def find_curve(grid: Grid, wanted: Wanted) -> CurveCells:
+    """The cells of the maturities and of the curve `wanted`, in a table of any layout."""
     filled = grid.filled()
     if not filled:
         raise grid.error("the table is empty. Give Maturity and Rate, or a single rate.")
@@ -112,7 +113,8 @@ def find_curve(grid: Grid, wanted: Wanted) -> CurveCells:
     columns = _columns_of_numbers(grid, side, start)
     at, heading = _rate_column(grid, side, start, columns, wanted)
     if not is_headed and not stem and start:
-        label, rate = grid.rows[start - 1][side], grid.rows[start - 1][at]
+        label = grid.rows[start - 1][side]
+        rate = grid.rows[start - 1][at]
         is_quote = is_number(rate) and not is_date(rate)
         if is_quote and (is_error(label) or _SHORT_END.search(plain(to_text(label)))):
             start -= 1  # To have its maturity refused, and not passed over as a title.
@@ -158,7 +160,8 @@ def _with_months(grid: Grid) -> Grid:
 def _doubt_maturities(grid: Grid, start: int, heading: str, columns: _Columns, at: int) -> None:
     """A heading such as Days may count something else, with the maturities beside it."""
     for place, texts in columns.items():
-        other, cells = "".join(texts[-1:]), [row[place] for row in grid.rows[start:]]
+        other = "".join(texts[-1:])
+        cells = [row[place] for row in grid.rows[start:]]
         if place != at and could_be_maturities(cells) and not numbers_rows(other, cells):
             worry = f"Taken from {quoted(heading)}, and not from {quoted(other)}"
             doubt(grid.name, "Maturities", f'{worry}. Head the right column "Maturity"')

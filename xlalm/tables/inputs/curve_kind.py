@@ -45,6 +45,7 @@ class Said:
 
 
 def options_in(text: str, patterns: Mapping[str, str]) -> tuple[str, ...]:
+    """The names of those `patterns` that the text mentions."""
     said = _ORIGIN.sub("", words(text))
     found = [name for name, pattern in patterns.items() if re.search(rf"\b(?:{pattern})\b", said)]
     return (INSTANTANEOUS,) if INSTANTANEOUS in found else tuple(found)
@@ -77,7 +78,8 @@ def settled(
     grid = cells.grid
     if said is None or given in said.options:
         return given or usual
-    found, text = " or ".join(said.options), quoted(said.text)
+    found = " or ".join(said.options)
+    text = quoted(said.text)
     if given and said.place == "name" and (found, given) != (INSTANTANEOUS, "forward"):
         doubt(grid.name, item, f"{setting} is {given}, though the name {text} says {found}")
         return given

@@ -52,6 +52,7 @@ def heads_maturities(cell: Cell) -> int:
 
 
 def is_tenor(cell: Cell) -> bool:
+    """Whether the cell is a maturity with its unit, such as `10Y` or `3 Mo`."""
     return isinstance(cell, str) and _TENOR.fullmatch(plain(cell)) is not None
 
 
@@ -86,9 +87,11 @@ def coded_series(cells: Sequence[Cell]) -> dict[str, dict[int, float]]:
             continue
         text = words(cell)
         if found := _TENOR.search(text):
-            stem, term = f"{text[: found.start()]} {text[found.end() :]}", found[0]
+            stem = f"{text[: found.start()]} {text[found.end() :]}"
+            term = found[0]
         elif found := _CODE.fullmatch(text):
-            stem, term = found[1], found[2]
+            stem = found[1]
+            term = found[2]
         else:
             continue
         if re.search(r"[^\W\d]", stem):

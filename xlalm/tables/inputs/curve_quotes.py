@@ -64,7 +64,8 @@ def _maturities(cells: CurveCells, is_forward: bool) -> dict[int, float]:
     years: dict[int, float] = {}
     seen = set()
     for row in cells.rows:
-        label, rate = cells.label(row, "Maturity"), grid.rows[row][cells.at]
+        label = cells.label(row, "Maturity")
+        rate = grid.rows[row][cells.at]
         maturity = grid.read(Maturity(unit or "years"), row, side, label)
         if maturity in seen:
             raise grid.error("this maturity appears twice. Remove one of them.", label, (row, side))
@@ -78,7 +79,8 @@ def _maturities(cells: CurveCells, is_forward: bool) -> dict[int, float]:
             )
             raise grid.error(problem, label, (row, side))
     if years:
-        shortest, longest = min(years.values()), max(years.values())
+        shortest = min(years.values())
+        longest = max(years.values())
         found = f"{len(years)}, from {shortest:.4g} to {longest:.4g} years"
         if not unit and longest >= 36 and not any(size % 3 for size in seen if size > 12):
             found += '. If they are months, head them "Term (months)"'
@@ -120,7 +122,8 @@ def _unit_of_rates(cells: CurveCells, settings: Settings) -> str:
     bare = {row: n for row, n in numbers.items() if is_bare(grid.rows[row][cells.at])}
     if not any(bare.values()):
         return "percent" if settings.in_percent or not bare else "fraction"
-    lowest, highest = min(bare.values()), max(bare.values())
+    lowest = min(bare.values())
+    highest = max(bare.values())
     is_odd = lowest < LOWEST_BARE_RATE or highest > HIGHEST_BARE_RATE
     # A message names the rate that is least like a fraction. Negative ones become so sooner.
     row = max(bare, key=lambda each: abs(bare[each]) * (5 if bare[each] < 0 else 1))

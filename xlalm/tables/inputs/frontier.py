@@ -57,6 +57,7 @@ def read_mix(grid: Grid, market: Market, in_percent: bool) -> Floats:
 
 
 def fully_invested(grid: Grid, weights: Floats, absent: list[str] | None = None) -> Floats:
+    """`weights`, which are refused unless they sum to 100% within rounding."""
     if abs(weights.sum() - 1) > _ROUNDED_TOTAL:
         hint = f" {quoted(absent[0])} has no weight." if absent else ""
         raise grid.error(
@@ -67,6 +68,7 @@ def fully_invested(grid: Grid, weights: Floats, absent: list[str] | None = None)
 
 
 def read_surplus_returns(grid: Grid, in_percent: bool) -> Floats:
+    """The surplus returns at which the frontier is wanted."""
     returns = np.array(read_series(grid, Rate(-0.99, 0.99, in_percent, alone=False)))
     if in_percent and np.abs(returns).max() < SMALLEST_LIKELY_PERCENT:
         # If even the largest is too small to be in percent, none of them is.
@@ -84,6 +86,7 @@ def _refuse_cash(row: Row) -> None:
 
 
 def read_groups(grid: Grid, market: Market, in_percent: bool) -> tuple[Group, ...]:
+    """The table `limits`: each group's assets and its bounds."""
     table = read_table(grid, (GROUP, MIN, MAX))
     if not {MIN.name, MAX.name} & table.positions.keys():
         raise grid.error('there is neither a column "Min" nor a column "Max". Add one.')

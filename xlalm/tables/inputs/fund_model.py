@@ -104,6 +104,7 @@ class FundModel:
 
 
 def read_fund_model(grid: Grid | None) -> FundModel:
+    """The fund of a formula's `model`: a block from `ALM_FUND`, or the paper's settings."""
     if grid is not None and is_fund_block(grid):
         tables, defaulted = tables_of_block(grid)
         repeat_doubts(tables.get("notes", Grid("notes", ())))
@@ -151,7 +152,8 @@ def read_real_fund(
 ) -> FundModel:
     """From the liability's tables, `assets`, and any `matrix` and `layers`."""
     liability = read_liability_inputs(tables, settings, in_block)
-    assets, matrix = tables["assets"], tables.get("matrix")
+    assets = tables["assets"]
+    matrix = tables.get("matrix")
     market = read_market(assets, matrix, settings, of_fund=True, in_block=in_block)
     layers = read_layers(tables.get("layers"))
     if layers and settings["Amortisation"] != "layered":
@@ -163,9 +165,11 @@ def read_real_fund(
 
 
 def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
+    """A real fund with its sampling, from its tables and settings."""
     given, market = inputs.liability, inputs.market
     flows, curve, breakevens = given.flows.cashflows, given.curve.curve, given.breakevens(settings)
-    assets, sampling = asset_classes(market), sampling_of(settings)
+    assets = asset_classes(market)
+    sampling = sampling_of(settings)
     economy: Economy
     if settings["Scenario file"] is not None:
         from xlalm.tables.scenarios.file import imported_economy
@@ -175,10 +179,8 @@ def real_fund_model(inputs: RealInputs, settings: Settings) -> FundModel:
         economy = generated_economy(
             generated_inflation(curve, breakevens, settings), market, settings
         )
-    mix, rules = (
-        mix_of(market, settings),
-        rules_of(settings, given.conventions.bases, inputs.layers),
-    )
+    mix = mix_of(market, settings)
+    rules = rules_of(settings, given.conventions.bases, inputs.layers)
     flows = completed(Valuation(flows, curve, economy.breakevens, given.conventions), settings)
     bases = with_assets_named(given.conventions.bases, assets)
     fund = RealFund(

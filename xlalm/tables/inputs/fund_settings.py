@@ -113,6 +113,7 @@ STYLISED_FUND = (
 
 
 def sampling_of(settings: Settings) -> Sampling:
+    """How the settings say that scenarios are to be drawn."""
     return Sampling(settings["Scenarios"], settings["Seed"], settings["Sampling"])
 
 

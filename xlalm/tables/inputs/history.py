@@ -70,6 +70,7 @@ class History:
 
 
 def read_history(grid: Grid, settings: Settings) -> History:
+    """The history's complete periods as simple returns, and how many make a year."""
     found = find_history(grid, settings["Columns"])
     names, has_prices = found.table.others, settings[HOLDS] == "prices"
     rows, dates = in_order(found, found.table.rows(found.period))

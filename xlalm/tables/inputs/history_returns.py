@@ -45,6 +45,7 @@ class Series:
 
 
 def is_gap(row: Row, name: str) -> bool:
+    """Whether the row has no figure for the asset `name`."""
     cell = row.cell(name)
     return cell is None or (isinstance(cell, str) and key(cell) in _GAPS)
 
@@ -92,7 +93,8 @@ def to_returns(
 
 def check_returns(found: HistoryTable, series: Series, returns: Floats, frequency: float) -> None:
     """Whatever the cells held, these are now one asset's returns, NaN at a gap."""
-    known, name = returns[~np.isnan(returns)], quoted(series.name)
+    known = returns[~np.isnan(returns)]
+    name = quoted(series.name)
     if _is_impossible(known, frequency):
         raise _too_large(series, returns, f"Check Units and {HOLDS}.")
     at = int(np.nanargmax(np.abs(returns)))
@@ -129,7 +131,8 @@ def _unit(
     settings: Settings,
 ) -> str:
     """What a bare number is, by the heading, the title and the setting."""
-    said, setting = _unit_said(found, series), str(settings["Units"])
+    said = _unit_said(found, series)
+    setting = str(settings["Units"])
     if not said or said == setting or not series.bare.any():
         return setting
     alike = [each.bare for each in table if _unit_said(found, each) == said and each.bare.size]
@@ -159,7 +162,8 @@ def _refuse_levels(
     bare, first = series.bare, series.is_bare.argmax()
     if len(bare) < 2 or bare.min() <= 0 or _unit_said(found, series):
         return
-    mean, heading = bare.mean(), plain(found.headings[series.name])
+    mean = bare.mean()
+    heading = plain(found.headings[series.name])
     yearly = mean * frequency / PER_ONE[unit]
     as_percent = mean * frequency / 100
     otherwise = "If they are returns in percent, set it to returns and Units to percent."
@@ -206,7 +210,8 @@ def _check_large(
 ) -> None:
     """Undeclared percentages, read as fractions, give a yearly mean or volatility too large."""
     known = returns[~np.isnan(returns)]
-    mean, volatility = known.mean() * frequency, _volatility(known, frequency)
+    mean = known.mean() * frequency
+    volatility = _volatility(known, frequency)
     remedy = "If the returns are in percent, set Units to percent"
     if _is_impossible(known, frequency):
         prices = f"; if prices, {HOLDS} to prices" if known.min() > 0 else ""

@@ -164,7 +164,8 @@ def _labelling(header: Sequence[Cell], columns: Mapping[int, Sequence[Cell]]) ->
     """The columns that date, number or name the periods, the most telling first."""
     ranks = {}
     for at, cells in columns.items():
-        heading, is_first = to_text(header[at]), at == next(iter(columns))
+        heading = to_text(header[at])
+        is_first = at == next(iter(columns))
         counts = is_counter(cells[:2]) and is_counter(filter(is_number, cells[:12]))
         if (is_first or not is_number(cells[0])) and is_date(cells[0]):
             ranks[at] = 0

@@ -43,7 +43,8 @@ class LabelledJacobian:
 
     def row_for(self, target: Row) -> int:
         """The row that a target is about. Its horizon may be left out if there is only one."""
-        measure, horizon = target.read(RISK_MEASURE.name, Text()), _horizon(target)
+        measure = target.read(RISK_MEASURE.name, Text())
+        horizon = _horizon(target)
         # A regressed Jacobian keeps the runs' headings, in which the horizon comes first.
         joined = self._rows_by_measure.get(key(f"{horizon} {measure}"), [])
         if horizon != "" and joined and self.horizons[joined[0]] == "":
@@ -64,6 +65,7 @@ class LabelledJacobian:
 
 
 def read_jacobian(grid: Grid) -> LabelledJacobian:
+    """A table of slopes, with a row for each measure and a column for each parameter."""
     table = read_table(grid, _COLUMNS, keep_others=True)
     table = replace(table, others=tuple(n for n in table.others if _holds_slopes(table, n)))
     if not table.others:

@@ -46,6 +46,7 @@ class AllocatorModel:
 def read_allocator_model(
     model: Grid | None, assets: Grid | None, matrix: Grid | None, liability_path: Grid | None
 ) -> AllocatorModel:
+    """The allocator's market and fund, from its settings and any tables."""
     settings = read_settings(model, ALLOCATOR)
     if assets is not None:
         settings = settings.without("Stock return", "Stock volatility")
@@ -59,13 +60,15 @@ def read_allocator_model(
 
 
 def read_funding_ratios(grid: Grid, settings: Settings) -> list[float]:
+    """The funding ratios at which weights are wanted."""
     return read_series(grid, replace(FUNDING_RATIO, in_percent=settings.in_percent))
 
 
 def _model(
     settings: Settings, assets: Grid | None, matrix: Grid | None, liability_path: Grid | None
 ) -> AllocatorModel:
-    horizon, elapsed = settings["Horizon"], settings["Years elapsed"]
+    horizon = settings["Horizon"]
+    elapsed = settings["Years elapsed"]
     if elapsed >= horizon:
         raise InputError(
             f'model, "Years elapsed": {elapsed:g} is not before the Horizon of {horizon:g}. '
@@ -112,6 +115,7 @@ def _market(settings: Settings, assets: Grid | None, matrix: Grid | None) -> Mar
 
 
 def names_bond(grid: Grid) -> bool:
+    """Whether the table names the allocator's inflation-linked bond."""
     return key(BOND) in map(key, grid.texts)
 
 

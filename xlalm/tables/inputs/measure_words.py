@@ -165,7 +165,8 @@ def _statistic(words: _Words, quantity: Quantity) -> tuple[Statistic, str, str] 
         return Statistic.STDEV, "", ""
     if words.take(r"\bmedian\b"):
         return Statistic.PERCENTILE, "50%", ""
-    has_mean, has_tail = words.take(_MEAN), words.take(r"\btail\b")
+    has_mean = words.take(_MEAN)
+    has_tail = words.take(r"\btail\b")
     side = words.take(r"\b(lowest|bottom)\b|\b(highest|top)\b|\b(?:worst|downside|bad|adverse)\b")
     is_rank = words.take(r"(?:percentile|quantile|pctl|pctile|%-?ile)\b")
     odds = words.take(r"\b1[- ]in[- ](\d+)\b")
@@ -174,7 +175,8 @@ def _statistic(words: _Words, quantity: Quantity) -> tuple[Statistic, str, str] 
     if share is None and not has_tail:
         guess = "" if has_mean else "it names no statistic"
         return None if side or is_rank else (Statistic.MEAN, "", guess)
-    is_tail, guess = bool(has_tail or (has_mean and side)), "" if share else "it names no share"
+    is_tail = bool(has_tail or (has_mean and side))
+    guess = "" if share else "it names no share"
     share = 0.05 if share is None else share
     if side and (side[1] or side[2]) and not is_rank:
         share = share if side[1] else 1 - share

@@ -75,7 +75,8 @@ class QuantityOf:
         for quantity in self.quantities:
             if key(quantity.name) == key(typed):
                 return quantity
-        said, on_basis = measure_in(typed, self.quantities), _ON_BASIS.fullmatch(typed)
+        said = measure_in(typed, self.quantities)
+        on_basis = _ON_BASIS.fullmatch(typed)
         if said and said.statistic is Statistic.MEAN and not (on_basis and said.guess):
             return said.quantity
         names = [quantity.name for quantity in self.quantities]
@@ -142,6 +143,7 @@ def ratios(quantity: Quantity, in_percent: bool = False) -> Rate:
 
 
 def names_a_measure(row: Row, fund: Fund) -> bool:
+    """Whether the row's `Risk measure` can be read as one of this fund's."""
     try:
         return not _Words(fund.quantities).read(row.cell(RISK_MEASURE.name), "").guess
     except CellError:

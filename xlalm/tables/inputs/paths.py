@@ -38,7 +38,8 @@ def read_paths(grid: Grid | None, fund: RealFund, in_percent: bool) -> tuple[Sta
 
     of_all = stated(RETURN.name, *_ANY_RETURN)
     returns = [of_all | stated(asset, *_ANY_RETURN) for asset in assets]
-    rates, inflation = stated(RATES.name, -0.1, 0.1), stated(INFLATION.name, -0.2, 0.4)
+    rates = stated(RATES.name, -0.1, 0.1)
+    inflation = stated(INFLATION.name, -0.2, 0.4)
     paths: dict[str, dict[int, StatedYears]] = {}
     name = "Stated"
     for row in rows:

@@ -42,6 +42,7 @@ class NamedPolicy:
 
 
 def read_policies(grid: Grid, model: FundModel) -> tuple[NamedPolicy, ...]:
+    """The table `policies`: a named policy for each column."""
     with gathering(alone=True):  # Only to see which way it runs.
         trial = read_table(grid, [PARAMETER], keep_others=True)
     is_across = key(INITIAL_ASSETS) in map(key, trial.others)

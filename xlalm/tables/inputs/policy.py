@@ -122,7 +122,8 @@ def any_parameter(name: str, value: float, limits: tuple[float, float], row: Row
 
 def read_limits(row: Row, kind: Kind[float]) -> tuple[float, float]:
     """A row's `Min` and `Max`. A blank is no limit."""
-    lower, upper = row.optional(MIN.name, kind), row.optional(MAX.name, kind)
+    lower = row.optional(MIN.name, kind)
+    upper = row.optional(MAX.name, kind)
     if lower is not None and upper is not None and lower > upper:
         problem = f"Min {lower:.10g} is above Max {upper:.10g}. Swap them, or correct one."
         raise row.error(MIN.name, problem)
@@ -186,7 +187,8 @@ def _balanced(
     if not to_invert:
         return weights
     if len(free) == 1:
-        only, left = free[0], balance.total - total
+        only = free[0]
+        left = balance.total - total
         lower = max(only.lower, only.value - max(balance.highest - left, 0))
         upper = min(only.upper, only.value + max(left - balance.lowest, 0))
         return [replace(only, lower=lower, upper=upper) if w is only else w for w in weights]

@@ -13,7 +13,8 @@ def doubt_indices(
     indices: Sequence[tuple[str, str]], curve: CurveTable | None, settings: Settings
 ) -> None:
     """`indices` are the headings of the cash flows that name an index, each with that index."""
-    of_curve, wedge = price_index(curve.heading) if curve else None, settings["CPI wedge"]
+    of_curve = price_index(curve.heading) if curve else None
+    wedge = settings["CPI wedge"]
     on_cpi, on_rpi = (
         listed([quoted(heading) for heading, index in indices if index == name], 70)
         for name in ("CPI", "RPI")

@@ -151,6 +151,7 @@ def conventions_of(settings: Settings, bases: Grid | None) -> Conventions:
 
 
 def generated_inflation(curve: Curve, breakevens: Curve, settings: Settings) -> Inflation:
+    """The model of inflation and interest rates that the settings describe."""
     rates = HullWhite(
         curve,
         settings["Rate volatility"],
@@ -168,6 +169,8 @@ def generated_inflation(curve: Curve, breakevens: Curve, settings: Settings) -> 
 
 
 def asset_classes(market: Market) -> tuple[AssetClass, ...]:
+    """The rows of `assets`, as the economy takes them."""
+
     def given(figure: float) -> float | None:
         return None if np.isnan(figure) else float(figure)
 
@@ -189,6 +192,7 @@ def asset_classes(market: Market) -> tuple[AssetClass, ...]:
 
 
 def generated_economy(inflation: Inflation, market: Market, settings: Settings) -> GeneratedEconomy:
+    """The generator of scenarios for these assets."""
     for row, mean in zip(market.rows, market.expected_returns, strict=True):
         if mean <= -1:
             raise row.error("Expected return", "-100% leaves nothing. Enter a higher return.")
@@ -198,6 +202,7 @@ def generated_economy(inflation: Inflation, market: Market, settings: Settings) 
 
 
 def mix_of(market: Market, settings: Settings) -> Mix:
+    """Today's weights, the balancing asset, and any end weights and collateral."""
     holdings, rows, percent = _holdings(market), market.rows, settings.in_percent
     end_weights = collateral = None
     if any(row.cell(END_WEIGHT.name) is not None for row in rows):
@@ -226,7 +231,9 @@ def _holdings(market: Market) -> tuple[Holding, ...]:
     for at, (name, row) in enumerate(zip(market.names, market.rows, strict=True)):
         if key(name) in taken:
             raise row.error(ASSET.name, "a policy parameter has this name. Rename the asset.")
-        weight, lower, upper = float(weights[at]), float(market.lower[at]), float(market.upper[at])
+        weight = float(weights[at])
+        lower = float(market.lower[at])
+        upper = float(market.upper[at])
         lowest = lower if np.isfinite(lower) else min(weight, 0.0)
         highest = upper if np.isfinite(upper) else max(weight, 1.0)
         holdings.append(Holding(name, weight, lowest, highest))

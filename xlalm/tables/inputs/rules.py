@@ -148,7 +148,8 @@ def rules_of(settings: Settings, bases: Sequence[Basis], layers: tuple[Layer, ..
 def _place_of(setting: str, settings: Settings, bases: Sequence[Basis], usual: str) -> int:
     """Among `bases`, of the one that the setting names, or else of the one named `usual`, or 0."""
     places = {"main": 0} | {key(basis.name): at for at, basis in enumerate(bases)}
-    typed, names = settings[setting], [basis.name for basis in bases[1:]]
+    typed = settings[setting]
+    names = [basis.name for basis in bases[1:]]
     is_complete = not settings.was_given("Liability today")
     if typed is None:
         return places.get(key(usual), 0) if is_complete else 0

@@ -32,6 +32,7 @@ class Runs:
 
 
 def read_runs(grid: Grid, parameters: Grid) -> Runs:
+    """A table of another model's runs, split into its parameters and its measures."""
     names = _parameter_names(parameters, grid)
     table = read_table(grid, [Column(name, required=True) for name in names], keep_others=True)
     rows = table.rows()

@@ -86,6 +86,7 @@ class JacobianTargets:
 
 
 def read_targets(grid: Grid, fund: Fund, in_percent: bool) -> FundTargets:
+    """The table `targets`: each row's measure, what is wanted of it, and by whom."""
     rows = _rows(grid, (HORIZON, *COLUMNS), lambda row: names_a_measure(row, fund))
     measures = read_each(lambda row: read_measure(row, fund), rows)
     in_percent = in_percent or _is_headed_percent(rows, measures)
@@ -195,7 +196,8 @@ class _Bounded:
         found = None if is_number(cell) else _BOUNDED.fullmatch(plain(to_text(cell)))
         if found is None:
             return self.kind.read(cell, decimal_mark), None, ""
-        side, is_points = found[1] or found[4], "pp" in found[3]
+        side = found[1] or found[4]
+        is_points = "pp" in found[3]
         number = self.kind.read(found[2] + "%" * is_points, decimal_mark)
         return number, DIRECTION.read(side, "") if side else None, "" if is_points else found[3]
 

@@ -180,7 +180,8 @@ class SheetSource:
 
     def blocks(self, skip: int, width: int) -> Iterator[Block]:
         """The rows after the first `skip`, at least `width` wide."""
-        rest, line = islice(self._rows(), skip, None), skip + 1
+        rest = islice(self._rows(), skip, None)
+        line = skip + 1
         while rows := list(islice(rest, BLOCK_ROWS)):
             columns = [
                 np.array(cells, float if set(map(type, cells)) <= {float, int} else object)
@@ -202,6 +203,7 @@ Source = CsvSource | SheetSource
 
 
 def sheet_place(sheet: str, line: int, column: int | None) -> str:
+    """A row or cell of a sheet, in words for a message."""
     at = f"row {line}" if column is None else f"cell {get_column_letter(column + 1)}{line}"
     return f"sheet {quoted(sheet)}, {at}"
 

@@ -47,7 +47,8 @@ class ScenarioData:
 
 def summarise(name: str, values: Floats, place: Place, has_percent_signs: bool) -> Series:
     """Of `values` `(n_scenarios, n_years + 1)`, which are numbers after year 0."""
-    start, later = values[:, 0], values[:, 1:]
+    start = values[:, 0]
+    later = values[:, 1:]
     differs = ~np.isclose(start, start[0], rtol=0, atol=1e-9, equal_nan=True)
     if differs.any():
         fault = (
@@ -55,7 +56,8 @@ def summarise(name: str, values: Floats, place: Place, has_percent_signs: bool) 
             "today, the same in every scenario; the first year's returns belong to year 1."
         )
         return Series(name, fault)
-    low, high = int(later.min(axis=1).argmin()), int(later.max(axis=1).argmax())
+    low = int(later.min(axis=1).argmin())
+    high = int(later.max(axis=1).argmax())
     total = sum(np.abs(later[at : at + 4096]).sum() for at in range(0, len(later), 4096))
     return Series(
         name,

@@ -49,10 +49,12 @@ class _Rows:
 
 
 def is_dnb_workbook(book: CalamineWorkbook) -> bool:
+    """Whether the workbook has any sheet of the Dutch central bank's scenario set."""
     return bool(set(map(key, book.sheet_names)) & set(map(key, _SHEETS)))
 
 
 def read_dnb_workbook(book: CalamineWorkbook) -> ScenarioData:
+    """The series of the Dutch central bank's scenario set."""
     names = {key(name): name for name in book.sheet_names}
     for name in _SHEETS:
         if key(name) not in names:
@@ -78,7 +80,9 @@ def read_dnb_workbook(book: CalamineWorkbook) -> ScenarioData:
 
 def read_dnb_csv(source: CsvSource) -> ScenarioData:
     """Nothing marks the blocks, but the count of numbers on a line changes between them."""
-    runs, counts, run = list(_RUNS.items()), [0] * len(_RUNS), 0
+    runs = list(_RUNS.items())
+    counts = [0] * len(_RUNS)
+    run = 0
     skip = next(at for at, row in enumerate(source.head) if row)
     with tempfile.TemporaryFile() as spool:
         for rows in _runs_of(source, skip):

@@ -82,7 +82,8 @@ def imported_economy(
     elif in_percent:
         raise InputError('model, "Scenario units": a DNB set is in fractions. Remove the setting.')
     else:
-        prices, equities = settings["Scenario inflation"], settings["Scenario equities"]
+        prices = settings["Scenario inflation"]
+        equities = settings["Scenario equities"]
         economy = dnb_economy(data, scenarios, assets, prices, equities, breakevens)
     return economy, _sampling_of(scenarios, sampling, settings.was_given("Scenarios"))
 

@@ -29,6 +29,7 @@ _ZERO_RESULT = b"</f><v>0</v>"
 
 
 def check_scenario_workbook(path: Path) -> None:
+    """Refuse a workbook that is damaged, or too large to read safely."""
     with named_faults():
         kind = format_of(path)
         if kind in ("xls", "ods"):

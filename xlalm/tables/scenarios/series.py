@@ -125,6 +125,7 @@ def dnb_economy(
     equities: str | None,
     breakevens: Curve,
 ) -> ImportedEconomy:
+    """A fund's economy from the Dutch central bank's scenario set."""
     picker = _Picker(data, scenarios.name, in_percent=False)
     shares = _EQUITY if equities is None else _named(equities, assets)
     returns: list[SeriesUsed | AssetClass] = []
@@ -156,6 +157,7 @@ def table_economy(
     breakevens: Curve,
     answers: Sequence[Answer] = (),
 ) -> ImportedEconomy:
+    """A fund's economy from a plain table of scenarios."""
     picker = _Picker(data, scenarios.name, in_percent)
     headings = _headings(data, assets, answers)
     found = f"The columns are {listed(headings.values(), 80)}."
@@ -180,7 +182,8 @@ def table_economy(
 
     returns: list[SeriesUsed | AssetClass] = []
     for asset, at in zip(assets, own, strict=True):
-        missing, duration = f"there is no column {quoted(asset.name)}", _duration(asset)
+        missing = f"there is no column {quoted(asset.name)}"
+        duration = _duration(asset)
         if at is not None:
             returns.append(picker.pick(at, _RETURNS))
         elif likely := nearest(asset.name, spare.values(), cutoff=0.75):
@@ -210,7 +213,9 @@ def _headings(
     data: ScenarioData, assets: Sequence[AssetClass], answers: Sequence[Answer]
 ) -> dict[int, str]:
     """Each series' heading without its unit, or the role that an answer gives it."""
-    grid, headings, used = replace(_ANY, answers=tuple(answers)), {}, set()
+    grid = replace(_ANY, answers=tuple(answers))
+    headings = {}
+    used = set()
     roles = {IGNORE, *_INFLATION, *(key(asset.name) for asset in assets)}
     for at, series in enumerate(data.series):
         answer = grid.answer_for(series.name)
@@ -241,7 +246,8 @@ def _zero_rates(picker: _Picker, headings: dict[int, str], today: Curve) -> Zero
     terms = {at: _maturity(heading) for at, heading in headings.items()}
     n_rates = sum(term is not None for term in terms.values())
     for at, term in terms.items():
-        name, heading = quoted(headings[at]), plain(headings[at])
+        name = quoted(headings[at])
+        heading = plain(headings[at])
         if term is None:
             if heading.startswith("rate") or (not n_rates and _LIKE_A_RATE.search(heading)):
                 raise picker.error(

@@ -37,6 +37,7 @@ class Header:
 
 
 def find_header(source: Source) -> Header | None:
+    """The row that heads the columns Scenario and Year, if the file starts with one."""
     for line, cells in enumerate(source.head, 1):
         keys = [name_of(cell, _KEYS) for cell in cells]
         if "Scenario" not in keys or "Year" not in keys:
@@ -75,8 +76,10 @@ class _Survey:
         """The block's rows as line, scenario, year and each series."""
         header, lengths = self.header, block.lengths
         rows = np.flatnonzero(lengths)
-        lines, numbers = block.first_line + rows, block.numbers[rows]
-        scenario, year = numbers[:, header.scenario], numbers[:, header.year]
+        lines = block.first_line + rows
+        numbers = block.numbers[rows]
+        scenario = numbers[:, header.scenario]
+        year = numbers[:, header.year]
         is_short = (block.n_fields[rows] <= max(header.series)) & (year != 0)
         for at in np.flatnonzero(is_short | (lengths[rows] > header.width))[:1]:
             found = block.n_fields[rows[at]] if is_short[at] else lengths[rows[at]]
@@ -95,7 +98,8 @@ class _Survey:
         self.scenarios.update(np.unique(scenario).astype(np.int64).tolist())
         self.years.update(np.unique(year).astype(np.int64).tolist())
         for column in header.series:
-            values, has_sign = numbers[:, column], block.in_percent[rows, column]
+            values = numbers[:, column]
+            has_sign = block.in_percent[rows, column]
             for at in np.flatnonzero(np.isnan(values) & (year > 0))[:1]:
                 place = self.source.place(lines[at], column)
                 self.faults.setdefault(column, f"{place}: {block.not_a_number(rows[at], column)}")
@@ -116,6 +120,7 @@ class _Survey:
 
 
 def read_scenario_table(source: Source, header: Header) -> ScenarioData:
+    """Every series of a plain table, by scenario and year."""
     survey, n_rows = _Survey(source, header), 0
     with tempfile.TemporaryFile() as spool:
         for block in source.blocks(header.line, header.width):
