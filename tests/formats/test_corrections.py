@@ -51,7 +51,7 @@ def test_the_summary_and_the_terminal_name_them_and_the_new_record_needs_none(tm
     assert named([" ".join(output.split())]) == expected
     book = openpyxl.load_workbook(again)
     assert named(list(book["Summary"].values)) == expected
-    assert load_study(again).record_format == 2
+    assert load_study(again).record_format == 3
     assert analyse(load_study(again)).caveats == []
 
     next(row for row in book["Run record"] if row[0].value == "Record format")[1].value = 3

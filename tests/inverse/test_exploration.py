@@ -101,8 +101,8 @@ def test_a_search_that_stopped_short_goes_on_after_the_check():
     best = Iterate.at(scaled, scaled.point_of(ALL_ROWS.invert(model).policy), exactly=True)
     stalled = replace(Iterate.at(scaled, best.point / 3, exactly=True), converged=True)
     found = confirmed(scaled, stalled, iterations=50)
-    assert scaled.score(found.misses) < 1.02 * scaled.score(best.misses)
-    assert scaled.score(stalled.misses) > 1.2 * scaled.score(best.misses)
+    assert scaled.score(found.residuals) < 1.02 * scaled.score(best.residuals)
+    assert scaled.score(stalled.residuals) > 1.2 * scaled.score(best.residuals)
 
 
 def test_a_staircase_does_not_stop_the_thrifty_search():

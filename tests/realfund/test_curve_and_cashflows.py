@@ -123,7 +123,8 @@ def test_tranches_take_their_rule_from_their_heading():
         ("Deferred", Indexation("capped", 0, 0.025)),
         ("Actives", Indexation("capped", 0, 0.05)),
     ]
-    assert (read.contributions, read.accrual.benefits) == ((30,), (7,))
+    assert (read.contributions, read.member_contributions) == ((10,), (20,))
+    assert read.accrual.benefits == (7,)
     again = flows([["Year", *map(heading_of, read.tranches)], [1, 1, 2, 3]])
     assert again.tranches == read.tranches
 

@@ -153,7 +153,7 @@ GOOD = [["Stress", "Rates", "Equities"], ["Crash", -0.01, -0.2], ["Boom", 0.01, 
     ("row", "at", "value", "reason"),
     [
         (0, 2, "Equity", 'no asset "Equity". Did you mean "Equities"?'),
-        (0, 2, "Gold", 'no asset "Gold". Use one of: Rates, Inflation, Longevity, Gilts'),
+        (0, 2, "Gold", 'no asset "Gold". Use one of: Rates, Inflation, Longevity, Spreads'),
         (1, 1, -1, "Did you mean -1%?"),
         (1, 1, 100, "from -10% to 10%"),
         (1, 2, -20, "Did you mean -20%?"),

@@ -213,7 +213,9 @@ def test_the_page_names_the_fund_and_keeps_the_modellers_points_off_it():
     assert board.about.startswith("As at 31 March 2026. Amounts are in £m")
     assert "Raise contributions from £10m to £15m a year, the most allowed." in said
     assert "Leave as it is: the funding ratio at which contributions stop." in said
-    assert "Next year is riskier" in said
+    # The further contributions offset next year's larger risk. Without them it is flagged.
+    assert "Next year is riskier" not in said
+    assert "Next year is riskier" in board_of(**FUND)[0]
     assert 'for the actuary, on the sheet "Summary"' in said
     assert not any(word in said + board.about for word in ("QP", "Scenarios", "standard error"))
 

@@ -87,7 +87,7 @@ def test_subtotals_and_totals():
     assert value(table({**parts, "Not in pay": [10, 20, 35], "Alle": [110, 110, 115]})) == RIGHT
     paid = {"Employer contributions": [4, 3, 2], "Member contributions": [1, 1, 1]}
     flows = read(table({**CLEAN, **paid, "Total contributions": [5, 4, 3]})).cashflows
-    assert flows.contributions == (5, 4, 3)
+    assert (flows.contributions, flows.member_contributions) == ((4, 3, 2), (1, 1, 1))
 
 
 @pytest.mark.parametrize(

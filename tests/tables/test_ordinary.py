@@ -45,7 +45,9 @@ def test_cash_flows(right):
         return
     flows = read_cashflows(grid(right, "cashflows"), SETTINGS).cashflows
     assert np.sum([x.benefits for x in flows.tranches], axis=0) == pytest.approx(right["benefits"])
-    for name in ("expenses", "contributions", "payroll"):
+    paid_in = sum(flows.contributions) + sum(flows.member_contributions or ())
+    assert paid_in == pytest.approx(np.sum(right["contributions"] or 0))
+    for name in ("expenses", "payroll"):
         assert np.sum(getattr(flows, name) or 0) == pytest.approx(np.sum(right[name] or 0))
 
 

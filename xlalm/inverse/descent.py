@@ -199,7 +199,7 @@ def finish(scaled: ScaledObjective, iterate: Iterate) -> Iterate:
     slopes, n_slow = iterate.slopes.mean(axis=0), 0
     now = float(scaled.score(iterate.residuals))
     for _ in range(_N_FINISHES):
-        # The penalty has converged any tie by now, so it only needs to keep the step short.
+        # The penalty has settled any tie by now, so it only needs to keep the step short.
         penalty = _PENALTY * now
         quadratic = QuadraticModel(
             scaled, iterate.point, iterate.residuals, slopes, 0 * iterate.curvature, penalty
@@ -289,7 +289,7 @@ def _bfgs_update(iterate: Iterate, step: Floats, slopes: Floats) -> Iterate:
     along, curvature = iterate.curvature @ step, iterate.curvature
     if step @ along > 0:
         curvature = curvature - 0.8 * np.outer(along, along) / (step @ along)
-    # Where the objective hessians down, or hardly along the step, the old figure is only let go.
+    # Where the objective curves down, or hardly along the step, the old figure is only let go.
     if step @ change > 0.05 * np.linalg.norm(step) * np.linalg.norm(change):
         curvature = curvature + 0.8 * np.outer(change, change) / (step @ change)
     return replace(iterate, curvature=curvature)

@@ -211,13 +211,14 @@ def _promising(coarse: ScaledObjective, known: Floats) -> list[Floats]:
 
     lower = np.maximum(coarse.lower, -_REACH)
     upper = np.minimum(coarse.upper, _REACH)
-    points = qmc.Sobol(len(lower), scramble=False).random(_N_SCREENED) + 0.5 / _N_SCREENED
-    points = lower + points * (upper - lower)
+    # Distances are judged in the unit cube, so that every parameter counts alike.
+    shares = qmc.Sobol(len(lower), scramble=False).random(_N_SCREENED) + 0.5 / _N_SCREENED
+    points = lower + shares * (upper - lower)
     order = coarse.score(_evaluate_far(coarse, points)).argsort()[: _N_SCREENED // 3]
     if not len(order):
         return []
-    taken = [(known - lower) / (upper - lower), points[order[0]]]
+    taken = [(known - lower) / (upper - lower), shares[order[0]]]
     while len(taken) <= _N_KEPT[0]:
-        apart = np.linalg.norm(points[order, None] - np.array(taken), axis=2).min(axis=1)
-        taken.append(points[order[apart.argmax()]])
-    return [lower + point * (upper - lower) for point in taken[1:]]
+        apart = np.linalg.norm(shares[order, None] - np.array(taken), axis=2).min(axis=1)
+        taken.append(shares[order[apart.argmax()]])
+    return [lower + share * (upper - lower) for share in taken[1:]]

@@ -1,7 +1,7 @@
 """A starter's drop-down lists. They offer what suits its fund, and forbid nothing."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
@@ -45,7 +45,7 @@ class Lists:
             sheet.hide()
 
 
-@cache
+@lru_cache(maxsize=16)
 def offered(example: str) -> dict[str, list[str]]:
     """The levers and the risk measures that suit a bundled study's fund, by their heading."""
     study = bundled(example)

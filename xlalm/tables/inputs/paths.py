@@ -1,5 +1,6 @@
 """The `paths` table: stated returns, rates and inflation, by path and year."""
 
+from xlalm.tables.layout import labels_rows
 from xlalm.errors import raise_together
 from xlalm.limits import MAX_PATHS, MAX_YEARS, check_count
 from xlalm.realfund.economy.stated import EXPECTED, StatedPath, StatedYears
@@ -71,7 +72,7 @@ def _table(grid: Grid, assets: list[str]) -> Table:
             at=(table.header, table.positions[heading]),
         )
         for heading in table.others
-        if any(map(is_number, table.cells(heading)))
+        if any(map(is_number, table.cells(heading))) and not labels_rows(heading)
     )
     return table
 
