@@ -142,7 +142,9 @@ def test_the_self_test_passes_and_fails_when_an_answer_is_wrong(office):
     def verdicts():
         book.recalculate()
         rows = book.read(selftest.SUMMARY)
-        failed = [row[0] for row in rows[selftest.FIRST_CHECK_ROW :] if row[1] != selftest.PASS]
+        checks = rows[selftest.FIRST_CHECK_ROW :][: len(selftest.CASES)]
+        assert {row[1] for row in rows[-3:]} <= {"yes", "no"}
+        failed = [row[0] for row in checks if row[1] != selftest.PASS]
         return rows[selftest.OVERALL_ROW][1], failed
 
     assert verdicts() == (selftest.PASS, [])

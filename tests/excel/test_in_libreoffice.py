@@ -1,9 +1,14 @@
 """The shipped VBA, run by LibreOffice. Only xlwings's own part is replaced."""
 
+import subprocess
 import sys
 from importlib import import_module
+from io import BytesIO
+from pathlib import Path
 from unittest import mock
+from zipfile import ZipFile
 
+import openpyxl
 import pytest
 
 from tests.excel.books import built, macro_workbook, write_call
@@ -347,7 +352,9 @@ def test_a_colleague_without_xlalm_is_warned_on_opening(office, small, tmp_path)
 
 
 def test_a_paused_starter_calls_nothing_and_shows_no_old_result(office):
-    book = office.open(built("surplus_frontier", True))
+    # LibreOffice's own CalculateFull does not call a macro's functions again.
+    edits = {"Application.CalculateFull": 'TestMsgBox "calculated"'}
+    book = office.open(built("surplus_frontier", True), edits=edits)
     book.recalculate()
     live = book.read("Live optimum")
     switch = f"A{[row[0] for row in book.read('Start')].index('live') + 1}"
@@ -360,6 +367,23 @@ def test_a_paused_starter_calls_nothing_and_shows_no_old_result(office):
     assert any(str(cell).startswith("Paused. Choose live") for cell in paused)
     book.write("Start", switch, "live")
     assert book.read("Live optimum") == live
-    book.calls.clear()
     book.run(RECALCULATE.macro)
-    assert book.calls
+    assert book.messages == ["calculated"]
+
+
+@pytest.mark.parametrize("release", ["1653aa8", "8ae529f"])
+def test_a_starter_of_an_earlier_release_still_calculates(office, release, tmp_path):
+    """It holds xlwings's VBA, which is not ours to keep, so that release builds it afresh."""
+    command = ["git", "archive", "--format=zip", release]
+    archive = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the repository's history")
+    ZipFile(BytesIO(archive.stdout)).extractall(tmp_path)
+    new = [sys.executable, "-m", "xlalm", "new", "old.xlsm", "--example", "surplus_frontier"]
+    subprocess.run(new, cwd=tmp_path, check=True, capture_output=True)
+    book = office.open(tmp_path / "old.xlsm")
+    stored = openpyxl.load_workbook(tmp_path / "old.xlsm", data_only=True)["Live optimum"]["C6"]
+    book.recalculate()
+    assert len(book.calls) >= 4
+    assert all(result[0][0] != "#VALUE!" for _, _, result in book.calls)
+    assert book.value("Live optimum", "C6") == pytest.approx(stored.value)

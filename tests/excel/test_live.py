@@ -313,8 +313,7 @@ def test_check_set_up_shows_the_report(book, monkeypatch):
 
 def test_check_inputs_lists_questions_on_a_sheet_and_simulates_nothing(book, monkeypatch):
     fill(book, "inverse_alm")
-    book.live.write("policy", (0, 8), ["Score"])
-    book.live.write("policy", (1, 8), [3.0])
+    book.live.write("targets", (2, 8), ["Score", 3.0, 0.7])
     monkeypatch.setattr("xlalm.simulation.simulator.Simulator.__init__", None)
     macros.check_inputs()
     assert book.app.alerts == []

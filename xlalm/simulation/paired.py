@@ -1,15 +1,15 @@
 """Differences between policies on the same scenarios, with paired standard errors."""
 
-from xlalm.compiled import side_by_side
-from functools import partial
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
+from xlalm.compiled import side_by_side
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.measures import Measure
 from xlalm.simulation.sampling import Sampling

@@ -1,14 +1,14 @@
 """The checks that no target asked for: a search gives up whatever its targets leave out."""
 
-from xlalm.compiled import side_by_side
-from functools import partial
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from xlalm.analyses.fund.simulation import FundCase
 from xlalm.arrays import Floats
+from xlalm.compiled import side_by_side
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.stress import Stress, Stressed, no_stress, standard_stresses
 from xlalm.simulation.measures import Measure, Statistic, Unit

@@ -1,6 +1,5 @@
 """An inversion seen by its stakeholders: who gains, who gives way, and at what rate."""
 
-from xlalm.compiled import side_by_side
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +10,7 @@ from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.simulation import FundCase
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
+from xlalm.compiled import side_by_side
 from xlalm.errors import InputError
 from xlalm.inverse.problem import power_of
 from xlalm.inverse.results import Inversion

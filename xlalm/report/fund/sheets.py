@@ -1,11 +1,11 @@
 """The sheets of a user's own fund."""
 
-from xlalm.compiled import side_by_side
 from collections.abc import Mapping
 
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun, RobustCost
 from xlalm.caveats import Topic, about
+from xlalm.compiled import side_by_side
 from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table, warning_notes
 from xlalm.report.fund import real_fund, stakeholders, tables, views

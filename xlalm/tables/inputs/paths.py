@@ -1,6 +1,5 @@
 """The `paths` table: stated returns, rates and inflation, by path and year."""
 
-from xlalm.tables.layout import labels_rows
 from xlalm.errors import raise_together
 from xlalm.limits import MAX_PATHS, MAX_YEARS, check_count
 from xlalm.realfund.economy.stated import EXPECTED, StatedPath, StatedYears
@@ -9,6 +8,7 @@ from xlalm.tables.cells import is_number
 from xlalm.tables.grid import IGNORE, Grid
 from xlalm.tables.kinds import Rate, Text, Whole
 from xlalm.tables.labels import key, quoted, suggestion
+from xlalm.tables.layout import labels_rows
 from xlalm.tables.reader import Column, Row, Table, read_table
 from xlalm.tables.units import read_rates
 
