@@ -17,6 +17,8 @@ NOTICE = "Compiling the simulator, which can take a minute. This happens only on
 listeners: list[Callable[[str], None]] = []
 """Each is told `NOTICE` once, from whichever thread first has to compile."""
 
+_OF_A_VALUATION = "xlalm.realfund.economy.outlook"
+"""Its kernel takes a moment, and is all that a check or a liability needs."""
 _FIRST_OF_A_REAL_FUND = "xlalm.realfund.liabilities.revaluation"
 _SHARES = {
     "xlalm.realfund.kernel": "rules",
@@ -30,6 +32,8 @@ _helpers: dict[str, subprocess.Popen[bytes]] = {}
 
 def before_compiling(module: str, n_cores: int) -> None:
     """Called when a kernel of `module` is not on disk. Waits for any process that has it."""
+    if module == _OF_A_VALUATION:
+        return
     while listeners:
         listeners.pop()(NOTICE)
     report(NOTICE)

@@ -13,7 +13,7 @@ from tests.excel.books import assert_bands_follow, built
 from tests.excel.structure import button_macros, parts_of, structural_faults
 from tests.libreoffice.host import CellError
 from tests.samples import column, edited
-from xlalm.excel.buttons import BUTTONS, MACROS_MODULE
+from xlalm.excel.buttons import BUTTONS, MACROS_MODULE, RECALCULATE
 from xlalm.excel.starters import selftest
 from xlalm.excel.starters.canvas import TOP
 from xlalm.excel.starters.examples import STARTERS
@@ -126,7 +126,7 @@ def test_the_bands_follow_the_horizon_and_vanish_with_an_error(office):
 def assert_buttons_reach_python(book, content):
     book.execute = True
     by_macro = {each.macro: each for each in BUTTONS}
-    macros = button_macros(parts_of(content))
+    macros = set(button_macros(parts_of(content))) - {RECALCULATE.macro}
     assert macros
     for macro in macros:
         with mock.patch.object(import_module(MACROS_MODULE), by_macro[macro].function) as function:

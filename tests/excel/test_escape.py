@@ -19,7 +19,7 @@ def tap(monkeypatch):
     """`tap(owner, name, n)` presses Esc at the nth call of that function, and lets it go."""
     key = threading.Event()
     monkeypatch.setattr(escape, "is_down", key.is_set)
-    monkeypatch.setattr(functions, "_recalculation", escape.Recalculation())
+    monkeypatch.setattr(functions, "RECALCULATION", escape.Recalculation())
 
     def arrange(owner, name, n):
         real, calls = getattr(owner, name), count(1)

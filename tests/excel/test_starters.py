@@ -304,7 +304,7 @@ def test_every_lever_has_a_meaning():
 
 def test_a_live_chance_is_a_percentage_and_an_amount_is_money():
     sheet = opened(built("uk_scheme", True), values=True)["Live measures"]
-    shown = {row[1].value: row[3].number_format for row in sheet.iter_rows()}
+    shown = {row[1].value: row[2].number_format for row in sheet.iter_rows()}
     assert shown["P(Funding ratio (Buy-out) >= 100%)"] == "0.00%"
     assert shown["Exp-Cumulative contributions"] == "#,##0.0"
 

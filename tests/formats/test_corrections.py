@@ -52,9 +52,9 @@ def test_the_summary_and_the_terminal_name_them_and_the_new_record_needs_none(tm
     book = openpyxl.load_workbook(again)
     assert named(list(book["Summary"].values)) == expected
     assert load_study(again).record_format == 3
-    assert analyse(load_study(again)).caveats == []
+    assert named([each.text for each in analyse(load_study(again)).caveats]) == []
 
-    next(row for row in book["Run record"] if row[0].value == "Record format")[1].value = 3
+    next(row for row in book["Run record"] if row[0].value == "Record format")[1].value = 4
     book.save(again)
     with pytest.raises(InputError, match="newer xlalm"):
         load_study(again)

@@ -13,6 +13,8 @@ from xlalm.realfund.stress import Stress, Stressed, no_stress
 from xlalm.tables.labels import listed, quoted
 from xlalm.tables.settings import Settings
 
+_ROUNDING = 0.025
+"""A hedge ratio is set in steps of five points, so bonds may exceed it by half of one."""
 _NOTABLE = 0.01
 """A smaller volatility, or share of the liabilities' risk, is not worth a warning."""
 
@@ -81,7 +83,7 @@ def short_swaps(fund: RealFund, whose: str, policy: Sequence[float] | Floats) ->
         (TOTAL_HEDGE_RATIO, held.hedge_ratio, bonds.total_hedge),
         (TOTAL_INFLATION_HEDGE_RATIO, held.inflation_hedge_ratio, bonds.total_inflation_hedge),
     ):
-        if lever in levels and cover is not None and cover > ratio + _NOTABLE:
+        if lever in levels and cover is not None and cover > ratio + _ROUNDING:
             text = (
                 f"Under {whose} the bonds alone hedge {cover:.0%}, more than the {lever} of "
                 f"{ratio:.0%}, so swaps are sold to undo the rest. Check that this is meant."

@@ -77,7 +77,7 @@ def draw_inputs(inputs: Inputs, example: Example, canvas: Canvas, lists: Lists) 
         canvas.fit(TOP, column, heading, align=align, **HEADER)
         for row, cells in enumerate(body, TOP + 1):
             if inputs.name == "model" and cells[0] is not None and cells[1] is None:
-                canvas.fit(row, column, cells[column], bold=True, font_color=NAVY, bottom=1)
+                canvas.fit(row, column, cells[column], bold=True, font_color=NAVY)
                 continue
             if heading == _NOTES:
                 canvas.fit(row, column, cells[column], font_color=GREY, text_wrap=True)

@@ -22,6 +22,7 @@ _BY_COLUMN: dict[tuple[str, str], Kind[object]] = {
     ("curve", "Rate"): Rate(),
     ("inflation curve", "Rate"): Rate(),
     ("bases", "Discount spread"): Rate(),
+    ("bases", "Spread share"): Rate(),
     ("policy", "Cost"): Number(lowest=0),
     ("assets", "Expected return"): Rate(),
     ("assets", "Excess return"): Rate(),
