@@ -175,6 +175,8 @@ def _running_out(case: FundCase, fund: RealFund, policies: Sequence[Sequence[flo
     share = mean / (after or 1.0) / fund.liability.present_value
     note = f"At any time in the next {year} years."
     if after >= _HIGHER_CHANCE:
+        if share < 2 * _SMALL:
+            note = f"At any time in the next {year} years, but then short by only a small sum."
         size = f"{share:.0%}" if share >= 2 * _SMALL else "under 1%"
         note += f" The sponsor then has to find {size} of today's liabilities on average."
     is_bad = after >= min(before + _HIGHER_CHANCE, _LIKELY) and share >= 2 * _SMALL
