@@ -14,9 +14,9 @@ from xlsxwriter import Workbook
 from xlalm.excel import transport, wrappers
 from xlalm.excel.buttons import BUTTONS
 from xlalm.functions import declarations
+from xlalm.tables.files.study import TIPS_SHEET
 
 SETTINGS_SHEET = f"{transport.PROJECT_NAME}.conf"
-TIPS_SHEET = "_IntelliSense_"
 # [MS-OVBA] 2.3.4.1 with no compiled code, byte for byte as in xlwings's files, which Excel opens.
 _NOT_COMPILED = bytes.fromhex("cc61ffff000100")
 

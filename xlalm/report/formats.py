@@ -11,7 +11,7 @@ _DIGITS = 6
 def amount_format(size: float, extra_digits: int = 0) -> str:
     """For amounts up to `size`: 1.234 for a fund of 1, and 1,234,567 for a fund of millions."""
     decimals = 3 if size < 100 else 1 if size < 10_000 else 0 if size < 1e6 else -1
-    return _with_decimals(decimals + extra_digits)
+    return with_decimals(decimals + extra_digits)
 
 
 def axis_format(size: float, extra_digits: int = 0) -> str:
@@ -31,7 +31,7 @@ def score_format(scores: Iterable[float]) -> str:
     largest = max(scores)
     if largest and not 1e-3 <= largest < 1e5:
         return "0.00E+00"
-    return _with_decimals(2 if largest >= 1 else 4)
+    return with_decimals(2 if largest >= 1 else 4)
 
 
 def unitless_format(*values: float) -> str:
@@ -39,7 +39,7 @@ def unitless_format(*values: float) -> str:
     size = max(map(abs, values))
     if size and not 1e-4 <= size < 1e12:
         return "0.000E+00"
-    return _with_decimals(min(_DIGITS, _DIGITS - 1 - floor(log10(size or 1))))
+    return with_decimals(min(_DIGITS, _DIGITS - 1 - floor(log10(size or 1))))
 
 
 def brief_format(value: float) -> str:
@@ -55,5 +55,6 @@ def formats_of(units: Sequence[Unit], values: Iterable[float], extra_digits: int
     return [{"money": money, "ratio": ratio, "years": "0.0"}[unit] for unit in units]
 
 
-def _with_decimals(decimals: int) -> str:
+def with_decimals(decimals: int) -> str:
+    """Excel's format for a number with so many decimals."""
     return "#,##0" + ("." + "0" * decimals if decimals > 0 else "")

@@ -12,7 +12,7 @@ from xlalm.excel.starters.plan import Example
 from xlalm.excel.starters.rules import kind_of, number_format, validation
 from xlalm.report.styles import GREY, HEADER, INPUT, NAVY
 from xlalm.tables.cells import Cell, is_number, to_number
-from xlalm.tables.files.study import bundled
+from xlalm.tables.files.study import Study, bundled
 from xlalm.tables.settings import Setting
 
 LAST_ROW = 1000
@@ -48,12 +48,13 @@ def inputs_of(example: Example) -> dict[str, Inputs]:
     """The study's tables and the pages' own, by sheet."""
     pages = {page.name: page for page in example.pages}
     tables = {}
-    for name, grid in bundled(example.name).tables.items():
+    study = bundled(example.name)
+    for name, grid in study.tables.items():
         extra = pages[name].optional_columns
         rows = [[*grid.rows[0], *extra]]
         rows += [[*map(_typed, row), *[None] * len(extra)] for row in grid.rows[1:]]
         if name == "model":
-            rows = _with_defaults(rows, example)
+            rows = _with_defaults(rows, example, study)
         if name == "policy":
             meanings = (MEANINGS.get(str(row[0]), AN_ASSET) for row in rows[1:])
             rows = [[*row, note] for row, note in zip(rows, (_NOTES, *meanings), strict=True)]
@@ -93,13 +94,13 @@ def _typed(cell: Cell) -> Cell:
     return to_number(cell, ".") if is_number(cell) else cell
 
 
-def _with_defaults(rows: list[list[Cell]], example: Example) -> list[list[Cell]]:
+def _with_defaults(rows: list[list[Cell]], example: Example, study: Study) -> list[list[Cell]]:
     """The settings that apply and have a value, with their help. None may be left blank."""
     given = {row[0]: row[1] for row in rows[1:]}
     listed: list[list[Cell]] = [["Name", "Value", _NOTES]]
     groups: Mapping[str, Sequence[Setting]] = {"": example.settings}
-    if "cashflows" in (tables := bundled(example.name).tables):
-        levers = [str(row[0]) for row in tables["policy"].rows]
+    if "cashflows" in study.tables:
+        levers = [str(row[0]) for row in study.tables["policy"].rows]
         groups = grouped(example.settings, [*map(str, given)], levers)
     for heading, settings in groups.items():
         group: list[list[Cell]] = []

@@ -9,9 +9,8 @@ from xlsxwriter.utility import xl_range_abs
 from xlalm.analyses.catalogue import analyses_in, models_of
 from xlalm.analyses.fund.simulation import case_of, fund_of_study
 from xlalm.simulation.measures import Measure, Statistic
-from xlalm.tables.files.study import bundled
+from xlalm.tables.files.study import LISTS_SHEET, bundled
 
-LISTS_SHEET = "xlalm lists"
 _LONGEST_INLINE = 255
 
 

@@ -15,12 +15,13 @@ from xlalm.realfund.rules.books import LINES
 from xlalm.report.blocks import CHART_HEIGHT
 from xlalm.report.geometry import ROW
 from xlalm.report.styles import HEADER, HEADING, WARNING_TEXT
+from xlalm.simulation.measures import ASSETS, BUFFER, LIABILITIES
 
 CHART_ROWS = CHART_HEIGHT // ROW + 2
 SWITCH, PAUSED = "Live_results", "paused"
 """The name of the cell that pauses the formulas, and the word that does it."""
 _WHILE_PAUSED = "Paused. Choose live on the sheet Start to see results."
-_MONEY = {"Assets", "Liabilities", "Buffer"} | {
+_MONEY = {ASSETS.name, LIABILITIES.name, BUFFER.name} | {
     line.quantity for line in LINES if line.quantity and line.unit == "money"
 }
 _ROOM_TO_GROW = 5
@@ -142,10 +143,7 @@ def _keep_formats_with_their_rows(result: Placed, canvas: Canvas) -> None:
     corner = (top + len(result.cells) + _FORMATTED_ROWS, left + len(result.cells[0]) - 1)
     label = xl_rowcol_to_cell(top + 1, left, col_abs=True)
     rules = {f'={label}="{name}"': shown for name, shown in live.formats.items()}
-    for condition, shown in (rules | {"=TRUE": live.number_format}).items():
-        look = canvas.styles.workbook.add_format({"num_format": shown})
-        rule = {"type": "formula", "criteria": condition, "format": look, "stop_if_true": True}
-        canvas.sheet.conditional_format(top + 1, left, *corner, rule)
+    _format_where(rules, live.number_format, (top + 1, left, *corner), canvas)
 
 
 def _format_by_measure(result: Placed, canvas: Canvas) -> None:
@@ -156,14 +154,18 @@ def _format_by_measure(result: Placed, canvas: Canvas) -> None:
     is_money = ",".join(f'ISNUMBER(FIND("-{name}",{label}))' for name in sorted(_MONEY))
     for column, heading in enumerate(header, result.column):
         if heading not in live.formats:
-            for condition, shown in (
-                (f"=OR({is_money})", live.money),
-                ("=TRUE", live.number_format),
-            ):
-                look = canvas.styles.workbook.add_format({"num_format": shown})
-                rule = {"type": "formula", "criteria": condition, "format": look}
-                rule["stop_if_true"] = True
-                canvas.sheet.conditional_format(top + 1, column, bottom, column, rule)
+            cells = (top + 1, column, bottom, column)
+            _format_where({f"=OR({is_money})": live.money}, live.number_format, cells, canvas)
+
+
+def _format_where(
+    formats: Mapping[str, str], otherwise: str, cells: tuple[int, int, int, int], canvas: Canvas
+) -> None:
+    """Give `cells` the number format of the first formula in `formats` that is true."""
+    for condition, shown in {**formats, "=TRUE": otherwise}.items():
+        look = canvas.styles.workbook.add_format({"num_format": shown})
+        rule = {"type": "formula", "criteria": condition, "format": look, "stop_if_true": True}
+        canvas.sheet.conditional_format(*cells, rule)
 
 
 def _has_long_tail(value: object) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from xlalm.analyses.fund import checks
 from xlalm.analyses.fund.checks import Check
 from xlalm.report.blocks import Cell, Column, Table
+from xlalm.report.formats import with_decimals
 from xlalm.report.fund.words import Figures, decimals_for
 from xlalm.tables.labels import uncapitalised
 
@@ -60,7 +61,7 @@ def checks_table(found: Sequence[Check], figures: Figures) -> Table:
 
 def number_format(unit: str, decimals: int) -> str:
     """Excel's format for a figure with so many decimals."""
-    return f"#,##0{'.' * bool(decimals)}{'0' * decimals}{'%' * (unit == 'ratio')}"
+    return with_decimals(decimals) + ("%" if unit == "ratio" else "")
 
 
 def _label(check: Check, figures: Figures) -> str:

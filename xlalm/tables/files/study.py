@@ -41,12 +41,13 @@ __all__ = [
 ]
 
 _REGISTER = "xlalm register"
+LISTS_SHEET, TIPS_SHEET = "xlalm lists", "_IntelliSense_"
 _OWN_SHEETS = (
     "Start",
     "Chart data",
     "xlalm.conf",
-    "xlalm lists",
-    "_IntelliSense_",
+    LISTS_SHEET,
+    TIPS_SHEET,
     RECORD_SHEET,
     _REGISTER,
 )
