@@ -13,20 +13,26 @@ class NumpyFund:
     def __init__(self, fund, sampling, measures):
         self.fund, self.measures, self.n_scenarios = fund, measures, sampling.n_scenarios
         n_years = max(measure.horizon for measure in measures)
-        spells = [spell for each in sampling.pieces for spell in fund.draw(sampling, each, n_years)]
+        pieces = [
+            piece for each in sampling.pieces for piece in fund.source.draw(sampling, each, n_years)
+        ]
 
         def joined(part):
             """From blocks of scenarios to one last axis."""
-            arrays = (np.moveaxis(part(spell), 0, -2) for spell in spells)
+            arrays = (np.moveaxis(part(piece), 0, -2) for piece in pieces)
             flat = (x.reshape(*x.shape[:-2], -1) for x in arrays)
-            return np.concatenate([x[..., : s.size] for x, s in zip(flat, spells, strict=True)], -1)
+            return np.concatenate([x[..., : s.size] for x, s in zip(flat, pieces, strict=True)], -1)
 
-        market, worth, _ = spells[0].revalued
-        self.market = {k: joined(lambda s, k=k: s.revalued.market[k]) for k in market.dtype.names}
-        self.worth = {k: joined(lambda s, k=k: s.revalued.worth[k]) for k in worth.dtype.names}
+        market, worth, _ = pieces[0].revalued
+        self.market = {
+            k: joined(lambda s, k=k: s.revalued.market[k]["values"]) for k in market.dtype.names
+        }
+        self.worth = {
+            k: joined(lambda s, k=k: s.revalued.worth[k]["values"]) for k in worth.dtype.names
+        }
         self.portfolios = joined(lambda s: s.drawn.portfolios)
         rows = joined(lambda s: s.revalued.cohorts.reshape(len(s.drawn.states), -1, 64))
-        firsts = fund._views(n_years).first_cohort
+        firsts = fund.source.views(n_years).first_cohort
         self.cohorts = [rows[firsts[t] : firsts[t] + max(t - 1, 0)] for t in range(n_years + 1)]
 
     def evaluate(self, policies):

@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable
 from enum import Enum
 from types import FunctionType, ModuleType
 from typing import TypeVar, cast
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class Cache:
         self.n_bytes = 0
         self._entries: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
         self._lock = threading.Lock()
+        self._turns: WeakValueDictionary[Hashable, threading.RLock] = WeakValueDictionary()
 
     @property
     def largest(self) -> int:
@@ -38,11 +40,20 @@ class Cache:
     def get(self, key: Hashable, build: Callable[[], T], n_bytes: int | None = None) -> T:
         """The value kept under `key`, built if need be. Callers must not change it.
 
-        Giving the value's `n_bytes` makes room before it is built, which lowers the peak.
+        Giving the value's `n_bytes` makes room before it is built, which lowers the peak. A
+        thread that asks for what another is building waits for that.
         """
         with self._lock:
             if key in self._entries:
                 self._entries.move_to_end(key)
+                return cast(T, self._entries[key][0])
+            turn = self._turns.setdefault(key, threading.RLock())
+        with turn:
+            return self._built(key, build, n_bytes)
+
+    def _built(self, key: Hashable, build: Callable[[], T], n_bytes: int | None) -> T:
+        with self._lock:
+            if key in self._entries:
                 return cast(T, self._entries[key][0])
             self._make_room(n_bytes or 0)
         value = build()

@@ -20,7 +20,12 @@ F = TypeVar("F", bound=Callable[..., object])
 _numba: Any = numba
 _compile = partial(_numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 # A part of a kernel is never called from Python. Its wrapper would take longer to compile than it.
-_part = partial(_compile, forceinline=True, no_cpython_wrapper=True)
+_part = partial(_compile, no_cpython_wrapper=True)
+with suppress(Exception):  # With a numba whose private classes differ, its own compiler will do.
+    from xlalm.kernel_compiler import KernelCompiler, PartCompiler
+
+    _compile = partial(_compile, pipeline_class=KernelCompiler)
+    _part = partial(_part, pipeline_class=PartCompiler)
 _UNCOUNTED = {}
 with suppress(AttributeError):  # The option is private, and only saves time.
     _UNCOUNTED = {"_nrt": False} if _numba.core.cpu.CPUTargetOptions._nrt else {}
@@ -58,17 +63,19 @@ def _kept(function: F, compiled: Any) -> F:
     return cast(F, compiled)
 
 
-def inlined(function: F) -> F:
-    """A part of a kernel, compiled into it and kept with it, so that calling it costs nothing.
-
-    Only compiled code may call it.
-    """
+def subroutine(function: F) -> F:
+    """A part of a kernel, compiled and kept with it. Only compiled code may call it."""
     return cast(F, _part(function))
+
+
+def inlined(function: F) -> F:
+    """A `subroutine` that is written into each caller, so that calling it costs nothing."""
+    return cast(F, _part(function, forceinline=True))
 
 
 def lean(function: F) -> F:
     """An `inlined` part that makes no array, and may multiply and add in one step."""
-    return cast(F, _part(function, fastmath={"contract"}, **_UNCOUNTED))
+    return cast(F, _part(function, forceinline=True, fastmath={"contract"}, **_UNCOUNTED))
 
 
 def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:

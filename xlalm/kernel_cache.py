@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from numba.core import caching, config
+from numba.core.runtime import rtsys
 
 from xlalm.folders import kernel_folder
+from xlalm.lazy_scipy import import_package
 from xlalm.sources import stamp
 
 _caching: Any = caching
@@ -48,15 +50,18 @@ class _ForgivingCache(_caching.FunctionCache):  # type: ignore[misc]
         # numba watches the function's own file, but compiles in what that file imports.
         self._cache_file._source_stamp = stamp(Path(function.__code__.co_filename))
 
-    def load_overload(self, *args: object, **kwargs: object) -> object:
-        if (found := self._load(*args, **kwargs)) is not None:
+    def load_overload(self, signature: object, context: object) -> object:
+        if (found := self._load(signature, context)) is not None:
             return found
         self._if_absent()
-        return self._load(*args, **kwargs)
+        import_package("linalg")  # Or numba would, while another thread imports SciPy.
+        return self._load(signature, context)
 
-    def _load(self, *args: object, **kwargs: object) -> object:
+    def _load(self, signature: object, context: object) -> object:
         try:
-            return super().load_overload(*args, **kwargs)
+            # numba's own method first imports its whole compiler. Machine code needs only this.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # Unpickling a damaged file can raise anything.
             with suppress(Exception):
                 self.flush()
@@ -75,7 +80,8 @@ def keep_on_disk(
     Raises, and leaves it uncached, if there is no folder or numba has changed.
     """
     _require(compiled, "_cache")
-    _require(_caching.FunctionCache, "_impl_class", "load_overload", "save_overload", "flush")
+    _require(_caching.FunctionCache, "_impl_class", "_load_overload", "save_overload", "flush")
+    _require(rtsys, "initialize")
     previous = _config.CACHE_DIR
     _config.CACHE_DIR = str(kernel_folder())
     try:

@@ -55,7 +55,9 @@ def test_smoothed_measures_are_what_they_say():
     fund, sampling, policy = StylisedFund(), Sampling(4096), np.array([[1.25, 0, 0.25, 1.05, 0.4]])
     measures = [Measure(5, statistic, FUNDING_RATIO, level) for statistic, level in kinds]
     x = np.empty((1, 1, 4096))
-    fund.project(fund.draw(sampling, sampling.pieces[0], 5), policy, np.array([[5, 3]]), x, 0)
+    fund.project(
+        fund.source.draw(sampling, sampling.pieces[0], 5), policy, np.array([[5, 3]]), x, 0
+    )
     x = np.sort(x.ravel())
     half = 0.15 * np.abs(x - x.mean()).mean()
     below = np.clip((1.1 + half - x) / (2 * half), 0, 1).mean()

@@ -137,7 +137,9 @@ def outcomes(fund, policy, sampling, n_years):
     wanted = np.array([(year, at) for year in range(n_years + 1) for at in range(n)])
     found = np.empty((1, len(wanted), sampling.n_scenarios))
     for piece in sampling.pieces:
-        fund.project(fund.draw(sampling, piece, n_years), values[None], wanted, found, piece.start)
+        fund.project(
+            fund.source.draw(sampling, piece, n_years), values[None], wanted, found, piece.start
+        )
     by_quantity = found.reshape(n_years + 1, n, -1).swapaxes(0, 1)
     return {each.name: paths for each, paths in zip(fund.quantities, by_quantity, strict=True)}
 

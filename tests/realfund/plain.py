@@ -35,7 +35,7 @@ class Market:
     def __init__(self, fund, sampling, n_years):
         self.fund, self.n_years, n = fund, n_years, fund.cashflows.n_years
         self.paths = paths = all_paths(fund, sampling, n_years)
-        pieces = [fund.paths(sampling, piece, n_years)[1] for piece in sampling.pieces]
+        pieces = [fund.source.paths(sampling, piece, n_years)[1] for piece in sampling.pieces]
         self.longevity = np.concatenate(pieces, axis=-1).prod(axis=1)
         self.elapsed = {"start": 0, "mid": 0.5, "end": 1}[fund.conventions.timing]
         self.times = np.arange(n) + self.elapsed

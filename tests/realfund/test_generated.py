@@ -28,7 +28,7 @@ def economy_notes(fund):
 
 
 def test_scenarios_reprice_todays_curve(paths):
-    structure = funds.build().term_structure(30)
+    structure = funds.build().source.term_structure(30)
     deflators = np.cumprod(1 / (1 + cash_returns(structure, paths.states)), axis=0)
     for maturity in (0, 1, 10, 50):
         logs = structure.phi[1:31, maturity, None] + structure.psi[maturity] * paths.states[1:, 0]
@@ -39,14 +39,14 @@ def test_scenarios_reprice_todays_curve(paths):
 def test_growth_assets_keep_their_means_and_bonds_their_excess_over_cash(paths):
     assert_mean(paths.returns[:, :4], np.array([row[1] for row in funds.ASSETS[:4]]))
     means, durations = np.array([(row[1], row[4]) for row in funds.ASSETS[4:]]).T
-    cash = cash_returns(funds.build().term_structure(30), paths.states)
+    cash = cash_returns(funds.build().source.term_structure(30), paths.states)
     assert_mean(paths.returns[:, 4:] - cash[:, None], means - funds.CURVE.zero_rates(durations))
 
 
 def test_assets_with_excess_returns_and_linkers_have_their_stated_moments():
     fund = funds.with_every_risk(funds.cashflows(10))
     paths = plain.all_paths(fund, MANY, 10)
-    gaps = paths.returns - cash_returns(fund.term_structure(10), paths.states)[:, None]
+    gaps = paths.returns - cash_returns(fund.source.term_structure(10), paths.states)[:, None]
     gaps -= np.array([[asset.excess_return] for asset in fund.assets])
     assert_mean(gaps, 0)
     assert_mean(gaps[0][:, None] * gaps[0], fund.economy.first_year_covariance)
@@ -77,7 +77,7 @@ def test_rates_and_inflation_have_their_stated_moments(paths):
 
 def test_the_term_premium_is_what_a_ten_year_bond_earns_over_cash():
     fund = funds.build(settings={"Term premium": 0.01})
-    states, structure = plain.all_paths(fund, MANY, 5).states, fund.term_structure(5)
+    states, structure = plain.all_paths(fund, MANY, 5).states, fund.source.term_structure(5)
     assert_mean(
         (1 + bond_returns(structure, states, 10)) / (1 + cash_returns(structure, states)), 1.01
     )
@@ -88,15 +88,15 @@ def test_without_volatility_every_bond_earns_the_forward_rate():
     fund = funds.build(curve=curve, settings={"Rate volatility": 0})
     states = plain.all_paths(fund, Sampling(64), 2).states
     for duration in (0.25, 1, 2.5, 20):
-        returns = bond_returns(fund.term_structure(2), states, duration)[:, 0]
+        returns = bond_returns(fund.source.term_structure(2), states, duration)[:, 0]
         assert returns[1] == pytest.approx(1.005**2 / 0.99 - 1)
-    assert bond_returns(fund.term_structure(2), states, 20)[0, 0] == pytest.approx(-0.01)
+    assert bond_returns(fund.source.term_structure(2), states, 20)[0, 0] == pytest.approx(-0.01)
 
 
 def test_a_duration_overrules_too_low_a_volatility_and_says_so():
     fund = funds.build(assets=[["Gilts", 0.03, 0.01, 1.0, 20]])
     paths = plain.all_paths(fund, MANY, 1)
-    curve_only = bond_returns(fund.term_structure(2), paths.states, 20)
+    curve_only = bond_returns(fund.source.term_structure(2), paths.states, 20)
     assert np.corrcoef(paths.returns[0, 0], curve_only[0])[0, 1] == pytest.approx(1)
     of_log = 0.008 * np.sqrt((1 - np.exp(-0.1)) / 0.1) * (1 - np.exp(-0.05 * 19)) / 0.05
     expected = 1.024 * np.sqrt(np.expm1(of_log**2))
@@ -129,4 +129,4 @@ def test_too_many_assets_for_sobol_points():
     assets = [[f"Asset {at}", 0.05, 0.1, 1 / 270] for at in range(270)]
     fund, sampling = funds.build(assets=assets, correlation=np.eye(270)), Sampling(64)
     with pytest.raises(LimitError, match="Set Sampling to random"):
-        fund.draw(sampling, sampling.pieces[0], 80)
+        fund.source.draw(sampling, sampling.pieces[0], 80)

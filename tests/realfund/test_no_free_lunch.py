@@ -26,7 +26,7 @@ def assert_averages(samples, expected, n_errors=4.5):
 
 
 def deflators(fund, paths):
-    cash = 1 + cash_returns(fund.term_structure(len(paths.inflation)), paths.states)
+    cash = 1 + cash_returns(fund.source.term_structure(len(paths.inflation)), paths.states)
     return np.vstack([np.ones(cash.shape[1]), 1 / cash.cumprod(axis=0)])
 
 
@@ -77,7 +77,7 @@ def random_policy(random, fund, de_risks, totals):
 
 
 def benefits_paid(fund, paths):
-    longevity = [fund.paths(SAMPLING, piece, N_YEARS)[1] for piece in SAMPLING.pieces]
+    longevity = [fund.source.paths(SAMPLING, piece, N_YEARS)[1] for piece in SAMPLING.pieces]
     paid = np.zeros_like(paths.inflation)
     for tranche in fund.cashflows.tranches:
         rises = 1 + np.clip(paths.inflation, *plain.bounds_of(tranche.indexation))

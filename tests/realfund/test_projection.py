@@ -65,7 +65,7 @@ def test_a_job_too_large_to_keep_its_values_gives_the_same_figures(monkeypatch):
     fund = funds.with_every_risk(funds.cashflows(20))
     kept = funds.outcomes(fund, POLICY, Sampling(300), 9)
     monkeypatch.setattr(SCENARIOS, "max_bytes", 1000)
-    assert fund.draw(FEW, FEW.pieces[0], 9)[0].revalued is None
+    assert fund.source.draw(FEW, FEW.pieces[0], 9).revalued is None
     for name, found in funds.outcomes(fund, POLICY, Sampling(300), 9).items():
         assert (found == kept[name]).all()
 

@@ -1,6 +1,8 @@
 """The `xlalm` command. Each command imports what it needs, so that help is immediate."""
 
+import atexit
 import gc
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -113,5 +115,9 @@ def main() -> None:
     """Run the command line, and exit."""
     # Importing and compiling make millions of lasting objects, which need no collecting.
     gc.set_threshold(100_000)
+    # Nor need Python look through them all as it ends.
+    atexit.register(gc.freeze)
+    # A thread that comes back from a kernel would wait 5 ms for one that is running Python.
+    sys.setswitchinterval(0.0005)
     tolerate_any_text()
     run_to_exit(lambda: app(prog_name="xlalm"))

@@ -2,11 +2,11 @@
 
 import daqp
 import numpy as np
-from scipy.optimize import linprog
 
 from xlalm.arrays import Floats
 from xlalm.frontier.closed_form import riskless_trades
 from xlalm.frontier.limits import Limits
+from xlalm.lazy_scipy import scipy
 
 TOLERANCE = 1e-9
 """The most by which a mix that is returned may miss a limit or the budget."""
@@ -171,7 +171,7 @@ def free_gain(covariance: Floats, returns: Floats, limits: Limits) -> Floats | N
     effects = np.vstack([trades, limits.membership() @ trades])
     floored, capped = np.isfinite(limits.bounds())
     blocked = np.vstack([-effects[floored], effects[capped]])
-    best = linprog(
+    best = scipy.optimize.linprog(
         -returns @ trades / np.ptp(returns),
         A_ub=blocked,
         b_ub=np.zeros(len(blocked)),

@@ -12,6 +12,7 @@ from xlalm.inverse.objective import Objective
 from xlalm.inverse.problem import Model, SampledModel
 from xlalm.inverse.scaled import ScaledObjective
 from xlalm.progress import report
+from xlalm.sobol import sobol_cells
 
 MOST_ROWS = 200
 """Each row adds a variable to every step's programme, so more take the linear search."""
@@ -207,12 +208,10 @@ def _evaluate_far(coarse: ScaledObjective, points: Floats) -> Floats:
 
 def _promising(coarse: ScaledObjective, known: Floats) -> list[Floats]:
     """Of the best third of policies spread evenly within the limits, a few that lie far apart."""
-    from scipy.stats import qmc  # Slow to import, and only simulations need it.
-
     lower = np.maximum(coarse.lower, -_REACH)
     upper = np.minimum(coarse.upper, _REACH)
     # Distances are judged in the unit cube, so that every parameter counts alike.
-    shares = qmc.Sobol(len(lower), scramble=False).random(_N_SCREENED) + 0.5 / _N_SCREENED
+    shares = (sobol_cells(len(lower), _N_SCREENED.bit_length() - 1).T + 0.5) / _N_SCREENED
     points = lower + shares * (upper - lower)
     order = coarse.score(_evaluate_far(coarse, points)).argsort()[: _N_SCREENED // 3]
     if not len(order):

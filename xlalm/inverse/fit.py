@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import daqp
 import numpy as np
-from scipy.optimize import brentq, linprog, lsq_linear
 
 from xlalm.arrays import Bools, Floats
 from xlalm.errors import XlalmError
+from xlalm.lazy_scipy import scipy
 
 _TOLERANCE = 1e-10
 _MAX_PASSES = 200
@@ -153,9 +153,15 @@ def _bounded_least_squares(rows: Floats, aims: Floats, lower: Floats, upper: Flo
     square = np.asarray(np.linalg.qr(np.column_stack([rows, aims])[order], mode="r"))[: len(lower)]
     # A faint pull to zero keeps every subproblem regular; the next pass undoes its bias.
     damping = 1e-7 * np.abs(rows).max(axis=1).min() * np.eye(len(lower))
-    result = lsq_linear(
-        np.vstack([square[:, :-1], damping]),
-        np.concatenate([square[:, -1], np.zeros(len(lower))]),
+    damped = np.vstack([square[:, :-1], damping])
+    damped_aims = np.concatenate([square[:, -1], np.zeros(len(lower))])
+    # SciPy starts with this too, but takes a second to import.
+    unlimited = np.linalg.lstsq(damped, damped_aims, rcond=-1)[0]
+    if ((lower <= unlimited) & (unlimited <= upper)).all():
+        return np.asarray(unlimited)
+    result = scipy.optimize.lsq_linear(
+        damped,
+        damped_aims,
         (lower, upper),
         method="bvls",
         tol=1e-30,
@@ -175,7 +181,11 @@ def _paying_share(fit: Fit, move: Floats, step: Floats, counts: Bools) -> float:
 
     if gain(0.0) <= 0:
         return 0.0
-    return 1.0 if gain(1.0) >= 0 else float(brentq(gain, 0.0, 1.0, xtol=1e-15, disp=False))
+    return (
+        1.0
+        if gain(1.0) >= 0
+        else float(scipy.optimize.brentq(gain, 0.0, 1.0, xtol=1e-15, disp=False))
+    )
 
 
 def _least_absolute(fit: Fit) -> tuple[Floats, Fit]:
@@ -191,7 +201,7 @@ def _least_absolute(fit: Fit) -> tuple[Floats, Fit]:
     limits = np.concatenate([fit.lower, -fit.upper])
     limited = np.isfinite(limits)
     identity = np.eye(len(fit.lower))
-    result = linprog(
+    result = scipy.optimize.linprog(
         -np.concatenate([aim, limits[limited]]),
         A_eq=np.hstack([fit.slopes.T, np.hstack([identity, -identity])[:, limited]]),
         b_eq=np.zeros(len(identity)),

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from math import exp, inf, log, sqrt
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr, ndtri
 
 from xlalm.arrays import Floats
+from xlalm.lazy_scipy import scipy
 from xlalm.ldi.claim import Claim
 from xlalm.ldi.portfolio import Portfolio
 from xlalm.ldi.roots import rising_root
@@ -72,14 +72,14 @@ class Allocator:
     @property
     def minimum_funding_ratio(self) -> float:
         """k·exp(−D)·Φ(−Φ⁻¹(α) − γσ_Y√T): the price of k in the best 1 − α of outcomes alone."""
-        return self.floor * exp(log_ndtr(self._opening_distance) - self.carry)
+        return self.floor * exp(scipy.special.log_ndtr(self._opening_distance) - self.carry)
 
     def lowest_shortfall_probability(self, funding_ratio: float) -> float:
         """The α at which `funding_ratio` is the minimum; 0 if cash alone reaches the floor."""
         in_cash = funding_ratio * exp(self.carry)
         if in_cash >= self.floor:
             return 0.0
-        return float(ndtr(-ndtri(in_cash / self.floor) - self.premium))
+        return float(scipy.special.ndtr(-scipy.special.ndtri(in_cash / self.floor) - self.premium))
 
     def start(self, funding_ratio: float) -> "Position | None":
         """A fund that adopts the strategy today, or None if it cannot afford to."""
@@ -103,7 +103,7 @@ class Allocator:
     @property
     def _opening_distance(self) -> float:
         """The distance above k_α from which Y ends below it with probability α."""
-        return -float(ndtri(self.shortfall_probability)) - self.premium
+        return -float(scipy.special.ndtri(self.shortfall_probability)) - self.premium
 
     def _opening(self, log_shadow: float) -> "Position":
         plain = Claim(self.volatility)

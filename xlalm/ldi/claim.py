@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from math import log, pi, sqrt
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from xlalm.arrays import Floats
+from xlalm.lazy_scipy import scipy
 from xlalm.ldi.roots import rising_root
 
 Reals = float | Floats
@@ -77,7 +77,9 @@ class Claim:
         """The log price of the outcomes in which the claim pays Y."""
         spread = self.volatility * np.sqrt(years)
         above = distance + spread
-        share = np.logaddexp(log_ndtr(-above), log_ndtr(above - self.gap / spread))
+        share = np.logaddexp(
+            scipy.special.log_ndtr(-above), scipy.special.log_ndtr(above - self.gap / spread)
+        )
         return np.asarray(self.log_shadow(distance, years) + share)
 
 
@@ -88,7 +90,7 @@ def log_density(score: Reals) -> Floats:
 
 def log_between(low: Reals, high: Reals) -> Floats:
     """ln P(low < Z < high) for a standard normal Z, exact in either tail."""
-    outer = log_ndtr(np.minimum(low, -high))
-    inner = log_ndtr(np.minimum(high, -low))
+    outer = scipy.special.log_ndtr(np.minimum(low, -high))
+    inner = scipy.special.log_ndtr(np.minimum(high, -low))
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(outer < inner, inner + np.log(-np.expm1(outer - inner)), -np.inf)

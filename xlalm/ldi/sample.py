@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from math import log
 
 import numpy as np
-from scipy.special import logsumexp
 
 from xlalm.arrays import Floats
+from xlalm.lazy_scipy import scipy
 from xlalm.ldi.terminal import LOG_UTILITY, ROUNDING
 
 
@@ -36,4 +36,4 @@ class Sample:
             logs = np.log(self.ratios)
         if abs(power) <= LOG_UTILITY:
             return float(np.exp(logs.mean()))
-        return float(np.exp((logsumexp(power * logs) - log(len(logs))) / power))
+        return float(np.exp((scipy.special.logsumexp(power * logs) - log(len(logs))) / power))

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from math import inf, log, sqrt
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri
 
 from xlalm.arrays import Floats
+from xlalm.lazy_scipy import scipy
 from xlalm.ldi.allocator import Position
 from xlalm.ldi.claim import Reals, log_between, log_density
 
@@ -41,18 +41,20 @@ class Terminal:
 
     def percentile(self, level: float) -> float:
         """At the level α itself, where the ratio jumps, this is the floor."""
-        return float(self.ratio(ndtri(level)))
+        return float(self.ratio(scipy.special.ndtri(level)))
 
     def probability_below(self, level: float) -> float:
-        return float(ndtr(self._score_of(level)))
+        return float(scipy.special.ndtr(self._score_of(level)))
 
     def expected_shortfall(self, level: float) -> float:
         """E[max(level − F, 0)]."""
         score = self._score_of(level)
-        return max(float(level * ndtr(score) - np.exp(self._log_moment(1, score))), 0.0)
+        return max(
+            float(level * scipy.special.ndtr(score) - np.exp(self._log_moment(1, score))), 0.0
+        )
 
     def mean_of_worst(self, share: float) -> float:
-        return float(np.exp(self._log_moment(1, ndtri(share)))) / share
+        return float(np.exp(self._log_moment(1, scipy.special.ndtri(share)))) / share
 
     def certainty_equivalent(self, risk_aversion: float) -> float:
         """The sure ratio with the same expected utility."""
@@ -79,7 +81,7 @@ class Terminal:
             power * self.log_floor + log_between(low, high),
             whole + log_between(high - tilt, below - tilt),
         ]
-        return float(logsumexp(parts))
+        return float(scipy.special.logsumexp(parts))
 
 
 def value_function(position: Position) -> float:
@@ -101,4 +103,4 @@ def value_function(position: Position) -> float:
         penalty = (floor - threshold) * threshold**-risk_aversion
         penalty += utility(threshold) - utility(floor)
         expected = utility(terminal.certainty_equivalent(risk_aversion))
-        return float(expected - penalty * ndtr(terminal.low))
+        return float(expected - penalty * scipy.special.ndtr(terminal.low))

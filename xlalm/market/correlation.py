@@ -3,6 +3,7 @@
 import numpy as np
 
 from xlalm.arrays import Floats
+from xlalm.lazy_scipy import scipy
 
 # Identical assets give an eigenvalue of zero, which rounding moves a little either way.
 _ROUNDING = 1e-10
@@ -23,7 +24,6 @@ def nearest_correlation(correlation: Floats) -> Floats:
     It is the positive part of the matrix after a shift y of its diagonal. The shifts that bring
     the diagonal back to one minimise the smooth convex dual ‖(C + diag y)₊‖² ÷ 2 − Σ y.
     """
-    from scipy.optimize import minimize  # Slow to import, and only a repair needs it.
 
     def positive_part(shifts: Floats) -> Floats:
         values, vectors = np.linalg.eigh(correlation + np.diag(shifts))
@@ -34,7 +34,9 @@ def nearest_correlation(correlation: Floats) -> Floats:
         return float((part**2).sum() / 2 - shifts.sum()), np.diag(part) - 1
 
     start = np.zeros(len(correlation))
-    found = minimize(dual, start, jac=True, method="L-BFGS-B", options={"ftol": 0, "gtol": 1e-10})
+    found = scipy.optimize.minimize(
+        dual, start, jac=True, method="L-BFGS-B", options={"ftol": 0, "gtol": 1e-10}
+    )
     nearest = correlations_of(positive_part(found.x))
     return (nearest + nearest.T) / 2
 

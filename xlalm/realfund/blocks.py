@@ -12,8 +12,8 @@ from numpy.typing import DTypeLike
 
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
+from xlalm.realfund.lanes import BLOCK, LINE, STRIDE
 
-BLOCK = 64
 AT_ONCE = 4
 """Years of accrual are rolled forward this many together, so their tables are padded with zeros."""
 
@@ -23,22 +23,26 @@ Record: TypeAlias = Any
 
 def lines_of(names: Iterable[str]) -> np.dtype[np.void]:
     """A record with a number for each scenario of a block, under each name."""
-    return np.dtype([(name, float, (BLOCK,)) for name in names], align=True)
+    return np.dtype([(name, LINE) for name in names], align=True)
 
 
-def aligned(shape: tuple[int, ...], dtype: DTypeLike = float) -> Any:
-    """Zeros that start on a cache line. Otherwise every vector would be read from two."""
+def aligned(shape: tuple[int, ...], dtype: DTypeLike = float, zeroed: bool = True) -> Any:
+    """An array that starts on a cache line. Otherwise every vector would be read from two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    space = np.zeros(size + 64, np.uint8)
-    first = -space.ctypes.data % 64
-    return space[first : first + size].view(dtype).reshape(shape)
+    space = (np.zeros if zeroed else np.empty)(size + 64, np.uint8)
+    return np.ndarray(shape, dtype, space, -space.ctypes.data % 64 if size else 0)
+
+
+def padded(count: int) -> int:
+    """The next multiple of `STRIDE`."""
+    return -(-count // STRIDE) * STRIDE
 
 
 def in_blocks(values: Floats) -> Floats:
     """`(..., n)` as `(n_blocks, ..., BLOCK)`. The last scenario is repeated to fill its block."""
     *others, n = values.shape
     n_full, rest = divmod(n, BLOCK)
-    blocks: Floats = aligned((n_full + (rest > 0), *others, BLOCK))
+    blocks: Floats = aligned((n_full + (rest > 0), *others, BLOCK), zeroed=False)
     blocks[:n_full] = np.moveaxis(values[..., : n - rest].reshape(*others, n_full, BLOCK), -2, 0)
     blocks[n_full:] = values[..., np.minimum(n - rest + np.arange(BLOCK), n - 1)]
     return blocks

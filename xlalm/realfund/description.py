@@ -1,6 +1,5 @@
 """What a real fund is: its cash flows, markets and rules, and what follows from them directly."""
 
-import threading
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,16 +7,13 @@ import numpy as np
 
 from xlalm import limits
 from xlalm.arrays import Floats
-from xlalm.cache import PRICING
-from xlalm.realfund.economy.bonds import maturities_needed
 from xlalm.realfund.economy.curve import Curve
-from xlalm.realfund.economy.scenarios import AssetClass, Economy, Paths, TermStructure
+from xlalm.realfund.economy.scenarios import AssetClass, Economy
 from xlalm.realfund.liabilities.bases import Conventions
 from xlalm.realfund.liabilities.cashflows import CashFlows
-from xlalm.realfund.liabilities.pricing import Pricing, make_pricing
 from xlalm.realfund.liabilities.valuation import Valuation
-from xlalm.realfund.rules.collateral import RISES
 from xlalm.realfund.rules.levers import (
+    AMORTISATION_PERIOD,
     DE_RISKING_START,
     DE_RISKING_YEARS,
     FUNDING_FLOOR,
@@ -27,9 +23,9 @@ from xlalm.realfund.rules.levers import (
 )
 from xlalm.realfund.rules.mix import Mix
 from xlalm.realfund.rules.plan import Rules
+from xlalm.realfund.source import ScenarioSource
 
 _NO_RULES = Rules()
-_pricing_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -98,13 +94,20 @@ class FundDescription:
     def credit_assets(self) -> list[str]:
         return [asset.name for asset in self.assets if asset.kind == "credit"]
 
-    def spread_gaps(self, paths: Paths) -> Floats:
-        """Each basis's spread less today's, `(n_years + 1, n_bases, n)`; no rows if none moves."""
-        bases = self.conventions.bases
-        if not any(basis.follows for basis in bases):
-            return paths.spreads[:, :0]
-        shares = [[b.share * (b.follows == name) for name in self.credit_assets] for b in bases]
-        return np.asarray(np.einsum("bc,tcn->tbn", shares, paths.spreads))
+    @cached_property
+    def source(self) -> ScenarioSource:
+        has_annuities = (
+            AMORTISATION_PERIOD in self.chosen and self.conventions.bases[0].rate is None
+        )
+        return ScenarioSource(
+            self.liability,
+            self.economy,
+            self.assets,
+            tuple(map(tuple, self.portfolios.tolist())),
+            self.n_swaps,
+            self.posts_collateral,
+            self.rules.payroll_growth if has_annuities else None,
+        )
 
     @cached_property
     def portfolios(self) -> Floats:
@@ -114,20 +117,6 @@ class FundDescription:
     @property
     def max_horizon(self) -> int:
         return min(self.cashflows.n_years, self.economy.max_years, limits.MAX_YEARS)
-
-    def term_structure(self, n_years: int) -> TermStructure:
-        longest = max(self.cashflows.n_years, *(maturities_needed(a.duration) for a in self.assets))
-        return self.economy.term_structure(n_years, longest)
-
-    def pricing(self, n_years: int) -> Pricing:
-        """It can take megabytes, so a cache holds it, and not the fund."""
-
-        def build() -> Pricing:
-            structure = self.term_structure(n_years)
-            return make_pricing(self.liability, structure, self.economy.fits_curve, self._rises)
-
-        with _pricing_lock:  # Or every thread would build it.
-            return PRICING.get((self.liability, self.economy, self._rises, n_years), build)
 
     @cached_property
     def _moves(self) -> Floats:
@@ -140,7 +129,3 @@ class FundDescription:
     @property
     def _by_asset(self) -> bool:
         return self._mix_moves or self.posts_collateral
-
-    @property
-    def _rises(self) -> tuple[float, ...]:
-        return RISES[1:] if self.posts_collateral else ()

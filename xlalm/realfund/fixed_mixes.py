@@ -107,11 +107,11 @@ def first_year(mixes: FixedMixes, sampling: Sampling) -> FirstYear:
     today = np.empty(2)
 
     def outcomes(piece: Piece) -> Floats:
-        paths, longevity = fund.paths(sampling, piece, 1)
+        paths, longevity = fund.source.paths(sampling, piece, 1)
         opening, closing = fund.along(paths, longevity, alone, (ASSETS, LIABILITIES))
         today[:] = opening[:, 0, 0]
         assets, liabilities = closing - opening
-        cash = cash_returns(fund.term_structure(1), paths.states)
+        cash = cash_returns(fund.source.term_structure(1), paths.states)
         return np.vstack([assets, liabilities[0], paths.returns[0], cash])
 
     pieces = [(piece.stop - piece.start, _moments(outcomes(piece))) for piece in sampling.pieces]

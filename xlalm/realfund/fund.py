@@ -7,21 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from xlalm.arrays import Floats, Ints
-from xlalm.compiled import room_for, run_pieces
+from xlalm.compiled import N_THREADS, run_pieces
 from xlalm.realfund import kernel
-from xlalm.realfund.blocks import BLOCK
 from xlalm.realfund.description import FundDescription
 from xlalm.realfund.economy.scenarios import Move, Paths
 from xlalm.realfund.ledger import Ledger, make_ledger
 from xlalm.realfund.lever_conditions import lever_for
-from xlalm.realfund.liabilities.layout import Drawn, Revalued, Views
-from xlalm.realfund.liabilities.longevity import longevity_paths
-from xlalm.realfund.liabilities.pricing import views_of
-from xlalm.realfund.liabilities.revaluation import (
-    revalue,
-    revalued_bytes,
-    space_for,
-)
 from xlalm.realfund.planning import make_holdings, make_plan
 from xlalm.realfund.rules.books import FIELDS, LINES
 from xlalm.realfund.rules.levers import (
@@ -33,11 +24,10 @@ from xlalm.realfund.rules.levers import (
     SHORTFALL_PROBABILITY,
 )
 from xlalm.realfund.rules.value_at_risk import var_rule
-from xlalm.realfund.series import draw_series, drawn_bytes, fixed_annuities
-from xlalm.simulation.fund import cache_room
+from xlalm.realfund.source import REVALUED_AT_ONCE, Scenarios
 from xlalm.simulation.levers import Lever
 from xlalm.simulation.measures import Measure, Quantity, Statistic
-from xlalm.simulation.sampling import Piece, Sampling
+from xlalm.simulation.sampling import Sampling
 
 _USUAL_HORIZONS = (1, 5, 10, 20)
 _USUAL_MEASURES = (
@@ -50,28 +40,10 @@ _USUAL_MEASURES = (
     (Statistic.MEAN, "Purchasing power", 0.0),
     (Statistic.CHANCE_ABOVE, "Cumulative cuts", 0.0),
 )
-# A piece can take seconds. Shorter chunks share the threads evenly, and let Ctrl-C through.
-_BLOCKS_A_CHUNK = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Chunk:
-    """A few blocks of scenarios, with their benefits valued if there is room to keep that."""
-
-    drawn: Drawn
-    revalued: Revalued | None
-    first: int
-    size: int
-
-
-def _chunks(drawn: Drawn, n: int, space: Revalued | None = None) -> list[Chunk]:
-    chunks = []
-    for first in range(0, n, _BLOCKS_A_CHUNK * BLOCK):
-        blocks = slice(first // BLOCK, first // BLOCK + _BLOCKS_A_CHUNK)
-        some = Drawn(*(series[blocks] for series in drawn))
-        its_space = space and Revalued(*(part[blocks] for part in space))
-        chunks.append(Chunk(some, its_space, first, min(_BLOCKS_A_CHUNK * BLOCK, n - first)))
-    return chunks
+_STEPS_A_CALL = 2_048
+"""Blocks × years × policies: long beside the cost of a call, and short enough for Ctrl-C."""
+_STEPS_TO_SHARE = 256
+"""Fewer are not worth another thread."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +64,7 @@ class Position:
 
 @dataclass(frozen=True)
 class RealFund(FundDescription):
-    """A `Fund`: it draws the scenarios of its description, and runs policies through them."""
+    """A `Fund`: it runs policies through the scenarios of its `source`."""
 
     def __hash__(self) -> int:
         return self._hash
@@ -134,38 +106,22 @@ class RealFund(FundDescription):
             for year in horizons
         )
 
-    def scenario_bytes(self, sampling: Sampling, n_years: int) -> int:
-        kept = revalued_bytes(self._views(n_years)) if self._keeps_values(sampling, n_years) else 0
-        return drawn_bytes(self, n_years) + kept
-
-    def paths(self, sampling: Sampling, piece: Piece, n_years: int) -> tuple[Paths, Floats]:
-        """The economy's, and those of longevity."""
-        volatility = self.conventions.longevity_volatility
-        longevity = longevity_paths(volatility, sampling, piece, n_years)
-        return self.economy.paths(sampling, piece, n_years), longevity
-
-    def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> list[Chunk]:
-        n = piece.stop - piece.start
-        with room_for(n * (32 * (len(self.assets) + 3) * n_years + 3 * drawn_bytes(self, n_years))):
-            drawn = draw_series(self, *self.paths(sampling, piece, n_years))
-        if not self._keeps_values(sampling, n_years):
-            return _chunks(drawn, n)
-        # Space for the whole piece at once gets large pages of memory, which are faster to read.
-        chunks = _chunks(drawn, n, space_for(self._views(n_years), drawn))
-        run_pieces(lambda chunk: self._revalued(chunk.drawn, chunk.revalued), chunks)
-        return chunks
-
     def project(
-        self, scenarios: list[Chunk], policies: Floats, wanted: Ints, outcomes: Floats, start: int
+        self, scenarios: Scenarios, policies: Floats, wanted: Ints, outcomes: Floats, start: int
     ) -> None:
-        lines = np.column_stack([wanted[:, 0], np.array(list(self._lines.values()))[wanted[:, 1]]])
-        in_full = self._in_full(policies)
+        lines = np.column_stack([wanted[:, 0], self._line_table[wanted[:, 1]]])
+        run = kernel.Run(self._setup, self._in_full(policies), lines)
+        n_blocks = len(scenarios.drawn.inflation)
+        n_steps = n_blocks * (int(wanted[-1, 0]) + 1) * len(policies)
+        n_parts = max(n_steps // _STEPS_A_CALL, min(n_steps // _STEPS_TO_SHARE, N_THREADS), 1)
+        size = -(-n_blocks // n_parts) if scenarios.revalued else REVALUED_AT_ONCE
 
-        def run(chunk: Chunk) -> None:
-            market = self._setup, chunk.drawn, chunk.revalued or self._revalued(chunk.drawn)
-            kernel.project(*market, in_full, lines, outcomes, start + chunk.first, chunk.size)
+        def project(numbered: tuple[int, Scenarios]) -> None:
+            first, part = numbered
+            revalued = part.revalued or self.source.revalued(part.drawn)
+            run.project(part.drawn, revalued, outcomes, start + first, part.size)
 
-        run_pieces(run, scenarios)
+        run_pieces(project, scenarios.split(size))
 
     def along(
         self, paths: Paths, longevity: Floats, policies: Floats, quantities: Sequence[Quantity]
@@ -175,7 +131,8 @@ class RealFund(FundDescription):
         lines = [self.quantities.index(each) for each in quantities]
         wanted = np.array([(year, line) for year in range(n_dates) for line in lines], np.int64)
         found = np.empty((len(policies), len(wanted), n))
-        self.project(_chunks(draw_series(self, paths, longevity), n), policies, wanted, found, 0)
+        scenarios = Scenarios(self.source.series(paths, longevity), None, n)
+        self.project(scenarios, policies, wanted, found, 0)
         return found.swapaxes(0, 1).reshape(n_dates, len(lines), len(policies), n)
 
     def ledger(
@@ -183,7 +140,7 @@ class RealFund(FundDescription):
     ) -> Ledger:
         """The books of one scenario, counted from 0, in the money of each year."""
         piece = next(each for each in sampling.pieces if scenario < each.stop)
-        paths, longevity = self.paths(sampling, piece, n_years)
+        paths, longevity = self.source.paths(sampling, piece, n_years)
         at = scenario - piece.start
         paths, longevity = paths.only(at), longevity[..., at]
         books, weights = self._one_scenario(policy, paths, longevity[..., None])
@@ -239,6 +196,10 @@ class RealFund(FundDescription):
             if line.quantity and (line.by_basis or not at)
         }
 
+    @cached_property
+    def _line_table(self) -> Ints:
+        return np.array(list(self._lines.values()), np.int64)
+
     def _limited(self, quantity: Quantity, is_further: bool) -> Quantity:
         """With the reason, if the fund's tables do not let it be measured in every year."""
         if is_further and self.cashflows.beyond:
@@ -261,30 +222,24 @@ class RealFund(FundDescription):
 
     @cached_property
     def _setup(self) -> kernel.Setup:
-        views = self._views(self.max_horizon)
-        return kernel.Setup(make_plan(self), make_holdings(self), views, fixed_annuities(self))
+        views = self.source.views(self.max_horizon)
+        annuities = self.source.fixed_annuities(self.rules.payroll_growth)
+        return kernel.Setup(make_plan(self), make_holdings(self), views, annuities)
 
-    def _views(self, n_years: int) -> Views:
-        return views_of(self.liability, n_years, self.n_swaps, self._rises)
-
-    def _keeps_values(self, sampling: Sampling, n_years: int) -> bool:
-        """Otherwise the cache holds the bare scenarios, and each run values the benefits again."""
-        in_full = drawn_bytes(self, n_years) + revalued_bytes(self._views(n_years))
-        return sampling.n_scenarios * in_full <= cache_room()
-
-    def _revalued(self, drawn: Drawn, space: Revalued | None = None) -> Revalued:
-        n_years = drawn.inflation.shape[1] - 1
-        views = self._views(n_years)
-        return revalue(self.pricing(n_years), views, drawn, space or space_for(views, drawn))
+    @cached_property
+    def _levers_in_full(self) -> tuple[Floats, list[int]]:
+        """Each of `LEVERS` as it is when off, and the places among them of those that are on."""
+        given = {COLLATERAL_BUFFER: self.rules.collateral_buffer}
+        places = [at for at, each in enumerate(LEVERS) if each.name in self.chosen]
+        return np.array([given.get(each.name, each.off) for each in LEVERS], float), places
 
     def _in_full(self, policies: Floats) -> kernel.Policies:
-        given = {COLLATERAL_BUFFER: self.rules.collateral_buffer}
-        given |= zip((lever.name for lever in self.levers), policies.T, strict=True)
-        rules = np.empty(len(policies), POLICY)
-        for each in LEVERS:
-            rules[each.field] = given.get(each.name, each.off)
+        off, places = self._levers_in_full
+        rules = off[None].repeat(len(policies), axis=0)
+        rules[:, places] = policies[:, : len(places)]
         moved = policies[:, len(self.levers) - len(self._moves) + 1 :]
-        weights = ends = np.ascontiguousarray(np.column_stack([np.ones(len(policies)), moved]))
+        weights = ends = np.ones((len(policies), len(self._moves)))
+        weights[:, 1:] = moved
         if self._by_asset:
             weights = ends = np.einsum("pm,ma->pa", weights, self._moves, order="C")
         if self.de_risks and self.mix.end_weights:
@@ -292,21 +247,25 @@ class RealFund(FundDescription):
         var_rules = np.empty((len(policies), 0, 2, 0))
         if FUNDING_FLOOR in self.chosen:
             var_rules = np.array([self.var_rule(policy)[0] for policy in policies])
-        return kernel.Policies(rules, weights, ends, var_rules)
+        return kernel.Policies(rules.view(POLICY)[:, 0], weights, ends, var_rules)
 
     def _one_scenario(
         self, policy: Sequence[float] | Floats, paths: Paths, longevity: Floats
     ) -> tuple[list[dict[str, Floats]], Floats]:
         """Its nominal books on each basis, and its weights: by year if they move, else once."""
-        drawn = draw_series(self, paths, longevity)
+        drawn = self.source.series(paths, longevity)
         n_dates = len(paths.states)
         setup = self._setup._replace(plan=self._setup.plan._replace(in_todays_money=False))
-        run = setup, drawn, self._revalued(drawn), self._in_full(np.array([policy], float))
+        revalued = self.source.revalued(drawn)
+        in_full = self._in_full(np.array([policy], float))
         shape = n_dates, len(self.conventions.bases), len(FIELDS)
         wanted = np.array(list(np.ndindex(*shape, 1)), np.int64).reshape(n_dates, -1, 4)
         found = np.empty((1, wanted[..., 0].size, 1))
-        years = wanted if self._mix_moves else wanted[:1]
-        held = np.array([kernel.project(*run, rows, found, 0, 1)[0, :, 0] for rows in years])
-        kernel.project(*run, wanted.reshape(-1, 4), found, 0, 1)
+
+        def project(rows: Ints) -> Floats:
+            return kernel.Run(setup, in_full, rows).project(drawn, revalued, found, 0, 1)[0, :, 0]
+
+        held = np.array([project(rows) for rows in (wanted if self._mix_moves else wanted[:1])])
+        project(wanted.reshape(-1, 4))
         by_basis = found.reshape(shape).transpose(1, 2, 0)
         return [dict(zip(FIELDS, lines, strict=True)) for lines in by_basis], held @ self.portfolios

@@ -1,11 +1,16 @@
 """A real fund's year, in order: every rule, run on blocks of scenarios for several policies."""
 
 import math
+import threading
+from functools import partial
 from typing import NamedTuple
+
+import numpy as np
 
 from xlalm.arrays import Floats, Ints
 from xlalm.compiled import lean, lean_kernel
-from xlalm.realfund.blocks import AT_ONCE, BLOCK, Record, aligned, clear, fetch_ahead
+from xlalm.realfund.blocks import AT_ONCE, Record, aligned, clear, fetch_ahead
+from xlalm.realfund.lanes import BLOCK, independently, scenarios
 from xlalm.realfund.liabilities.layout import Drawn, Revalued, Views
 from xlalm.realfund.rules import (
     accrual,
@@ -24,6 +29,7 @@ from xlalm.realfund.rules.plan import LAYERED, Holdings, Plan
 
 YEAR, BASIS, LINE, DEFLATE = range(4)
 """The columns of `wanted`."""
+_FIELD_NAMES = tuple(FIELDS)
 
 
 class Setup(NamedTuple):
@@ -57,6 +63,8 @@ class _Work(NamedTuple):
     gains: Floats
     layers: Floats
     calls: Floats
+    falls: Floats
+    """Unlike the others, these two serve all the policies."""
 
 
 class _Wants(NamedTuple):
@@ -80,45 +88,57 @@ class _Year(NamedTuple):
     opening_gaps: Floats
 
 
-def project(
-    setup: Setup, drawn: Drawn, revalued: Revalued, policies: Policies,
-    wanted: Ints, outcomes: Floats, start: int, n_scenarios: int,
-) -> Floats:  # fmt: skip
-    """Fill `outcomes[policy, row of wanted, start : start + n_scenarios]`.
+class Run:
+    """Some policies and what is wanted of them, ready for any number of blocks of scenarios."""
 
-    Returns the last block's closing weights, `(n_policies, n_portfolios, BLOCK)`.
-    """
-    plan = setup.plan
-    n = len(policies.rules)
-    n_years = int(wanted[-1, YEAR])
-    n_layers = n_years + len(plan.running_layers)
-    asked = set(wanted[:, LINE].tolist())
-    lines = {name for name, at in FIELDS.items() if at in asked}
-    last_basis = max(
-        wanted[:, BASIS].max(),
-        plan.surplus_basis * plan.releases,
-        plan.buy_out_basis * (plan.buys_out or "default_loss" in lines),
-    )
-    books = aligned((n, last_basis + 1), BOOKS)
-    work = _Work(
-        books=books,
-        lines=books.view(float).reshape(*books.shape, -1, BLOCK),
-        held=aligned((*policies.weights.shape, BLOCK)),
-        levels=aligned((n, (n_years + AT_ONCE) * plan.is_open * BLOCK)),
-        gains=aligned((n, plan.smoothing_years * (plan.smoothing_years > 1), BLOCK)),
-        layers=aligned((n, n_layers * (plan.amortisation == LAYERED), BLOCK)),
-        calls=aligned((2, len(collateral.RISES), BLOCK)),
-    )
-    wants = _Wants(
-        extremes=bool(lines & {"lowest_ratio", "highest_ratio"}),
-        contributions=bool(lines & {"contributed", "topped_up"}),
-        headroom="headroom" in lines,
-        return_margin="return_margin" in lines,
-        discounted=bool(lines & {"net_cost", "default_loss"}),
-    )
-    found = outcomes, start, n_scenarios
-    _project(setup, drawn, revalued, policies, work, wanted, wants, *found)
-    return work.held
+    def __init__(self, setup: Setup, policies: Policies, wanted: Ints) -> None:
+        self._setup, self._policies, self._wanted = setup, policies, wanted
+        plan = setup.plan
+        lines = {_FIELD_NAMES[at] for at in wanted[:, LINE].tolist()}
+        self._n_bases = 1 + max(
+            *wanted[:, BASIS].tolist(),
+            plan.surplus_basis * plan.releases,
+            plan.buy_out_basis * (plan.buys_out or "default_loss" in lines),
+        )
+        self._wants = _Wants(
+            extremes=bool(lines & {"lowest_ratio", "highest_ratio"}),
+            contributions=bool(lines & {"contributed", "topped_up"}),
+            headroom="headroom" in lines,
+            return_margin="return_margin" in lines,
+            discounted=bool(lines & {"net_cost", "default_loss"}),
+        )
+        self._by_thread = threading.local()
+
+    def project(
+        self, drawn: Drawn, revalued: Revalued, outcomes: Floats, start: int, n_scenarios: int
+    ) -> Floats:
+        """Fill `outcomes[policy, row of wanted, start : start + n_scenarios]`.
+
+        Returns the last block's closing weights, `(n_policies, n_portfolios, BLOCK)`.
+        """
+        work = getattr(self._by_thread, "work", None) or self._new_work()
+        self._by_thread.work = work
+        asked = self._wanted, self._wants, outcomes, start, n_scenarios
+        _project(self._setup, drawn, revalued, self._policies, work, *asked)
+        return work.held
+
+    def _new_work(self) -> _Work:
+        plan, n_years = self._setup.plan, int(self._wanted[-1, YEAR])
+        n, n_portfolios = self._policies.weights.shape
+        n_layers = n_years + len(plan.running_layers)
+        n_rises = len(collateral.RISES)
+        space = partial(aligned, zeroed=False)  # The kernel writes or clears all that it reads.
+        books = space((n, self._n_bases), BOOKS)
+        return _Work(
+            books=books,
+            lines=np.ndarray((*books.shape, len(FIELDS), BLOCK), float, books),
+            held=space((n, n_portfolios, BLOCK)),
+            levels=space((n, (n_years + AT_ONCE) * plan.is_open * BLOCK)),
+            gains=space((n, plan.smoothing_years * (plan.smoothing_years > 1), BLOCK)),
+            layers=space((n, n_layers * (plan.amortisation == LAYERED), BLOCK)),
+            calls=space((2, n_rises, BLOCK)),
+            falls=space((n_rises, n_portfolios * bool(self._setup.views.n_rises), BLOCK)),
+        )
 
 
 @lean_kernel
@@ -128,6 +148,9 @@ def _project(
 ) -> None:  # fmt: skip
     """Years are the outer loop, so that every policy finds a year's market in the cache."""
     plan, views = setup.plan, setup.views
+    has_buffer = False
+    for p in range(len(policies.rules)):
+        has_buffer |= policies.rules[p].collateral_buffer != 0
     for block in range(len(drawn.portfolios)):
         clear(work.lines)
         clear(work.levels)
@@ -146,6 +169,9 @@ def _project(
             year = _Year(number, market, worth, cohorts, series, gaps)
             annuities = drawn.annuities[block, max(number - 1, 0)]
             annuities = annuities if len(annuities) else setup.fixed_annuities
+            measures_headroom = wants.headroom and first < last
+            if views.n_rises and (measures_headroom or has_buffer):
+                collateral.find_falls(setup.holdings, series[investment.DISCOUNTS], work.falls)
             for p in range(len(policies.rules)):
                 policy = policies.rules[p]
                 books = work.books[p, 0]
@@ -165,8 +191,7 @@ def _project(
                 _close_year(plan, views, year, policy, levels, wants, work.books[p])
                 _steer(setup, number, policies, p, work.held[p], books)
                 if views.n_rises:
-                    measures = wants.headroom and first < last
-                    _post(setup, year, policy, work.held[p], levels, work.calls, measures, books)
+                    _post(setup, year, policy, work, p, measures_headroom, books)
                 if first == last:
                     continue
                 _describe(setup, year, work.held[p], books)
@@ -181,14 +206,16 @@ def _project(
                 for row in range(first, last):
                     line = work.lines[p, wanted[row, BASIS], wanted[row, LINE]]
                     found = outcomes[p, row, place : place + size]
-                    for i in range(size):
-                        found[i] = line[i] / market.prices[i] if wanted[row, DEFLATE] else line[i]
+                    for i in independently(size):
+                        found[i] = line[i]
+                    for i in independently(size * wanted[row, DEFLATE]):
+                        found[i] /= market.prices[i]
             first = last
 
 
 @lean
 def _begin(policy: Record, worth: Record, books: Record) -> None:
-    for i in range(BLOCK):
+    for i in scenarios():
         books.assets[i] = policy.initial_assets + policy.lump_sum
         books.liabilities[i] = worth.guaranteed[i] + worth.conditional[i]
         books.paid_in[i] = books.contributed[i] = books.net_cost[i] = policy.lump_sum
@@ -322,19 +349,18 @@ def _steer(
 
 @lean
 def _post(
-    setup: Setup, year: _Year, policy: Record, held: Floats, levels: Floats, calls: Floats,
-    measures: bool, books: Record,
-) -> None:  # fmt: skip
+    setup: Setup, year: _Year, policy: Record, work: _Work, p: int, measures: bool, books: Record
+) -> None:
     """Hold the rate swaps to the collateral, and perhaps measure the headroom."""
-    views = setup.views
+    views, calls = setup.views, work.calls
     if not (measures or policy.collateral_buffer):
         return
     for k in range(1, views.n_rises + 1):
         view = views.first_rise + k - 1
         total = calls[collateral.CALLED, k]
-        _value_in_view(setup.plan, views, year, view, levels, books, total)
-    discounts = year.series[investment.DISCOUNTS]
-    collateral.weigh(setup.holdings, setup.plan.rate_hedge_is_total, held, discounts, calls, books)
+        _value_in_view(setup.plan, views, year, view, work.levels[p], books, total)
+    is_total = setup.plan.rate_hedge_is_total
+    collateral.weigh(setup.holdings, is_total, work.held[p], work.falls, calls, books)
     if policy.collateral_buffer:
         collateral.cap(policy, calls, books)
     if measures:
@@ -346,7 +372,7 @@ def _describe(setup: Setup, year: _Year, held: Floats, books: Record) -> None:
     """The quantities that no rule reads, which only a year that is recorded needs."""
     plan, market = setup.plan, year.market
     contributions.describe(plan, year.number, market, books)
-    for i in range(BLOCK):
+    for i in scenarios():
         level = books.uncut[i] * market.guaranteed_level[i]
         level += books.level[i] * plan.conditional_share
         books.purchasing_power[i] = level / market.prices[i] if year.number else 1.0
@@ -355,7 +381,7 @@ def _describe(setup: Setup, year: _Year, held: Floats, books: Record) -> None:
         books.smoothed_ratio[i] = benefits.ratio_of(smoothed, books.liabilities[i])
         books.growth_assets[i] = 0.0
     for at in range(len(held)):
-        for i in range(BLOCK):
+        for i in scenarios():
             books.growth_assets[i] += setup.holdings.growth[at] * held[at, i]
 
 
@@ -375,7 +401,7 @@ def _carry(views: Views, year: _Year, view: int, levels: Floats, books: Record) 
     if which:
         accrual.value_elsewhere(year.cohorts[which * n : (which + 1) * n], levels, books)
     else:
-        for i in range(BLOCK):
+        for i in scenarios():
             books.carried_elsewhere[i] = books.carried[i]
 
 

@@ -134,7 +134,7 @@ def _movements(
     both, and not a definition.
     """
     n, n_years = fund.cashflows.n_years, len(paths.inflation)
-    pricing = fund.pricing(n_years)
+    pricing = fund.source.pricing(n_years)
     basis = fund.conventions.bases[0]
     found = {
         name: np.zeros(n_years + 1)
@@ -143,7 +143,7 @@ def _movements(
     levels = np.ones((len(pricing.bounds), 1))
     accrued = np.zeros(n)
     in_full = np.zeros(n)  # Earlier accrual at today's wages, had it all been indexed.
-    gaps = fund.spread_gaps(paths)[:, :1].sum(axis=(1, 2))
+    gaps = fund.source.spread_gaps(paths)[:, :1].sum(axis=(1, 2))
     opening = _worth(pricing, basis, paths, 0, 0.0)
     for year in range(1, n_years + 1):
         ahead = slice(year - 1, year - 1 + n)
@@ -173,8 +173,8 @@ def _movements(
 
         accrued, in_full = np.append(accrued[1:], 0.0), np.append(in_full[1:], 0.0)
         accrued = accrued * books["kept"][year] + in_full * books["made_good"][year]
-        accrued += books["credited"][year] * pricing.accrual[-1]
-        in_full += pricing.wages[year] * pricing.accrual[-1]
+        accrued += books["credited"][year] * pricing.accrual[:n]
+        in_full += pricing.wages[year] * pricing.accrual[:n]
         levels, opening = levels * rises, closing
     return found
 
@@ -183,12 +183,13 @@ def _worth(pricing: Pricing, basis: Basis, paths: Paths, year: int, gap: float) 
     """Of 1 of each kind at each maturity, `(n_kinds, n_maturities)`."""
     logs = pricing.phi[year] + pricing.psi @ paths.states[year, :, 0]
     kinds = (Outlook(*each) for each in zip(pricing.outlooks, pricing.grids, strict=True))
-    increases = np.array([each.at(year, paths.inflation_states[year])[:, 0] for each in kinds])
+    states = paths.inflation_states[year]
+    increases = np.array([each.at(year, states, slice(len(logs)))[:, 0] for each in kinds])
     return np.asarray(np.exp(increases) * basis.discounts(logs, pricing.times, gap))
 
 
 def _economy(fund: FundDescription, weights: Floats, paths: Paths, books: Books) -> list[Entry]:
-    structure = fund.term_structure(len(paths.inflation))
+    structure = fund.source.term_structure(len(paths.inflation))
     maturity = min(10, len(structure.psi) - 1)
     logs = structure.phi[:, maturity] + paths.states[..., 0] @ structure.psi[maturity]
     inflation = np.append(0.0, paths.inflation)

@@ -53,7 +53,7 @@ def _shares(ratio: Floats, returns: Floats, factors: list[Floats]) -> tuple[Floa
 
 def _first_year(fund: RealFund, sampling: Sampling, piece: Piece, policies: Floats) -> list[Floats]:
     """The ratios, the returns, and the states of rates, inflation and longevity: each `(k, n)`."""
-    paths, longevity = fund.paths(sampling, piece, 1)
+    paths, longevity = fund.source.paths(sampling, piece, 1)
     (ratios,) = fund.along(paths, longevity, policies, [FUNDING_RATIO])[1]
     inflation = np.vstack([paths.inflation, paths.inflation_states[1]])
     return [ratios, paths.returns[0], paths.states[1], inflation, longevity[1]]

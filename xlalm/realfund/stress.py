@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from xlalm.arrays import Floats
+from xlalm.lazy_scipy import scipy
 from xlalm.realfund.economy.curve import Curve
 from xlalm.realfund.fund import Position, RealFund
 from xlalm.realfund.liabilities.valuation import BUMP, Valuation
@@ -115,10 +116,12 @@ class Stressed:
         (short,) = np.nonzero(left(_RISES) < 0)
         if not len(short):
             return HIGHEST_HEADROOM
-        from scipy.optimize import brentq  # Slow to import, and only collateral needs it.
-
         between = _RISES[short[0] - 1 : short[0] + 1]
-        return float(brentq(lambda rise: float(left(rise)), *between)) if short[0] else 0.0
+        return (
+            float(scipy.optimize.brentq(lambda rise: float(left(rise)), *between))
+            if short[0]
+            else 0.0
+        )
 
     def without_swaps(self) -> "Stressed":
         held = self.position

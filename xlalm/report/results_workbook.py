@@ -1,6 +1,7 @@
 """The results workbook of a user's own study."""
 
 from xlalm.analyses.catalogue import StudyResults
+from xlalm.compiled import side_by_side
 from xlalm.report.as_read import as_read_sheet
 from xlalm.report.blocks import Block, Heading, Sheet, warning_notes
 from xlalm.report.declarations import reports_of
@@ -12,13 +13,25 @@ from xlalm.report.record import record_sheet
 
 def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
     """`summary` is the name for the sheet that gives the findings."""
+    fund = results.fund
+
+    def of_analyses() -> list[Sheet]:
+        return [sheet for report, found in reports_of(results) for sheet in report.sheets(found)]
+
     findings: list[Block] = [*warning_notes(results.unread)]
-    sheets: list[Sheet] = []
-    for report, found in reports_of(results):
-        findings += report.findings(found)
-        sheets += report.sheets(found)
-    if results.fund:
-        findings += provisos(results.fund)
+
+    def findings_and_board() -> list[Sheet]:
+        for report, found in reports_of(results):
+            findings.extend(report.findings(found))
+        if not (fund and fund.recommended):
+            return []
+        return [board_page(fund, results.study.name, results.caveats + results.unread, summary)]
+
+    # Each takes searches of its own.
+    n_scenarios = fund.case.sampling.n_scenarios if fund else 0
+    sheets, board = side_by_side((of_analyses, findings_and_board), n_scenarios)
+    if fund:
+        findings += provisos(fund)
     # Below the findings, as a new doubt must not move the figures that formulas point at.
     findings += warning_notes(results.caveats)
     settings = {name.capitalize(): each for name, each in results.settings.items()}
@@ -28,10 +41,7 @@ def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
         0,
         Sheet(summary, title, _about(results), [*findings, Heading("Contents"), contents(sheets)]),
     )
-    if results.fund and results.fund.recommended:
-        caveats = results.caveats + results.unread
-        return [board_page(results.fund, results.study.name, caveats, summary), *sheets]
-    return sheets
+    return [*board, *sheets]
 
 
 def _about(results: StudyResults) -> str:

@@ -15,10 +15,27 @@ def cache_room() -> int:
     return SCENARIOS.largest * 7 // 8
 
 
+class Source(Protocol):
+    """Draws scenarios. It is immutable and hashable, as it is their key in the cache."""
+
+    def __hash__(self) -> int: ...
+
+    def scenario_bytes(self, sampling: Sampling, n_years: int) -> int:
+        """What `draw` keeps for each scenario. It sizes the cache."""
+
+    def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> Any:
+        """All that `Fund.project` needs of the piece's scenarios, in any layout.
+
+        Early years must not depend on `n_years`, which may be 0. A generated economy starts from
+        `sampling.shocks`. An imported one takes the piece's rows of its own set, and resamples
+        them with `sampling.generator` when `sampling.stream` asks for a replication.
+        """
+
+
 class Fund(Protocol):
     """Scenarios and a policy → quantities by year.
 
-    A fund is immutable and hashable, because it is the key of its cached scenarios. `draw` and
+    A fund is immutable and hashable, because it is the key of its cached results. `Source.draw` and
     `project` are called from several threads at once, each time for a different piece.
     """
 
@@ -47,21 +64,14 @@ class Fund(Protocol):
     def default_measures(self) -> tuple[Measure, ...]:
         """What to report when the user names no measures."""
 
-    def scenario_bytes(self, sampling: Sampling, n_years: int) -> int:
-        """What `draw` keeps for each scenario. It sizes the cache."""
-
-    def draw(self, sampling: Sampling, piece: Piece, n_years: int) -> Any:
-        """All that `project` needs of the piece's scenarios, in any layout. No policy affects it.
-
-        Early years must not depend on `n_years`, which may be 0. A generated economy starts from
-        `sampling.shocks`. An imported one takes the piece's rows of its own set, and resamples
-        them with `sampling.generator` when `sampling.stream` asks for a replication.
-        """
+    @property
+    def source(self) -> Source:
+        """What draws its scenarios."""
 
     def project(
         self, scenarios: Any, policies: Floats, wanted: Ints, outcomes: Floats, start: int
     ) -> None:
-        """Run `policies` `(n_policies, n_levers)` through one result of `draw`.
+        """Run `policies` `(n_policies, n_levers)` through one result of `Source.draw`.
 
         Each row of `wanted` is a year and an index into `quantities`, sorted by year; the last
         may come before the scenarios end. Scenario i of the piece goes to

@@ -13,6 +13,7 @@ from xlalm.cache import SOBOL_POINTS
 from xlalm.compiled import kernel, run_pieces
 from xlalm.errors import InputError
 from xlalm.simulation.normal import normal_quantiles
+from xlalm.sobol import sobol_cells
 
 MIN_SCENARIOS = 64
 MIN_BATCHES = 16
@@ -116,20 +117,12 @@ class Sampling:
                 shocks[:, first : first + size] = generator.standard_normal((n_shocks, size))
             else:
                 shape = n_shocks, (size - 1).bit_length()
-                cells = SOBOL_POINTS.get(shape, partial(_sobol_cells, *shape))
+                cells = SOBOL_POINTS.get(shape, partial(sobol_cells, *shape))
                 noise = generator.bit_generator.random_raw(cells.shape)
                 _scramble(cells, noise, shocks, first, size)
 
         run_pieces(draw, range(len(piece.edges) - 1))
         return shocks
-
-
-def _sobol_cells(n_dimensions: int, n_bits: int) -> NDArray[np.uint16]:
-    """The first 2ᵐ Sobol points as whole numbers below 2ᵐ, `(n_dimensions, 2ᵐ)`."""
-    from scipy.stats import qmc  # Slow to import, and only simulations need it.
-
-    points = qmc.Sobol(n_dimensions, scramble=False).random_base2(n_bits)
-    return np.ascontiguousarray(points.T * 2**n_bits, dtype=np.uint16)
 
 
 @kernel

@@ -6,12 +6,12 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from xlalm.arrays import Floats, Ints
-from xlalm.compiled import kernel
+from xlalm.compiled import subroutine
 
 _WORD = 64
 
 
-@kernel
+@subroutine
 def quantiles_at(x: Floats, positions: Floats, scratch: Floats) -> Floats:
     """Sorted `x` interpolated at `positions`, as by PERCENTILE.INC. Negative ones are skipped.
 
@@ -68,7 +68,7 @@ def quantiles_at(x: Floats, positions: Floats, scratch: Floats) -> Floats:
     return values
 
 
-@kernel
+@subroutine
 def _band(x: Floats, lowest: int, highest: int, space: Floats) -> tuple[Floats, int, float, float]:
     """Values that include ranks `lowest` to `highest`, how many lie below, and a rough range."""
     n = len(x)
@@ -103,13 +103,13 @@ def _band(x: Floats, lowest: int, highest: int, space: Floats) -> tuple[Floats, 
     return x, 0, low, high  # The sample misled, which costs only time.
 
 
-@kernel
+@subroutine
 def _margin(share: float, size: int) -> float:
     """Three standard deviations of a rank in a sample, and a little more."""
     return 3 * math.sqrt(share * (1 - share) * size) + 2
 
 
-@kernel
+@subroutine
 def _bucket_of(starts: Ints, rank: int) -> int:
     """The last bucket that starts at or before `rank`. It compiles faster than searchsorted."""
     low, high = 0, len(starts) - 1
@@ -119,7 +119,7 @@ def _bucket_of(starts: Ints, rank: int) -> int:
     return low
 
 
-@kernel
+@subroutine
 def _select(x: Floats, rank: int) -> float:
     """The value of that rank, by Hoare's selection, which reorders `x`."""
     left, right = 0, len(x) - 1

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import hadamard
 
 from xlalm import limits
 from xlalm.arrays import Floats, Ints
@@ -45,7 +44,7 @@ class Simulator:
         self._n_years = int(self._wanted[-1, 0])
         self._edges = np.array(sampling.batch_edges, np.int64)
         self._pieces = sampling.pieces
-        self._scenario_bytes = fund.scenario_bytes(sampling, self._n_years)
+        self._scenario_bytes = fund.source.scenario_bytes(sampling, self._n_years)
         piece_bytes = self._scenario_bytes * self._pieces[0].stop
         limits.check_memory(
             SCENARIOS.largest + OUTCOME_BYTES + 2 * piece_bytes,
@@ -80,21 +79,25 @@ class Simulator:
         swing = (θ_a − θ_b) · √(a · b / s) / (a + b). The swings' length is the standard error, and
         they subtract between policies. A jackknife would double the error of a gap in percentiles.
         """
-        values = self.evaluate(policy[None])[0]
+        policies = _checked_policies(self.fund, policy[None])
+        whole = np.zeros((1, len(self.measures), 2))
         scenarios = self._cached_scenarios()
         n = self.n_scenarios
         n_batches = len(self._edges) - 1
         groups = np.repeat(np.arange(n_batches) % MIN_BATCHES, np.diff(self._edges))
-        splits = (hadamard(MIN_BATCHES)[1:] > 0)[:, groups]
+        # The rows of Sylvester's Hadamard matrix after the first.
+        splits = np.bitwise_count(np.arange(1, MIN_BATCHES)[:, None] & groups) % 2 == 0
         halves = np.zeros((len(splits), 2, 1, len(self.measures), 2))
         n_rows = max(OUTCOME_BYTES // (16 * n), 1)
         for row in range(0, len(self._wanted), n_rows):
-            outcomes = self._project(scenarios, policy[None], slice(row, row + n_rows))
+            outcomes = self._project(scenarios, policies, slice(row, row + n_rows))
+            self._measure(outcomes, self._edges, row, False, whole)
             for split, both in zip(splits, halves, strict=True):
                 for chosen, results in zip((split, ~split), both, strict=True):
                     half = outcomes.compress(chosen, axis=2)
                     edges = np.arange(3, dtype=np.int64) * half.shape[2] // 2
                     self._measure(half, edges, row, False, results)
+        values = self._in_order(whole, 1)[0, :, 0]
         gaps = (halves[:, 0] - halves[:, 1])[:, 0, np.argsort(self._order), 0]
         share = splits.mean(axis=1, keepdims=True)
         return values, gaps * np.sqrt(share * (1 - share) / len(splits))
@@ -177,14 +180,14 @@ class Simulator:
             drawn: dict[int, object] = {}
             run_pieces(
                 lambda piece: drawn.setdefault(
-                    piece.start, self.fund.draw(self.sampling, piece, self._n_years)
+                    piece.start, self.fund.source.draw(self.sampling, piece, self._n_years)
                 ),
                 pieces,
             )
             return drawn
 
         n_bytes = self._scenario_bytes * (pieces[-1].stop if pieces else 1)
-        return SCENARIOS.get((self.fund, self.sampling, self._n_years), draw, n_bytes)
+        return SCENARIOS.get((self.fund.source, self.sampling, self._n_years), draw, n_bytes)
 
     def _project(self, cached: dict[int, object], policies: Floats, rows: slice) -> Floats:
         """Outcomes `(n_policies, n_rows, n_scenarios)` for some of the years and quantities."""
@@ -194,7 +197,7 @@ class Simulator:
         def project(piece: Piece) -> None:
             scenarios = cached.get(piece.start)
             if scenarios is None:
-                scenarios = self.fund.draw(self.sampling, piece, int(wanted[-1, 0]))
+                scenarios = self.fund.source.draw(self.sampling, piece, int(wanted[-1, 0]))
             self.fund.project(scenarios, policies, wanted, outcomes, piece.start)
 
         run_pieces(project, self._pieces)

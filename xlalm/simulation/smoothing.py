@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from xlalm.arrays import Floats, Ints
-from xlalm.compiled import kernel
+from xlalm.compiled import kernel, subroutine
 from xlalm.simulation.measures import LOW_CHANCES, TIE, Statistic
 from xlalm.simulation.selection import quantiles_at
 from xlalm.simulation.statistics import CODES
@@ -85,7 +85,7 @@ def smooth(
                 _chances(x, edges, mean, level, codes[m], share * _RAMP, found)
 
 
-@kernel
+@subroutine
 def _chances(
     x: Floats, edges: Ints, mean: float, level: float, code: int, ramp: float, found: Floats
 ) -> None:
@@ -100,7 +100,7 @@ def _chances(
     _fill(found, (code in _LOW) + sign * below / width, sign / width, found)
 
 
-@kernel
+@subroutine
 def _deviations(x: Floats, edges: Ints, mean: float, found: Floats) -> None:
     """s + (the batch's variance − s²) ÷ 2s."""
     variance = 0.0
@@ -114,7 +114,7 @@ def _deviations(x: Floats, edges: Ints, mean: float, found: Floats) -> None:
     _fill(found, deviation / 2, 0.5 / deviation if deviation else 0.0, found)
 
 
-@kernel
+@subroutine
 def _clipped_means(
     x: Floats, edges: Ints, pivot: float, least: float, most: float, found: Floats
 ) -> float:
@@ -139,7 +139,7 @@ def _clipped_means(
     return overall
 
 
-@kernel
+@subroutine
 def _fill(found: Floats, base: float, slope: float, values: Floats) -> None:
     for batch in range(len(found)):
         found[batch] = base + slope * values[batch]

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from xlalm.arrays import Floats, Ints
-from xlalm.compiled import kernel
+from xlalm.compiled import kernel, subroutine
 from xlalm.simulation.measures import TIE, Statistic
 from xlalm.simulation.selection import quantiles_at
 
@@ -93,7 +93,7 @@ def summarise(
             results[policy, m, 0], results[policy, m, 1] = value, error
 
 
-@kernel
+@subroutine
 def _position(code: int, level: float, n: int) -> float:
     """Where in the sorted outcomes a measure looks, counting from 0; -1 if it does not."""
     if code == _PERCENTILE:
@@ -103,7 +103,7 @@ def _position(code: int, level: float, n: int) -> float:
     return -1.0
 
 
-@kernel
+@subroutine
 def _batch_sums(x: Floats, edges: Ints, term: int, pivot: float, sums: Floats) -> float:
     """Fill `sums` with each batch's sum of `term`, and return their total."""
     # Separate running sums vectorise without leaving the order of addition to the compiler.
@@ -136,7 +136,7 @@ def _batch_sums(x: Floats, edges: Ints, term: int, pivot: float, sums: Floats) -
     return total
 
 
-@kernel
+@subroutine
 def _error_of_sum(sums: Floats, edges: Ints) -> float:
     """The standard error of the total of independent batch `sums`."""
     total = squares = 0.0
@@ -148,7 +148,7 @@ def _error_of_sum(sums: Floats, edges: Ints) -> float:
     return math.sqrt(squares * len(sums) / (len(sums) - 1))
 
 
-@kernel
+@subroutine
 def _quantile_error(x: Floats, position: float, rank_error: float, scratch: Floats) -> float:
     """Woodruff's method: the error of a rank, times the slope of the sorted outcomes there."""
     rank_error = max(rank_error, 1.0)

@@ -72,6 +72,10 @@ class StylisedFund:
     def default_measures(self) -> tuple[Measure, ...]:
         return PAPER_MEASURES
 
+    @property
+    def source(self) -> "StylisedFund":
+        return self
+
     def scenario_bytes(self, sampling: Sampling, n_years: int) -> int:
         return 8 * max(n_years, 1)
 

@@ -141,7 +141,7 @@ class Grid:
         if not self.source or at is None:
             return f" ({self.source})" if self.source else ""
         row, column = at[::-1] if self.turned else at
-        address = f"{_letters(self.origin[1] + column)}{self.origin[0] + row + 1}"
+        address = f"{column_letters(self.origin[1] + column)}{self.origin[0] + row + 1}"
         return f" ({self.source}, cell {address})"
 
     def answer_for(self, heading: str) -> Answer | None:
@@ -209,6 +209,7 @@ def _trimmed(values: Iterable[object]) -> tuple[Cell, ...]:
     return tuple(cells)
 
 
-def _letters(column: int) -> str:
+def column_letters(column: int) -> str:
+    """A for column 0, AA for column 26."""
     leading, last = divmod(column, 26)
-    return (_letters(leading - 1) if leading else "") + chr(ord("A") + last)
+    return (column_letters(leading - 1) if leading else "") + chr(ord("A") + last)

@@ -10,6 +10,7 @@ from xlalm.analyses.fund.simulation import FundCase
 from xlalm.arrays import Floats
 from xlalm.compiled import side_by_side
 from xlalm.realfund.fund import RealFund
+from xlalm.realfund.rules.levers import BUY_OUT_TRIGGER, SURPLUS_RELEASE
 from xlalm.realfund.stress import Stress, Stressed, no_stress, standard_stresses
 from xlalm.simulation.measures import Measure, Statistic, Unit
 from xlalm.tables.labels import quoted
@@ -160,7 +161,10 @@ def _worst_stress(outcomes: Sequence[Sequence[Stressed]]) -> Check:
 
 def _running_out(case: FundCase, fund: RealFund, policies: Sequence[Sequence[float]]) -> Check:
     """A closed fund's last few payments often need a small top-up, which is no cause for alarm."""
-    real = replace(fund, conventions=replace(fund.conventions, in_todays_money=True))
+    # Only the endgame's rules read a further basis, and valuing one is much of the work.
+    reads_others = not fund.chosen.isdisjoint((SURPLUS_RELEASE, BUY_OUT_TRIGGER))
+    bases = fund.conventions.bases[: None if reads_others else 1]
+    real = replace(fund, conventions=replace(fund.conventions, in_todays_money=True, bases=bases))
     few = replace(case.sampling, n_scenarios=min(case.sampling.n_scenarios, _LONG_RUN_SCENARIOS))
     top_ups = next(each for each in fund.quantities if each.name == "Cumulative top-ups")
     year = fund.max_horizon

@@ -54,11 +54,9 @@ def linker_uplift(
     outlook = breakevens.outlook(UNBOUNDED, n_years, above, n_years + above)
     share = above - max(duration, 1.0)
 
-    def log_worth(year: int, longest: int) -> Floats:
-        logs = outlook.at(year, states[year], slice(max(longest - 1, 0), longest + 1))
-        return np.asarray(share * logs[0] + (1 - share) * logs[-1])
-
-    uplift = 1 + inflation
-    for year in range(n_years):
-        uplift[year] *= np.exp(log_worth(year + 1, above - 1) - log_worth(year, above))
-    return uplift
+    # Each year's end serves the bond that is sold then, and the one that is bought.
+    maturities = slice(max(above - 2, 0), above + 1)
+    logs = np.array([outlook.at(year, states[year], maturities) for year in range(n_years + 1)])
+    sold = share * logs[1:, 0] + (1 - share) * logs[1:, -2]
+    bought = share * logs[:-1, -2] + (1 - share) * logs[:-1, -1]
+    return np.asarray((1 + inflation) * np.exp(sold - bought))

@@ -11,6 +11,7 @@ import numpy as np
 from xlalm import limits
 from xlalm.arrays import Floats
 from xlalm.errors import InputError
+from xlalm.lazy_scipy import scipy
 
 Compounding = Literal["annual", "semiannual", "continuous"]
 _TIMES_A_YEAR = {"annual": 1, "semiannual": 2}
@@ -102,9 +103,7 @@ class Curve:
                 f"curve, maturity {maturity:g}: no discount factor gives a par yield of "
                 f"{coupon:.2%} after the shorter ones. Check the yield."
             )
-        from scipy.optimize import brentq  # Slow to import, and only par yields need it.
-
-        return with_point(brentq(above_par, -200, 200, xtol=1e-15, maxiter=500))
+        return with_point(scipy.optimize.brentq(above_par, -200, 200, xtol=1e-15, maxiter=500))
 
 
 def _forces(rates: Sequence[float], compounding: Compounding) -> list[float]:

@@ -6,13 +6,14 @@ from math import ceil, exp, factorial, inf, sqrt
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss, hermevander
-from scipy.linalg import toeplitz
-from scipy.special import ndtr
 
 from xlalm import limits
 from xlalm.arrays import Floats
 from xlalm.cache import PRICING
+from xlalm.lazy_scipy import scipy
+from xlalm.realfund.blocks import aligned, padded
 from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.interpolation import expect_growth
 from xlalm.realfund.economy.outlook import (
     NO_WEDGE,
     UNBOUNDED,
@@ -22,9 +23,7 @@ from xlalm.realfund.economy.outlook import (
     Wedge,
     density,
     deviations,
-    expected_increase,
     forward_inflation,
-    look_up,
 )
 from xlalm.realfund.economy.rates import HullWhite, autoregression
 
@@ -134,31 +133,38 @@ class Inflation:
         that discounted values keep their mean.
         """
         grid = self._grid(bounds)
-        axes = (step * (np.arange(count) - (count - 1) / 2) for count, step in grid)
-        gap, breakeven = (each.ravel() for each in np.meshgrid(*axes, indexing="ij"))
+        gaps, breakevens = (step * (np.arange(count) - (count - 1) / 2) for count, step in grid)
+        width = padded(n_maturities + 1)
         shock, breakeven_shock, tilts = self._quadrature(n_maturities)
-        carried = self._persistence[0] * gap
-        next_gap = carried[:, None, None] + self.volatility * shock
-        next_breakeven = self._persistence[1] * breakeven[:, None, None]
-        next_breakeven = next_breakeven + self.breakeven_volatility * breakeven_shock
-        reached = np.array(np.broadcast_arrays(next_gap, next_breakeven))
+        tilts = np.pad(
+            np.moveaxis(tilts, 0, -1), ((0, 0), (0, 0), (0, width - n_maturities))
+        ).copy()
+        carried = self._persistence[0] * gaps
+        next_gaps = carried[:, None] + self.volatility * shock.T
+        next_breakevens = self._persistence[1] * breakevens[:, None, None]
+        next_breakevens = next_breakevens + self.breakeven_volatility * breakeven_shock
+        of_states = np.add.outer(carried, breakevens).ravel()
+        n_nodes = len(of_states)
 
-        shape = n_years + 1, len(gap), n_maturities + 1
+        shape = n_years + 1, n_nodes, n_maturities + 1
         limits.check_memory(16 * int(np.prod(shape)), "Use a shorter horizon.")
         logs = np.zeros(shape)
-        table = np.zeros(shape[1:])
+        # Logs are held less the middle node's, which keeps the exponential's argument small.
+        table = aligned((n_nodes, width))
+        middle = np.zeros(width)
+        section = aligned((len(breakevens), width))
         means = self.means[:last] - wedge.by_year(last)
+        weights = self._increase_weights(np.add.outer(means, of_states), bounds)
         for year in reversed(range(last)):
             count = min(n_maturities, last - year)
-            ahead = np.empty((count, reached[0].size))
-            look_up(table, grid, reached.reshape(2, -1), ahead)
-            ahead = np.exp(ahead, out=ahead).reshape(count, len(gap), -1)
-            weights = self._increase_weights(means[year] + carried + breakeven, bounds)
-            weights = weights.repeat(tilts.shape[2], axis=1)
-            worth = np.einsum("mnk,mk,nk->nm", ahead, tilts[:count].reshape(count, -1), weights)
-            table[:, 1 : count + 1] = np.log(np.maximum(worth, 1e-300))
+            totals = aligned((n_nodes, padded(count)))
+            moves = next_gaps, next_breakevens, weights[year], tilts
+            expect_growth(table, grid, *moves, section, totals)
+            found = np.log(np.maximum(totals[:, :count], 1e-300))
+            middle[1 : count + 1] = middle[:count] + found[n_nodes // 2]
+            np.subtract(found, found[n_nodes // 2], out=table[:, 1 : count + 1])
             if year <= n_years:
-                logs[year] = table
+                logs[year] = (table + middle)[:, : n_maturities + 1]
         return Outlook(logs, grid)
 
     def _quadrature(self, n_maturities: int) -> tuple[Floats, Floats, Floats]:
@@ -174,7 +180,7 @@ class Inflation:
         return shock, shared * shock + sqrt(1 - shared**2) * rest, tilts
 
     def _increase_weights(self, mean: Floats, bounds: Bounds) -> Floats:
-        """1 + the increase at each point for ε, `(n_nodes, n_points)`, as a Hermite series.
+        """1 + the increase at each point for ε, `(*mean.shape, n_points)`, as a Hermite series.
 
         Quadrature would miss the kinks at the floor and the cap, but integrates this series
         exactly. Its coefficients are Bachelier's value and its derivatives, a(k) = E[f⁽ᵏ⁾(ε)].
@@ -182,10 +188,15 @@ class Inflation:
         floor = max(bounds[0], _LOWEST_INFLATION)
         cap = bounds[1]
         low, high = (deviations(bound - mean, self.volatility) for bound in (floor, cap))
-        at_low, at_high = (density(d)[:, None] * hermevander(d, _N_POINTS - 3) for d in (low, high))
-        value = 1 + expected_increase(mean, self.volatility, (floor, cap))
-        slopes = self.volatility * np.column_stack([ndtr(high) - ndtr(low), at_low - at_high])
-        return np.asarray(np.einsum("nk,qk->nq", np.column_stack([value, slopes]), _HERMITE_TERMS))
+        at_low, at_high = (
+            density(d) * np.moveaxis(hermevander(d, _N_POINTS - 3), -1, 0) for d in (low, high)
+        )
+        below, above = _normal_below(low), _normal_below(-high)
+        within = 1 - below - above
+        value = 1 + mean * within + floor * below + min(cap, 1e9) * above
+        value += self.volatility * (at_low[0] - at_high[0])
+        terms = np.array([value, self.volatility * within, *(self.volatility * (at_low - at_high))])
+        return np.asarray(np.einsum("k...,qk->...q", terms, _HERMITE_TERMS, order="C"))
 
     def _grid(self, bounds: Bounds) -> Floats:
         """Steps of half a year's shock resolve a floor or a cap. Without one, few will do."""
@@ -220,4 +231,11 @@ _HERMITE_TERMS = hermevander(hermegauss(_N_POINTS)[0], _N_POINTS - 1) / [
 
 
 def _by_lag(response: Floats) -> Floats:
-    return np.asarray(toeplitz(response, np.zeros_like(response)))
+    """Row t holds the responses in year t to the shocks of each year up to then."""
+    years = np.arange(len(response))
+    return np.tril(response[np.subtract.outer(years, years)])
+
+
+def _normal_below(d: Floats) -> Floats:
+    """Φ(d). Without a floor or a cap it is 0 throughout, and SciPy need not be imported."""
+    return np.asarray(scipy.special.ndtr(d)) if d.max(initial=-9.0) > -9 else np.zeros_like(d)

@@ -5,18 +5,16 @@ from math import inf
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
-from scipy.special import ndtr
 
 from xlalm.arrays import Floats
-from xlalm.compiled import kernel, lean
+from xlalm.lazy_scipy import scipy
 from xlalm.realfund.economy.curve import Curve
+from xlalm.realfund.economy.interpolation import look_up
 
 Bounds = tuple[float, float]
 """The floor and the cap on a year's increase."""
 UNBOUNDED: Bounds = (-inf, inf)
 UNINDEXED: Bounds = (0.0, 0.0)
-_TILE = 8
-"""Points are looked up this many together, so that their answers fill a cache line."""
 
 
 class Wedge(NamedTuple):
@@ -109,12 +107,12 @@ def expected_increase(mean: Floats, volatility: Floats | float, bounds: Bounds) 
     By Bachelier, an option that is d deviations in the money is worth σ·(d·Φ(d) + φ(d)).
     """
     floor, cap = bounds
-    if floor == cap:
-        return np.full_like(mean, cap)
+    if floor == cap or bounds == UNBOUNDED:
+        return np.clip(mean, floor, cap)
 
     def option(gain: Floats) -> Floats:
         d = deviations(gain, volatility)
-        return np.asarray(np.maximum(gain, -1e9) * ndtr(d) + volatility * density(d))
+        return np.asarray(np.maximum(gain, -1e9) * scipy.special.ndtr(d) + volatility * density(d))
 
     return np.asarray(mean + option(floor - mean) - option(mean - cap))
 
@@ -127,60 +125,3 @@ def deviations(distance: Floats, volatility: Floats | float) -> Floats:
 def density(d: Floats) -> Floats:
     """The standard normal density."""
     return np.asarray(np.exp(-d * d / 2) / np.sqrt(2 * np.pi))
-
-
-@kernel
-def look_up(table: Floats, grid: Floats, states: Floats, found: Floats) -> None:
-    """Fill `found` `(n_rows, n)` from the first columns of `table` `(n_nodes, n_columns)`.
-
-    A state that `states` `(n_states, n)` leaves out is 0.
-    """
-    n_rows = len(found)
-    n_first = int(grid[0, 0])
-    n_second = int(grid[1, 0])
-    totals = np.empty((_TILE, n_rows))
-    for start in range(0, found.shape[1], _TILE):
-        size = min(_TILE, found.shape[1] - start)
-        for at in range(size):
-            gap = states[0, start + at] if len(states) > 0 else 0.0
-            breakeven = states[1, start + at] if len(states) > 1 else 0.0
-            first, (on_p, on_q, on_r, on_s) = _stencil(gap, n_first, grid[0, 1])
-            second, by_second = _stencil(breakeven, n_second, grid[1, 1])
-            for b in range(min(n_second, 4)):
-                p = first * n_second + second + b
-                step = n_second if n_first > 1 else 0
-                q = p + step
-                r = p + 2 * step
-                s = p + 3 * step
-                share = by_second[b]
-                total = totals[at]
-                at_p = table[p]
-                at_q = table[q]
-                at_r = table[r]
-                at_s = table[s]
-                for m in range(n_rows):
-                    value = on_p * at_p[m] + on_q * at_q[m] + (on_r * at_r[m] + on_s * at_s[m])
-                    total[m] = share * value + (total[m] if b else 0.0)
-        for m in range(n_rows):
-            row = found[m, start:]
-            for at in range(size):
-                row[at] = totals[at, m]
-
-
-@lean
-def _stencil(
-    state: float, n_nodes: int, step: float
-) -> tuple[int, tuple[float, float, float, float]]:
-    """The first of four nodes and their weights: Lagrange's cubic, or a line beyond the grid."""
-    if n_nodes == 1:
-        return 0, (1.0, 0.0, 0.0, 0.0)
-    place = state / step + (n_nodes - 1) / 2
-    first = int(min(max(place - 1, 0.0), n_nodes - 4.0))
-    x = place - first
-    if x < 0:
-        return first, (1 - x, x, 0.0, 0.0)
-    if x > 3:
-        return first, (0.0, 0.0, 3 - x, x - 2)
-    low = x * (x - 1)
-    high = (x - 2) * (x - 3)
-    return first, (-(x - 1) * high / 6, x * high / 2, -low * (x - 3) / 2, low * (x - 2) / 6)

@@ -3,13 +3,13 @@
 import math
 
 from xlalm.arrays import Floats
-from xlalm.compiled import inlined
-from xlalm.realfund.blocks import BLOCK
+from xlalm.compiled import lean
+from xlalm.realfund.lanes import BLOCK
 from xlalm.realfund.liabilities.pricing import Pricing
 from xlalm.realfund.liabilities.valuation import NEWTON_STEPS
 
 
-@inlined
+@lean
 def restate_costs(
     pricing: Pricing, year: int, is_main: bool, discounts: Floats, growth: Floats, levels: Floats,
     main_force: Floats, scratch: Floats, values: Floats,

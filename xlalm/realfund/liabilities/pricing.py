@@ -9,7 +9,7 @@ import numpy as np
 
 from xlalm import limits
 from xlalm.arrays import Floats
-from xlalm.realfund.blocks import AT_ONCE
+from xlalm.realfund.blocks import AT_ONCE, aligned, padded
 from xlalm.realfund.economy.outlook import NO_WEDGE, UNINDEXED, Bounds, Wedge
 from xlalm.realfund.economy.scenarios import TermStructure
 from xlalm.realfund.liabilities.bases import Basis
@@ -57,7 +57,7 @@ class Pricing(NamedTuple):
     `guaranteed[k]` are the benefits of kind k by year, and `owed[k]`
     those less normal costs. `shares[k]` is their share of today's benefits by value.
 
-    Row −1 − a of `accrual` is what a year of service still pays when it is a years old.
+    `accrual[a + m]` is what a year of service pays at maturity m, when it is a years old.
     """
 
     times: Floats
@@ -68,6 +68,8 @@ class Pricing(NamedTuple):
     spreads: Floats
     fixed_rates: Floats
     """By basis, like `spreads`; NaN for a basis that follows the curve."""
+    has_spreads: bool
+    """Whether any basis lies off the curve that it follows."""
     on_market: bool
     """Whether the main basis is the market's curve itself."""
     bounds: Floats
@@ -80,6 +82,7 @@ class Pricing(NamedTuple):
     conditional: Floats
     accrual: Floats
     accrual_kind: int
+    is_open: bool
     wages: Floats
     elapsed: float
     beyond: Floats
@@ -163,6 +166,7 @@ def make_pricing(
         cash_psi=structure.psi[1].copy(),
         spreads=np.array([basis.spread for basis in bases], float),
         fixed_rates=np.array([nan if b.rate is None else b.rate for b in bases], float),
+        has_spreads=any(b.rate is None and bool(b.spread or b.follows) for b in bases),
         on_market=bases[0] == Basis(bases[0].name),
         bounds=np.array([bounds for bounds, _ in streams.kinds], float),
         wedges=np.array([[0.0, *wedge.by_year(n_years)] for _, wedge in streams.kinds]),
@@ -172,7 +176,8 @@ def make_pricing(
         owed=streams.owed,
         shares=streams.shares,
         conditional=streams.conditional,
-        accrual=streams.accrual[ahead[::-1]].copy(),
+        accrual=np.pad(streams.accrual, (0, 2 * AT_ONCE)),
+        is_open=any(flows.accrual.benefits),
         accrual_kind=streams.accrual_kind,
         wages=(1 + conventions.real_wage_growth) ** np.arange(n_years + 1.0),
         elapsed=conventions.elapsed,
@@ -182,7 +187,7 @@ def make_pricing(
 
 
 def _outlooks(valuation: Valuation, streams: Streams, n_years: int) -> tuple[Floats, Floats]:
-    """`(n_kinds, n_years + 1, most_nodes, n_maturities)` at the times of payment, and the grids."""
+    """`(n_kinds, n_years + 1, most_nodes, n_padded)` at the times of payment, and the grids."""
     n, kinds = valuation.cashflows.n_years, []
     for kind, (bounds, wedge) in enumerate(streams.kinds):
         last = n + n_years * (kind == streams.accrual_kind)
@@ -190,7 +195,7 @@ def _outlooks(valuation: Valuation, streams: Streams, n_years: int) -> tuple[Flo
         shape = len(streams.kinds), n_years + 1, max(each.logs.shape[1] for each in kinds), n
         remedy = "Use fewer different floors and caps, or a shorter horizon."
         limits.check_memory(16 * int(np.prod(shape)), remedy)
-    logs = np.zeros(shape)
+    logs = aligned((*shape[:-1], padded(n)))
     for table, each in zip(logs, kinds, strict=True):
-        table[:, : each.logs.shape[1]] = valuation.conventions.at_payments(each.logs)
+        table[:, : each.logs.shape[1], :n] = valuation.conventions.at_payments(each.logs)
     return logs, np.array([each.grid for each in kinds], float)

@@ -3,18 +3,14 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from xlalm.arrays import Floats
-from xlalm.compiled import inlined, kernel, lean
-from xlalm.realfund.blocks import BLOCK, Record, aligned, exp, log1p, part
-from xlalm.realfund.economy.outlook import look_up
+from xlalm.compiled import lean, lean_kernel
+from xlalm.realfund.blocks import AT_ONCE, Record, aligned, exp, log1p, part
+from xlalm.realfund.economy.interpolation import interpolate
+from xlalm.realfund.lanes import BLOCK, scenarios
 from xlalm.realfund.liabilities.layout import MARKET, WORTH, Drawn, Revalued, Views
 from xlalm.realfund.liabilities.normal_costs import restate_costs
 from xlalm.realfund.liabilities.pricing import Pricing
-
-# Larger products would start the threads of BLAS, which compete with ours.
-_COHORTS_A_PRODUCT = 24
 
 
 def revalued_bytes(views: Views) -> int:
@@ -44,6 +40,8 @@ class _YearEnd(NamedTuple):
     """What future increases make 1 worth, by kind and maturity."""
     levels: Floats
     """The increases so far, by kind."""
+    owed: Floats
+    """Σ level × payment × growth over the kinds, by maturity."""
 
 
 class _Workspace(NamedTuple):
@@ -51,16 +49,22 @@ class _Workspace(NamedTuple):
 
     opening: _YearEnd
     closing: _YearEnd
+    yearly: Floats
+    """The market's discount factor for an average year up to each maturity."""
     discounts: Floats
     scratch: Floats
+    tile: Floats
     accrual_rise: Floats
     no_rise: Floats
     no_gap: Floats
     main_force: Floats
 
 
-def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Revalued:
-    """Value the benefits in every view, scenario and year. `space` must hold zeros."""
+def revalue(
+    pricing: Pricing, views: Views, drawn: Drawn, space: Revalued | None = None
+) -> Revalued:
+    """Value the benefits in every view, scenario and year. Any `space` must hold zeros."""
+    space = space or space_for(views, drawn)
     found = space._replace(cohorts=space.cohorts.reshape(len(space.cohorts), -1, BLOCK))
     n = len(pricing.times)
     n_kinds = len(pricing.bounds)
@@ -73,13 +77,15 @@ def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Re
     def year_end() -> _YearEnd:
         growth = filled(1, n_kinds, n + 1)
         levels = filled(1, n_kinds)
-        return _YearEnd(filled(0, n + 1), filled(0, n + 1), growth, levels)
+        return _YearEnd(filled(0, n + 1), filled(0, n + 1), growth, levels, filled(0, n + 1))
 
     work = _Workspace(
         opening=year_end(),
         closing=year_end(),
+        yearly=filled(0, n),
         discounts=filled(0, n),
-        scratch=filled(0, n),
+        scratch=filled(0, n + AT_ONCE),
+        tile=aligned((8, pricing.outlooks.shape[-1])),
         accrual_rise=filled(1),
         no_rise=filled(1),
         no_gap=filled(0),
@@ -89,16 +95,15 @@ def revalue(pricing: Pricing, views: Views, drawn: Drawn, space: Revalued) -> Re
     return space
 
 
-@kernel
+@lean_kernel
 def _revalue(
     pricing: Pricing, views: Views, drawn: Drawn, found: Revalued, work: _Workspace
 ) -> None:
     n, scratch = len(pricing.times), work.scratch
-    is_open = pricing.accrual[-1].any()
+    is_open = pricing.is_open
     n_discounted = views.n_bases + views.n_rises
     # Swaps struck on the market's own curve are discounted as the benefits just were.
     swaps_agree = n_discounted == 1 and pricing.on_market
-    main = 0 * n  # For a constant, numba would compile `_log_basis` once more.
     for block in range(len(drawn.inflation)):
         opening, closing = work.closing, work.opening
         for year in range(drawn.inflation.shape[1]):
@@ -107,33 +112,34 @@ def _revalue(
             n_due = n if is_open else max(n - year, 0)  # A closed fund's last payment draws nearer.
             logs = closing.logs[:n_due]
             discounts = work.discounts[:n_due]
-            _log_discounts(pricing, year, drawn.states[block, year], logs)
             gaps = drawn.spread_gaps[block, year]
-            main_gap = gaps[0] if len(gaps) else work.no_gap
-            _log_basis(pricing, main, main_gap, logs, closing.on_basis)
-            _price_increases(pricing, year, drawn.inflation_states[block, year], scratch, closing)
+            _log_discounts(pricing, year, drawn.states[block, year], logs)
+            if pricing.has_spreads:
+                _annualise(pricing, logs, work.yearly)
+            _price_increases(pricing, year, drawn.inflation_states[block, year], work, closing)
             _move_prices(pricing, drawn, block, year, found.market[block], opening.on_basis[0])
             _raise_benefits(pricing, year, opening.growth, opening.levels, closing.levels, market)
-            for i in range(BLOCK):
+            _add_up_payments(pricing, year, closing)
+            for i in scenarios():
                 work.accrual_rise[i] = market.accrual_rise[i]
 
             n_sets = 0
             for view in range(len(views.accrual_sets) if year else n_discounted):
-                if view == 0:
-                    _exponentiate(closing.on_basis, discounts)
-                elif view < n_discounted:
-                    gap = gaps[view] if view < len(gaps) else main_gap  # A rise is on the main one.
-                    _log_basis(pricing, view, gap, logs, scratch)
-                    _exponentiate(scratch, discounts)
+                if view < n_discounted:
+                    # A rise in rates is on the main basis.
+                    gap = gaps[view * (view < len(gaps))] if len(gaps) else work.no_gap
+                    on_basis = scratch if view else closing.on_basis
+                    _discount(pricing, view, gap, logs, work.yearly, on_basis, discounts)
                 elif view == views.rate_swaps and not swaps_agree:
                     _swap_discounts(opening.on_basis, opening.logs, closing.logs, discounts)
                 # The rate swaps keep the opening outlook, whose maturities are a year longer.
                 lag = int(view == views.rate_swaps)
                 outlook = opening if lag else closing
                 worth = found.worth[block, year, view]
-                _value_benefits(pricing, year, discounts, outlook, lag, worth)
-                for i in range(BLOCK if view == 0 and pricing.beyond[year] else 0):
-                    worth.guaranteed[i] += pricing.beyond[year]
+                _value_benefits(pricing, year, discounts, outlook.owed[lag:], worth)
+                if view == 0 and pricing.beyond[year]:
+                    for i in scenarios():
+                        worth.guaranteed[i] += pricing.beyond[year]
                 if pricing.normal_cost_duration and views.n_bases > max(view, 1):
                     restate_costs(
                         pricing, year, view == 0, discounts, closing.growth, closing.levels,
@@ -150,16 +156,18 @@ def _revalue(
                     n_sets += 1
 
 
-@inlined
+@lean
 def _price_increases(
-    pricing: Pricing, year: int, states: Floats, scratch: Floats, closing: _YearEnd
+    pricing: Pricing, year: int, states: Floats, work: _Workspace, closing: _YearEnd
 ) -> None:
     """Fill `closing.growth` from each kind's outlook. Kind 0 has no increases."""
     n = len(pricing.times)
     for kind in range(1, len(pricing.bounds)):
         rows = closing.growth[kind, : n if kind == pricing.accrual_kind else max(n - year, 0)]
-        look_up(pricing.outlooks[kind, year], pricing.grids[kind], states, scratch[: len(rows)])
-        _exponentiate(scratch, rows)
+        interpolate(pricing.outlooks[kind, year], pricing.grids[kind], states, work.tile, rows)
+        for m in range(len(rows)):
+            for i in scenarios():
+                rows[m, i] = exp(rows[m, i])
 
 
 @lean
@@ -168,47 +176,59 @@ def _log_discounts(pricing: Pricing, year: int, states: Floats, logs: Floats) ->
     for m in range(len(logs)):
         phi = pricing.phi[year, m]
         psi = pricing.psi[m, 0]
-        for i in range(BLOCK):
+        for i in scenarios():
             logs[m, i] = phi + psi * states[0, i]
         for factor in range(1, len(states)):
             psi = pricing.psi[m, factor]
-            for i in range(BLOCK if psi else 0):
-                logs[m, i] += psi * states[factor, i]
-
-
-@kernel
-def _log_basis(pricing: Pricing, basis: int, gap: Floats, logs: Floats, on_basis: Floats) -> None:
-    """−t·log(1 + z + spread), which is log P − t·log(1 + spread·P^(1/t)); or −t·log(1 + rate)."""
-    spread = pricing.spreads[basis]
-    rate = pricing.fixed_rates[basis]
-    has_spread = spread != 0 or gap.any()
-    for m in range(len(logs)):
-        time = pricing.times[m]
-        source = logs[m]
-        row = on_basis[m]
-        if not math.isnan(rate):
-            row[:] = -time * math.log1p(rate)
-        elif has_spread and time:
-            per_year = 1 / time
-            for i in range(BLOCK):
-                row[i] = source[i] - time * log1p((spread + gap[i]) * exp(source[i] * per_year))
-        else:
-            for i in range(BLOCK):
-                row[i] = source[i]
+            if psi:
+                for i in scenarios():
+                    logs[m, i] += psi * states[factor, i]
 
 
 @lean
-def _exponentiate(logs: Floats, rows: Floats) -> None:
-    for m in range(len(rows)):
-        for i in range(BLOCK):
-            rows[m, i] = exp(logs[m, i])
+def _annualise(pricing: Pricing, logs: Floats, yearly: Floats) -> None:
+    """P^(1/t), which is 1 ÷ (1 + the zero rate)."""
+    for m in range(len(logs)):
+        per_year = 1 / pricing.times[m] if pricing.times[m] else 0.0
+        for i in scenarios():
+            yearly[m, i] = exp(logs[m, i] * per_year)
+
+
+@lean
+def _discount(
+    pricing: Pricing, basis: int, gap: Floats, logs: Floats, yearly: Floats, on_basis: Floats,
+    discounts: Floats,
+) -> None:  # fmt: skip
+    """Fill a basis's discount factors, and `on_basis` with their logs.
+
+    On the curve a log is −t·log(1 + z + spread), which is log P − t·log(1 + spread·P^(1/t)). At
+    a fixed rate it is −t·log(1 + rate).
+    """
+    spread = pricing.spreads[basis]
+    force = math.log1p(pricing.fixed_rates[basis])
+    for m in range(len(logs)):
+        time = pricing.times[m]
+        if not math.isnan(force):
+            discount = exp(-time * force)
+            for i in scenarios():
+                on_basis[m, i] = -time * force
+                discounts[m, i] = discount
+            continue
+        if pricing.has_spreads:
+            for i in scenarios():
+                on_basis[m, i] = logs[m, i] - time * log1p((spread + gap[i]) * yearly[m, i])
+        else:
+            for i in scenarios():
+                on_basis[m, i] = logs[m, i]
+        for i in scenarios():
+            discounts[m, i] = exp(on_basis[m, i])
 
 
 @lean
 def _swap_discounts(opening_basis: Floats, opening: Floats, closing: Floats, rows: Floats) -> None:
     """A payment's opening value on the basis, grown as the market's bond of its date has grown."""
     for m in range(len(rows)):
-        for i in range(BLOCK):
+        for i in scenarios():
             rows[m, i] = exp(opening_basis[m + 1, i] - opening[m + 1, i] + closing[m, i])
 
 
@@ -220,7 +240,7 @@ def _move_prices(
     market = years[year]
     last = years[max(year - 1, 0)]
     has_longevity = drawn.longevity.shape[2] > 0
-    for i in range(BLOCK):
+    for i in scenarios():
         inflation = drawn.inflation[block, year, i]
         prices = last.prices[i] if year else 1.0
         market.inflation[i] = inflation
@@ -231,10 +251,10 @@ def _move_prices(
         market.longevity[i] = drawn.longevity[block, year, 0, i] if has_longevity else 1.0
         market.cash[i] = -pricing.cash_phi[max(year - 1, 0)]
     for factor in range(len(pricing.cash_psi)):
-        for i in range(BLOCK):
+        for i in scenarios():
             state = drawn.states[block, max(year - 1, 0), factor, i]
             market.cash[i] -= pricing.cash_psi[factor] * state
-    for i in range(BLOCK):
+    for i in scenarios():
         market.cash[i] = exp(market.cash[i])
         market.due_discount[i] = exp(log_due[i])
 
@@ -244,7 +264,7 @@ def _raise_benefits(
     pricing: Pricing, year: int, outlook: Floats, opening: Floats, closing: Floats, market: Record
 ) -> None:
     """Each kind's level rises by inflation within its bounds; a payment gets it to its date."""
-    for i in range(BLOCK):
+    for i in scenarios():
         market.guaranteed_paid[i] = market.guaranteed_surprise[i] = 0.0
         market.guaranteed_due[i] = market.guaranteed_level[i] = 0.0
     for kind in range(len(pricing.bounds)):
@@ -254,7 +274,7 @@ def _raise_benefits(
         share = pricing.shares[kind]
         is_accruals = kind == pricing.accrual_kind
         wedge = pricing.wedges[kind, year]
-        for i in range(BLOCK):
+        for i in scenarios():
             level = opening[kind, i] if year else 1.0
             rise = 1 + min(max(market.inflation[i] - wedge, floor), cap)
             when_paid = part(rise, pricing.elapsed)
@@ -269,45 +289,57 @@ def _raise_benefits(
 
 
 @lean
-def _value_benefits(
-    pricing: Pricing, year: int, discounts: Floats, outlook: _YearEnd, lag: int, worth: Record
-) -> None:
-    """Σ level × payment × G × discount factor, over the payments after this year's."""
-    growth, levels = outlook.growth, outlook.levels
+def _add_up_payments(pricing: Pricing, year: int, closing: _YearEnd) -> None:
+    """Fill `closing.owed`, for the payments after this year's."""
+    growth, levels, owed = closing.growth, closing.levels, closing.owed
     for m in range(len(pricing.times) - year):
-        payment = pricing.conditional[year + m]
-        for i in range(BLOCK if payment else 0):
-            worth.conditional[i] += payment * discounts[m, i]
+        for i in scenarios():
+            owed[m, i] = 0.0
         for kind in range(len(pricing.bounds)):
             payment = pricing.owed[kind, year + m]
-            increases = growth[kind, m + lag]
-            for i in range(BLOCK if payment else 0):
-                worth.guaranteed[i] += levels[kind, i] * payment * increases[i] * discounts[m, i]
+            if payment:
+                for i in scenarios():
+                    owed[m, i] += levels[kind, i] * payment * growth[kind, m, i]
 
 
-@kernel
-def _value_accrual(
-    pricing: Pricing,
-    year: int,
-    discounts: Floats,
-    increases: Floats,
-    rise: Floats,
-    scratch: Floats,
-    cohorts: Floats,
-    worth: Record,
+@lean
+def _value_benefits(
+    pricing: Pricing, year: int, discounts: Floats, owed: Floats, worth: Record
 ) -> None:
+    """Σ payment × discount factor, over the payments after this year's."""
+    for m in range(len(pricing.times) - year):
+        payment = pricing.conditional[year + m]
+        for i in scenarios():
+            worth.conditional[i] += payment * discounts[m, i]
+            worth.guaranteed[i] += owed[m, i] * discounts[m, i]
+
+
+@lean
+def _value_accrual(
+    pricing: Pricing, year: int, discounts: Floats, increases: Floats, rise: Floats,
+    factors: Floats, cohorts: Floats, worth: Record,
+) -> None:  # fmt: skip
     """The same for this year's service, and for a unit of each earlier year's, oldest first."""
-    for m in range(len(discounts)):
-        payment = pricing.accrual[-1, m]
-        for i in range(BLOCK):
+    n = len(discounts)
+    for m in range(n):
+        payment = pricing.accrual[m]
+        for i in scenarios():
             factor = discounts[m, i] * increases[m, i]
             worth.accrual[i] += payment * factor
-            scratch[m, i] = factor * rise[i]
-    patterns = pricing.accrual[len(pricing.accrual) - year : -1]
-    for first in range(0, min(len(patterns), len(cohorts)), _COHORTS_A_PRODUCT):
-        stop = min(first + _COHORTS_A_PRODUCT, len(patterns))
-        np.dot(patterns[first:stop], scratch, cohorts[first:stop])
-        for cohort in range(first, stop):
-            wages = pricing.wages[cohort + 1]
-            for i in range(BLOCK):
-                worth.full_accrual[i] += wages * cohorts[cohort, i]
+            factors[m, i] = factor * rise[i]
+    # Cohort c is year − 1 − c years old. Four cohorts by four maturities fit the registers.
+    for first in range(0, len(cohorts), AT_ONCE):
+        youngest = year - first - AT_ONCE
+        for m in range(0, n - max(youngest, 0), AT_ONCE):
+            for i in scenarios():
+                for c in range(AT_ONCE):
+                    total = cohorts[first + c, i]
+                    for k in range(AT_ONCE):
+                        total += pricing.accrual[year - 1 - first - c + m + k] * factors[m + k, i]
+                    cohorts[first + c, i] = total
+    for cohort in range(len(cohorts)):
+        is_earned = cohort < year - 1
+        wages = pricing.wages[cohort + 1] if is_earned else 0.0
+        for i in scenarios():
+            cohorts[cohort, i] *= is_earned
+            worth.full_accrual[i] += wages * cohorts[cohort, i]

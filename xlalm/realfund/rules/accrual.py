@@ -7,7 +7,8 @@ see that they do not overlap.
 
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import AT_ONCE, BLOCK, Record
+from xlalm.realfund.blocks import AT_ONCE, Record
+from xlalm.realfund.lanes import BLOCK, scenarios
 from xlalm.realfund.rules.plan import Plan
 
 
@@ -18,7 +19,7 @@ def roll_forward(plan: Plan, year: int, values: Floats, levels: Floats, books: R
     wages = plan.earlier_wages[year - 1]
     newest = year - 2
     payment = payments[newest]
-    for i in range(BLOCK):
+    for i in scenarios():
         books.accrual_due[i] = books.credited[i] * payment
         books.carried[i] = books.credited[i] * values[newest * BLOCK + i]
     for first in range(0, newest, AT_ONCE):
@@ -26,7 +27,7 @@ def roll_forward(plan: Plan, year: int, values: Floats, levels: Floats, books: R
         some_values = values[first * BLOCK :]
         paid = _four(payments, first)
         earned = _four(wages, first)
-        for i in range(BLOCK):
+        for i in scenarios():
             kept = books.kept[i]
             made_good = books.made_good[i]
             due = books.accrual_due[i]
@@ -37,19 +38,19 @@ def roll_forward(plan: Plan, year: int, values: Floats, levels: Floats, books: R
                 due += level * paid[k]
                 value += level * some_values[k * BLOCK + i]
             books.accrual_due[i], books.carried[i] = due, value
-    for i in range(BLOCK):
+    for i in scenarios():
         levels[newest * BLOCK + i] = books.credited[i]
 
 
 @lean
 def value_elsewhere(values: Floats, levels: Floats, books: Record) -> None:
     """Σ level × value, in another view than the one rolled forward."""
-    for i in range(BLOCK):
+    for i in scenarios():
         books.carried_elsewhere[i] = 0.0
     for first in range(0, len(values) // BLOCK, AT_ONCE):
         some_levels = levels[first * BLOCK :]
         some_values = values[first * BLOCK :]
-        for i in range(BLOCK):
+        for i in scenarios():
             value = books.carried_elsewhere[i]
             for k in range(AT_ONCE):
                 value += some_levels[k * BLOCK + i] * some_values[k * BLOCK + i]

@@ -4,7 +4,8 @@ import math
 
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record, part
+from xlalm.realfund.blocks import Record, part
+from xlalm.realfund.lanes import scenarios
 from xlalm.realfund.rules.plan import CLOSED, Plan
 
 
@@ -12,7 +13,7 @@ from xlalm.realfund.rules.plan import CLOSED, Plan
 def start_smoothing(plan: Plan, policy: Record, gains: Floats, books: Record) -> None:
     """Today's gap to the market. Equal parts hold it in the last row of `gains`."""
     gap = 0.0 if math.isnan(plan.smoothed_assets) else policy.initial_assets - plan.smoothed_assets
-    for i in range(BLOCK):
+    for i in scenarios():
         books.unrecognised[i] = gains[-1, i] = gap
 
 
@@ -29,20 +30,29 @@ def smooth(
     n = len(gains)
     remaining = 1 - plan.elapsed
     of_todays = max(n - 1 - year, 0) / (n - 1)
-    for i in range(BLOCK):
-        growth = market.cash[i] + plan.spread if math.isnan(plan.rate) else 1 + plan.rate
-        growth += gaps[0, i] if len(gaps) else 0.0
+    is_fixed = not math.isnan(plan.rate)
+    on_cash = 0.0 if is_fixed else 1.0
+    beyond_cash = 1 + plan.rate if is_fixed else plan.spread
+    # The newest row is free until the year's gain is known, so it holds 1 + i until then.
+    for i in scenarios():
+        gains[0, i] = on_cash * market.cash[i] + beyond_cash
+    if len(gaps):
+        for i in scenarios():
+            gains[0, i] += gaps[0, i]
+    for i in scenarios():
+        growth = gains[0, i]
         interest = books.opening_assets[i] * (growth - 1)
         interest += books.net_flow[i] * (part(growth, remaining) - 1)
-        gains[0, i] = books.earnings[i] + books.hedge[i] + books.inflation_hedge[i] - interest
-        if plan.smooths_asymptotically:
-            carried = min(books.unrecognised[i], books.opening_assets[i]) * growth
-            books.unrecognised[i] = (carried + gains[0, i]) * (1 - 1 / n)
-        else:
+        gain = books.earnings[i] + books.hedge[i] + books.inflation_hedge[i] - interest
+        carried = min(books.unrecognised[i], books.opening_assets[i]) * growth
+        gains[0, i] = gain
+        books.unrecognised[i] = (carried + gain) * (1 - 1 / n)
+    if not plan.smooths_asymptotically:
+        for i in scenarios():
             books.unrecognised[i] = gains[-1, i] * of_todays
     for age in range(-1 if plan.smooths_asymptotically else n - 2, -1, -1):
         older = min(age + 1, n - 2)
-        for i in range(BLOCK):
+        for i in scenarios():
             books.unrecognised[i] += gains[age, i] * ((n - 1 - age) / n)
             gains[older, i] = gains[age, i]
 
@@ -50,7 +60,7 @@ def smooth(
 @lean
 def hold_in_corridor(plan: Plan, books: Record) -> None:
     """Smoothed assets stay within 1 ± the corridor times the market's."""
-    for i in range(BLOCK):
+    for i in scenarios():
         most = plan.corridor * books.assets[i]
         books.unrecognised[i] = min(max(books.unrecognised[i], -most), most)
 
@@ -68,7 +78,7 @@ def amortise(plan: Plan, year: int, policy: Record, annuities: Floats, books: Re
     period = policy.amortisation_period
     if plan.amortisation == CLOSED:
         period = max(period - (year - 1), 1.0)
-    for i in range(BLOCK):
+    for i in scenarios():
         payment = (books.liabilities[i] - smoothed_assets(books, i)) / _annuity(
             annuities, period, i
         )
@@ -86,19 +96,20 @@ def amortise_in_layers(
     """
     period, new = policy.amortisation_period, layers[year - 1]
     oldest = max(year - math.ceil(period), 0)
-    for i in range(BLOCK):
+    for i in scenarios():
         new[i] = books.liabilities[i] - smoothed_assets(books, i)
         books.amortised[i] = 0.0
     for at in range(len(plan.running_layers)):
         balance = plan.running_layers[at, 0]
         years = plan.running_layers[at, 1]
-        for i in range(BLOCK if year == 1 else 0):
-            layers[-1 - at, i] = balance / _annuity(annuities, years, i)
+        if year == 1:
+            for i in scenarios():
+                layers[-1 - at, i] = balance / _annuity(annuities, years, i)
         if years > year - 1:
             _pay_layer(plan, year - 1, years, annuities, layers[-1 - at], new, books)
     for layer in range(oldest, year - 1):
         _pay_layer(plan, year - 1 - layer, period, annuities, layers[layer], new, books)
-    for i in range(BLOCK):
+    for i in scenarios():
         new[i] = new[i] / _annuity(annuities, period, i) if _layers_run(plan, books, i) else 0.0
         books.amortised[i] = max(books.amortised[i] + new[i], _least(plan, books, i))
 
@@ -123,7 +134,7 @@ def _pay_layer(
     """Pay this year's instalment, and take the value of all that are left off `unpaid`."""
     grown = (1 + plan.payroll_growth) ** age
     left = period - age
-    for i in range(BLOCK):
+    for i in scenarios():
         first[i] *= _layers_run(plan, books, i)
         unpaid[i] -= grown * first[i] * _annuity(annuities, left, i)
         books.amortised[i] += grown * first[i] * min(left, 1.0)

@@ -1,7 +1,8 @@
 """What the members are paid and promised: valuation, conditional indexation, cuts, catch-up."""
 
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record, part
+from xlalm.realfund.blocks import Record, part
+from xlalm.realfund.lanes import scenarios
 from xlalm.realfund.rules.plan import Plan
 from xlalm.simulation.measures import TIE
 
@@ -21,7 +22,7 @@ def ratio_of(assets: float, liabilities: float) -> float:
 def pay(plan: Plan, year: int, market: Record, books: Record) -> None:
     """Today's guaranteed and conditional benefits, and those accrued since."""
     conditional = plan.conditional[year - 1]
-    for i in range(BLOCK):
+    for i in scenarios():
         paid = books.uncut[i] * market.guaranteed_paid[i] + books.level[i] * conditional
         paid += books.accrual_due[i] * part(market.accrual_rise[i], plan.elapsed)
         books.benefits[i] = market.opening_longevity[i] * paid
@@ -32,7 +33,7 @@ def value(plan: Plan, year: int, market: Record, worth: Record, books: Record) -
     """The liabilities with the year's accrual, and the funding ratio that decides the rest."""
     wages = plan.wages[year]
     is_conditional = 1.0 * plan.accrual_is_conditional
-    for i in range(BLOCK):
+    for i in scenarios():
         longevity = market.longevity[i]
         guaranteed = books.uncut[i] * worth.guaranteed[i] + (1 - is_conditional) * books.carried[i]
         conditional = books.level[i] * worth.conditional[i] + is_conditional * books.carried[i]
@@ -47,7 +48,7 @@ def cut(policy: Record, books: Record) -> None:
     """Every benefit falls by (1 − funding ratio ÷ Cut trigger) ÷ Cut spread, if positive."""
     trigger = policy.cut_trigger
     pace = 1 / (max(trigger, _TINY) * policy.cut_spread)
-    for i in range(BLOCK):
+    for i in scenarios():
         share = min(max(trigger - books.deciding_ratio[i], 0.0) * pace, LARGEST_CUT)
         books.cut[i] = share
         books.saving[i] = share * books.liabilities[i]
@@ -61,7 +62,7 @@ def index(policy: Record, market: Record, books: Record) -> None:
     start = policy.indexation_start
     # When full is not above start, indexation is all or nothing at start.
     slope = 1 / max(policy.indexation_full - start, _TINY)
-    for i in range(BLOCK):
+    for i in scenarios():
         share = min(max((books.deciding_ratio[i] - start) * slope, 0.0), 1.0)
         books.indexation[i] = share * max(market.inflation[i], 0.0)
         books.cost_of_indexation[i] = books.indexation[i] * books.conditional[i]
@@ -74,7 +75,7 @@ def catch_up(plan: Plan, policy: Record, market: Record, worth: Record, books: R
     """Catch-up × (assets ÷ Indexation full − liabilities) is spent, up to the arrears."""
     share, is_conditional = policy.catch_up, 1.0 * plan.accrual_is_conditional
     affordable = 1 / max(policy.indexation_full, policy.indexation_start, _TINY)
-    for i in range(BLOCK):
+    for i in scenarios():
         in_full = worth.conditional[i] + is_conditional * worth.full_accrual[i]
         arrears = max(market.longevity[i] * market.prices[i] * in_full - books.conditional[i], 0.0)
         budget = share * max(books.assets[i] * affordable - books.liabilities[i], 0.0)
@@ -87,7 +88,7 @@ def catch_up(plan: Plan, policy: Record, market: Record, worth: Record, books: R
 def carry_forward(plan: Plan, year: int, market: Record, books: Record) -> None:
     """The levels of the benefits after the year's decisions."""
     wages, is_conditional = plan.wages[year], plan.accrual_is_conditional
-    for i in range(BLOCK):
+    for i in scenarios():
         prices = market.prices[i]
         uncut = 1 - books.cut[i]
         restored = books.restored[i]
@@ -104,7 +105,7 @@ def carry_forward(plan: Plan, year: int, market: Record, books: Record) -> None:
 @lean
 def value_after(plan: Plan, market: Record, worth: Record, books: Record, total: Record) -> None:
     """The liabilities after the year's decisions, in the view `worth`, into the line `total`."""
-    for i in range(BLOCK):
+    for i in scenarios():
         # The values of earlier accrual already hold the year's guaranteed increase.
         changed = (1 - books.cut[i]) * (1 + books.raised[i])
         kept = books.kept[i] if plan.accrual_is_conditional else changed
@@ -116,14 +117,14 @@ def value_after(plan: Plan, market: Record, worth: Record, books: Record, total:
 @lean
 def close(assets: Record, books: Record) -> None:
     """The funding ratio on the basis of `books`."""
-    for i in range(BLOCK):
+    for i in scenarios():
         books.funding_ratio[i] = ratio_of(assets[i], books.liabilities[i])
 
 
 @lean
 def track_extremes(year: int, books: Record) -> None:
     """Keep the lowest and the highest funding ratio so far."""
-    for i in range(BLOCK):
+    for i in scenarios():
         ratio = books.funding_ratio[i]
         books.lowest_ratio[i] = min(books.lowest_ratio[i], ratio) if year else ratio
         books.highest_ratio[i] = max(books.highest_ratio[i], ratio)
@@ -132,6 +133,6 @@ def track_extremes(year: int, books: Record) -> None:
 @lean
 def find_buffer(assets: Record, books: Record) -> None:
     """Assets less the liabilities on the basis of `books`, without rounding error."""
-    for i in range(BLOCK):
+    for i in scenarios():
         buffer = assets[i] - books.liabilities[i]
         books.buffer[i] = 0.0 if abs(buffer) < TIE * assets[i] else buffer

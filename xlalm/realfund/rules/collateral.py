@@ -8,7 +8,8 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record, exp, log1p
+from xlalm.realfund.blocks import Record, exp, log1p
+from xlalm.realfund.lanes import scenarios
 from xlalm.realfund.rules.plan import Holdings
 
 HIGHEST_HEADROOM = 0.1
@@ -22,36 +23,48 @@ _TO_POWERS = np.ascontiguousarray(np.linalg.inv(np.vander(_X, increasing=True)))
 
 
 @lean
+def find_falls(holdings: Holdings, discounts: Floats, falls: Floats) -> None:
+    """The share of its value that each bond loses at each rise, `(n_rises, n_assets, BLOCK)`.
+
+    A bond with the zero rate z falls to ((1 + z + rise) ÷ (1 + z))^−duration. `discounts` holds
+    1 ÷ (1 + z).
+    """
+    for asset in range(len(discounts)):
+        duration = holdings.durations[asset]
+        for k in range(1, _N if duration > 1 else 0):
+            rise = RISES[k]
+            for i in scenarios():
+                falls[k, asset, i] = 1 - exp(-duration * log1p(rise * discounts[asset, i]))
+
+
+@lean
 def weigh(
-    holdings: Holdings, is_total: bool, held: Floats, discounts: Floats, calls: Floats,
-    books: Record,
-) -> None:  # fmt: skip
+    holdings: Holdings, is_total: bool, held: Floats, falls: Floats, calls: Floats, books: Record
+) -> None:
     """Given the liabilities after each rise in `calls[CALLED]`, fill in both halves.
 
-    A bond with the zero rate z falls to ((1 + z + rise) ÷ (1 + z))^−duration; `discounts` holds
-    1 ÷ (1 + z). The swaps lose what the liabilities fall by, less what the bonds do. Under a
-    total hedge the bonds' part does not scale with the ratio, so it counts as postable instead.
+    The swaps lose what the liabilities fall by, less what the bonds do. Under a total hedge the
+    bonds' part does not scale with the ratio, so it counts as postable instead.
     """
-    for k in range(_N):
-        postable = calls[POSTABLE, k]
-        called = calls[CALLED, k]
-        for i in range(BLOCK):
-            postable[i] = 0.0
-            called[i] = books.liabilities[i] - called[i] if k else 0.0
+    postable = calls[POSTABLE]
+    called = calls[CALLED]
+    for i in scenarios():
+        postable[0, i] = called[0, i] = 0.0
+    for asset in range(len(held)):
+        share = holdings.collateral[asset]
+        for i in scenarios():
+            postable[0, i] += share * (books.assets[i] * held[asset, i])
+    for k in range(1, _N):
+        for i in scenarios():
+            postable[k, i] = postable[0, i]
+            called[k, i] = books.liabilities[i] - called[k, i]
         for asset in range(len(held)):
             share = holdings.collateral[asset]
-            duration = holdings.durations[asset]
-            rise = RISES[k] if duration > 1 else 0.0
-            for i in range(0 if rise else BLOCK):
-                postable[i] += share * (books.assets[i] * held[asset, i])
-            for i in range(BLOCK if rise else 0):
-                amount = books.assets[i] * held[asset, i]
-                after = amount * exp(-duration * log1p(rise * discounts[asset, i]))
-                postable[i] += share * after
-                if is_total:
-                    postable[i] += books.affordable[i] * (amount - after)
-                else:
-                    called[i] -= amount - after
+            if holdings.durations[asset] > 1:
+                for i in scenarios():
+                    loss = books.assets[i] * held[asset, i] * falls[k, asset, i]
+                    postable[k, i] += loss * (is_total * books.affordable[i] - share)
+                    called[k, i] -= 0.0 if is_total else loss
 
 
 @lean
@@ -59,7 +72,7 @@ def cap(policy: Record, calls: Floats, books: Record) -> None:
     """The hedge is held to what could be posted ÷ what a full hedge calls for, at the buffer."""
     x = _BEND * policy.collateral_buffer / (1 + _BEND * policy.collateral_buffer)
     shares = _share(x, 0), _share(x, 1), _share(x, 2), _share(x, 3), _share(x, 4)
-    for i in range(BLOCK):
+    for i in scenarios():
         postable = called = 0.0
         for k in range(_N):
             postable += shares[k] * calls[POSTABLE, k, i]
@@ -74,25 +87,25 @@ def find_headroom(calls: Floats, books: Record) -> None:
     left = calls[POSTABLE]
     powers = calls[CALLED]
     for k in range(_N):
-        for i in range(BLOCK):
+        for i in scenarios():
             left[k, i] -= books.rate_cover[i] * powers[k, i]
     for power in range(_N):
-        for i in range(BLOCK):
+        for i in scenarios():
             total = 0.0
             for k in range(_N):
                 total += _TO_POWERS[power, k] * left[k, i]
             powers[power, i] = total
     step = _X[-1]
-    for i in range(BLOCK):
+    for i in scenarios():
         books.headroom[i] = step
     for _ in range(_HALVINGS):
         step /= 2
-        for i in range(BLOCK):
+        for i in scenarios():
             x, total = books.headroom[i] - step, 0.0
             for power in range(_N):
                 total = total * x + powers[_N - 1 - power, i]
             books.headroom[i] = x if total < 0 else books.headroom[i]
-    for i in range(BLOCK):
+    for i in scenarios():
         x = books.headroom[i]
         books.headroom[i] = x / (_BEND * (1 - x)) if left[_N - 1, i] < 0 else HIGHEST_HEADROOM
 

@@ -3,7 +3,8 @@
 import math
 
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record
+from xlalm.realfund.blocks import Record
+from xlalm.realfund.lanes import scenarios
 from xlalm.realfund.rules.plan import Plan
 from xlalm.simulation.measures import TIE
 
@@ -12,7 +13,7 @@ from xlalm.simulation.measures import TIE
 def schedule(plan: Plan, year: int, policy: Record, market: Record, books: Record) -> None:
     """Contribution level × the schedule, which may follow wages."""
     amount = policy.contribution_level * plan.contributions[year - 1]
-    for i in range(BLOCK):
+    for i in scenarios():
         prices = market.prices_when_paid[i]
         books.scheduled[i] = amount * prices if plan.indexed_contributions else amount
 
@@ -21,7 +22,7 @@ def schedule(plan: Plan, year: int, policy: Record, market: Record, books: Recor
 def stop(policy: Record, books: Record) -> None:
     """Nothing scheduled is paid in a year that opens at or above Contribution stop."""
     level = policy.contribution_stop * (1 - TIE)
-    for i in range(BLOCK):
+    for i in scenarios():
         books.scheduled[i] *= books.funding_ratio[i] < level
 
 
@@ -29,7 +30,7 @@ def stop(policy: Record, books: Record) -> None:
 def recover(policy: Record, books: Record) -> None:
     """Recovery contribution × (Recovery trigger × liabilities − assets), if that is positive."""
     trigger, share = policy.recovery_trigger, policy.recovery_contribution
-    for i in range(BLOCK):
+    for i in scenarios():
         books.recovery[i] = share * max(trigger * books.liabilities[i] - books.assets[i], 0.0)
 
 
@@ -39,12 +40,12 @@ def agree(plan: Plan, year: int, policy: Record, market: Record, books: Record) 
 
     A cap in money is in today's money if the results are.
     """
-    for i in range(BLOCK):
+    for i in scenarios():
         books.agreed[i] = books.scheduled[i] + books.recovery[i] + books.amortised[i]
     most, share = policy.contribution_cap, policy.contribution_rate_cap
     if min(most, share) < math.inf:
         of_payroll = share * plan.payroll[year - 1] if share < math.inf else math.inf
-        for i in range(BLOCK):
+        for i in scenarios():
             prices = market.prices_when_paid[i]
             in_money = most * prices if plan.caps_in_todays_money else most
             cap = min(in_money, of_payroll * prices if plan.indexed_contributions else of_payroll)
@@ -52,7 +53,7 @@ def agree(plan: Plan, year: int, policy: Record, market: Record, books: Record) 
             books.agreed[i] = min(books.agreed[i], cap)
     if len(plan.member_contributions):
         amount = plan.member_contributions[year - 1]
-        for i in range(BLOCK):
+        for i in scenarios():
             prices = market.prices_when_paid[i]
             books.members[i] = amount * prices if plan.indexed_contributions else amount
             books.agreed[i] += books.members[i]
@@ -61,7 +62,7 @@ def agree(plan: Plan, year: int, policy: Record, market: Record, books: Record) 
 @lean
 def top_up(books: Record) -> None:
     """The sponsor keeps the assets from going below zero."""
-    for i in range(BLOCK):
+    for i in scenarios():
         books.top_up[i] = max(-books.assets[i], 0.0)
         books.assets[i] += books.top_up[i]
 
@@ -69,7 +70,7 @@ def top_up(books: Record) -> None:
 @lean
 def add_up(plan: Plan, market: Record, in_full: bool, books: Record) -> None:
     """In today's money, each payment counts at the prices of its own date."""
-    for i in range(BLOCK):
+    for i in scenarios():
         paid = books.agreed[i]
         topped_up = books.top_up[i]
         if plan.in_todays_money:
@@ -85,8 +86,9 @@ def add_up(plan: Plan, market: Record, in_full: bool, books: Record) -> None:
 def describe(plan: Plan, year: int, market: Record, books: Record) -> None:
     """Contributions ÷ the payroll. Year 0 sets the lump sum against the first year's."""
     payroll = plan.payroll[max(year - 1, 0)]
-    for i in range(BLOCK if payroll else 0):
-        paid = books.agreed[i] + books.top_up[i] if year else books.contributed[i]
-        prices = market.prices_when_paid[i] if plan.indexed_contributions else 1.0
-        books.contribution_rate[i] = paid / (payroll * prices)
-        books.employer_rate[i] = (paid - books.members[i]) / (payroll * prices)
+    if payroll:
+        for i in scenarios():
+            paid = books.agreed[i] + books.top_up[i] if year else books.contributed[i]
+            prices = market.prices_when_paid[i] if plan.indexed_contributions else 1.0
+            books.contribution_rate[i] = paid / (payroll * prices)
+            books.employer_rate[i] = (paid - books.members[i]) / (payroll * prices)

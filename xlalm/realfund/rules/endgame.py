@@ -6,7 +6,8 @@ functions here then take back whatever they did to a fund that is `bought_out`.
 
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record, part
+from xlalm.realfund.blocks import Record, part
+from xlalm.realfund.lanes import scenarios
 from xlalm.realfund.rules.collateral import HIGHEST_HEADROOM
 from xlalm.realfund.rules.plan import Plan
 from xlalm.simulation.measures import TIE
@@ -21,7 +22,7 @@ def share_surplus(policy: Record, on_surplus: Floats, on_buy_out: Floats, books:
     θ·L.
     """
     trigger, members = policy.buy_out_trigger * (1 - TIE), policy.members_share
-    for i in range(BLOCK):
+    for i in scenarios():
         assets = books.assets[i]
         is_open = books.bought_out[i] == 0
         buys_out = is_open & (on_buy_out[i] > 0) & (assets >= trigger * on_buy_out[i])
@@ -37,7 +38,7 @@ def share_surplus(policy: Record, on_surplus: Floats, on_buy_out: Floats, books:
 @lean
 def pay_out(plan: Plan, market: Record, books: Record) -> None:
     """Pay the refund, and raise every benefit."""
-    for i in range(BLOCK):
+    for i in scenarios():
         factor = 1 + books.raised[i]
         refund = books.refund[i]
         books.assets[i] -= refund
@@ -53,7 +54,7 @@ def pay_out(plan: Plan, market: Record, books: Record) -> None:
 @lean
 def raise_liabilities(books: Record, own: Record) -> None:
     """Raise them on the basis whose books are `own`, and keep the ratio from before."""
-    for i in range(BLOCK):
+    for i in scenarios():
         own.ratio_at_buy_out[i] = own.funding_ratio[i]
         own.liabilities[i] *= 1 + books.raised[i]
 
@@ -61,7 +62,7 @@ def raise_liabilities(books: Record, own: Record) -> None:
 @lean
 def insure(books: Record) -> None:
     """The insurer's promise is then the only asset, and is worth what the liabilities are."""
-    for i in range(BLOCK):
+    for i in scenarios():
         is_insured = books.bought_out[i] > 0
         books.insurance[i] = books.liabilities[i] - books.assets[i] if is_insured else 0.0
         books.assets[i] = books.liabilities[i] if is_insured else books.assets[i]
@@ -71,7 +72,7 @@ def insure(books: Record) -> None:
 @lean
 def track_extremes(books: Record, own: Record) -> None:
     """The last ratio that counts is the one that set off the buy-out."""
-    for i in range(BLOCK):
+    for i in scenarios():
         ratio = own.ratio_at_buy_out[i] if books.bought_out[i] else own.funding_ratio[i]
         if not books.was_insured[i]:
             own.lowest_ratio[i] = min(own.lowest_ratio[i], ratio)
@@ -81,7 +82,7 @@ def track_extremes(books: Record, own: Record) -> None:
 @lean
 def undo_contributions(books: Record) -> None:
     """Cancel the year's contributions in the scenarios that have bought out."""
-    for i in range(BLOCK):
+    for i in scenarios():
         if books.bought_out[i]:
             books.scheduled[i] = books.recovery[i] = books.amortised[i] = 0.0
             books.held_back[i] = books.members[i] = books.agreed[i] = 0.0
@@ -90,7 +91,7 @@ def undo_contributions(books: Record) -> None:
 @lean
 def undo_investment(books: Record) -> None:
     """Only the benefits still leave the books."""
-    for i in range(BLOCK):
+    for i in scenarios():
         if books.bought_out[i]:
             books.earnings[i] = books.hedge[i] = books.inflation_hedge[i] = books.top_up[i] = 0.0
             books.portfolio_return[i] = 0.0
@@ -100,7 +101,7 @@ def undo_investment(books: Record) -> None:
 @lean
 def undo_decisions(books: Record) -> None:
     """Nothing more is accrued, cut or granted."""
-    for i in range(BLOCK):
+    for i in scenarios():
         if books.bought_out[i]:
             added = books.accrual[i] + books.cost_of_indexation[i] + books.catch_up[i]
             books.liabilities[i] += books.saving[i] - added
@@ -112,14 +113,14 @@ def undo_decisions(books: Record) -> None:
 @lean
 def undo_credit(books: Record) -> None:
     """Cancel the year's accrual in the scenarios that have bought out."""
-    for i in range(BLOCK):
+    for i in scenarios():
         books.credited[i] *= 1 - books.bought_out[i]
 
 
 @lean
 def undo_description(books: Record, own: Record) -> None:
     """What an insured fund reports, on the basis whose books are `own`."""
-    for i in range(BLOCK):
+    for i in scenarios():
         if books.bought_out[i]:
             own.funding_ratio[i] = own.smoothed_ratio[i] = 1.0
             own.buffer[i] = own.growth_assets[i] = own.return_margin[i] = 0.0
@@ -135,7 +136,7 @@ def discount(plan: Plan, year: int, market: Record, on_buy_out: Floats, books: R
     the assets lack of the buy-out cost.
     """
     chance = (1 - plan.sponsor_default) ** (year - 1) * plan.sponsor_default
-    for i in range(BLOCK):
+    for i in scenarios():
         when_paid = books.discount[i] / part(market.cash[i], plan.elapsed)
         books.discount[i] /= market.cash[i]
         at_close = books.top_up[i] - books.refund[i]

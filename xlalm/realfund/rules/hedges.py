@@ -5,7 +5,8 @@ they pay h × the liabilities' gain − the bonds', so that swaps and bonds toge
 """
 
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record, part
+from xlalm.realfund.blocks import Record, part
+from xlalm.realfund.lanes import scenarios
 from xlalm.realfund.rules.plan import Plan
 
 
@@ -16,7 +17,7 @@ def hedge_rates(plan: Plan, year: int, market: Record, swapped: Record, books: R
     Their opening value grows as the market's bonds of the same dates do, which is `swapped`.
     """
     conditional_due = plan.conditional[year - 1]
-    for i in range(BLOCK):
+    for i in scenarios():
         due = books.level[i] * conditional_due
         due += books.accrual_due[i] * market.accrual_rise_expected[i]
         due = due * market.due_discount[i] + books.uncut[i] * market.guaranteed_due[i]
@@ -36,7 +37,7 @@ def hedge_inflation(plan: Plan, market: Record, swapped: Record, books: Record) 
     outlook add to the later ones.
     """
     remaining = 1 - plan.elapsed
-    for i in range(BLOCK):
+    for i in scenarios():
         rise = part(market.accrual_rise[i], plan.elapsed) - market.accrual_rise_expected[i]
         surprise = books.uncut[i] * market.guaranteed_surprise[i] + books.accrual_due[i] * rise
         surprise *= market.opening_longevity[i] * part(market.cash[i], remaining)

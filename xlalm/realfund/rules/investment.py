@@ -4,7 +4,8 @@ import math
 
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import BLOCK, Record, exp, part
+from xlalm.realfund.blocks import Record, exp, part
+from xlalm.realfund.lanes import scenarios
 from xlalm.realfund.rules.plan import Holdings, Plan
 
 RETURNS, BONDS_GAIN, LINKERS_GAIN = range(3)
@@ -16,10 +17,10 @@ DISCOUNTS = -1
 @lean
 def of_mix(held: Floats, portfolios: Floats, total: Floats) -> None:
     """Σ weight × each portfolio's series."""
-    for i in range(BLOCK):
+    for i in scenarios():
         total[i] = held[0, i] * portfolios[0, i]
     for at in range(1, len(held)):
-        for i in range(BLOCK):
+        for i in scenarios():
             total[i] += held[at, i] * portfolios[at, i]
 
 
@@ -29,7 +30,7 @@ def earn(plan: Plan, year: int, held: Floats, series: Floats, books: Record) -> 
     of_mix(held, series[RETURNS], books.portfolio_return)
     expenses = plan.expenses[year - 1]
     remaining = 1 - plan.elapsed
-    for i in range(BLOCK):
+    for i in scenarios():
         net = books.agreed[i] - books.benefits[i] - expenses
         rate = max(books.portfolio_return[i], -1.0)
         earnings = books.assets[i] * rate + net * (part(1 + rate, remaining) - 1)
@@ -48,7 +49,7 @@ def return_margin(
 
     A lognormal growth of mean m and variance v compounds at m ÷ √(1 + v ÷ m²).
     """
-    for i in range(BLOCK):
+    for i in scenarios():
         log_discount = plan.cash_phi[year]
         for factor in range(len(states)):
             log_discount += plan.cash_psi[factor] * states[factor, i]

@@ -8,7 +8,8 @@ import math
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
 from xlalm.ldi.trading import exposure_at
-from xlalm.realfund.blocks import BLOCK, Record
+from xlalm.realfund.blocks import Record
+from xlalm.realfund.lanes import scenarios
 from xlalm.realfund.rules.plan import Holdings, Plan
 
 FULL_COLLATERAL = 0.25
@@ -22,7 +23,7 @@ def de_risk(plan: Plan, year: int, policy: Record, books: Record) -> None:
     start, by_time = policy.de_risking_start, year / policy.de_risking_years
     # Where a search takes the end below the start, it is all or nothing at the start.
     slope = 1 / max(policy.de_risking_end - start, _TINY)
-    for i in range(BLOCK):
+    for i in scenarios():
         least = by_time if plan.re_risking else max(by_time, books.progress[i])
         books.progress[i] = min(max((books.funding_ratio[i] - start) * slope, least), 1.0)
 
@@ -33,7 +34,7 @@ def hold(weights: Floats, end_weights: Floats, held: Floats, books: Record) -> N
     for asset in range(len(held)):
         weight = weights[asset]
         move = end_weights[asset] - weights[asset]
-        for i in range(BLOCK):
+        for i in scenarios():
             held[asset, i] = weight + books.progress[i] * move
 
 
@@ -43,7 +44,7 @@ def scale_growth(holdings: Holdings, rule: Floats, held: Floats, books: Record) 
 
     The others share the rest as they did, or if they held nothing, the shortest takes it.
     """
-    for i in range(BLOCK):
+    for i in scenarios():
         ratio, growth = max(books.funding_ratio[i], _TINY), 0.0
         for asset in range(len(held)):
             growth += holdings.growth[asset] * held[asset, i]
@@ -75,7 +76,7 @@ def _line(holdings: Holdings, asset: int, weight: float, growth: float) -> tuple
 def cover(ratio: float, end_ratio: float, books: Record, line: Floats) -> None:
     """A hedge ratio, on its way to End hedge ratio if there is one."""
     move = 0.0 if math.isnan(end_ratio) else end_ratio - ratio
-    for i in range(BLOCK):
+    for i in scenarios():
         affordable = min(books.funding_ratio[i] * (1 / FULL_COLLATERAL), 1.0)
         books.affordable[i] = affordable
         line[i] = (ratio + books.progress[i] * move) * affordable

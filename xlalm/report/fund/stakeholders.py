@@ -47,7 +47,8 @@ def findings(stakeholders: Stakeholders) -> list[Block]:
 
 def sheets(fund: FundResults, stakeholders: Stakeholders) -> list[Sheet]:
     """The sheets `Stakeholders` and `Trade-off`."""
-    return [_policies(fund, stakeholders), _trade_off(fund, stakeholders)]
+    trade_off = _trade_off(fund, stakeholders)  # The longest job of a study, so it starts first.
+    return [_policies(fund, stakeholders), trade_off]
 
 
 def scorecard(run: InversionRun) -> Sheet:

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 
-from openpyxl.utils import get_column_letter
-
 from xlalm.errors import LimitError
 from xlalm.limits import MAX_CELLS, MAX_ROWS
 from xlalm.tables.files.file_limits import MAX_FILLED_CELLS
+from xlalm.tables.grid import column_letters
 from xlalm.tables.labels import quoted
 
 LAST_DAY = 2_957_003
@@ -36,7 +35,7 @@ class Extent:
         """Merged cells take no room."""
 
     def _too_far(self, limit: str) -> LimitError:
-        column = get_column_letter(self.width) if self.width <= 16384 else f"{self.width:,}"
+        column = column_letters(self.width - 1) if self.width <= 16384 else f"{self.width:,}"
         return LimitError(
             f"sheet {quoted(self.name)} is filled as far as row {self.height:,} and column "
             f"{column}, past the limit of {limit}. Clear what lies outside the table."

@@ -12,8 +12,6 @@ from xlalm.errors import InputError
 from xlalm.tables.files.file_limits import MAX_UNPACKED_BYTES, check_bytes
 from xlalm.tables.files.ods_files import CONTENT, read_ods
 from xlalm.tables.files.sheet_cells import SheetCells, SheetFor
-from xlalm.tables.files.xls_files import read_xls
-from xlalm.tables.files.xlsx_files import read_xlsx
 from xlalm.tables.files.xml_parts import elements
 from xlalm.tables.grid import Grid
 
@@ -54,6 +52,10 @@ def read_sheets(path: Path, wanted: Callable[[str], bool]) -> dict[str, Grid]:
 
 def visit_sheets(path: Path, sheet_for: SheetFor, max_bytes: int) -> None:
     """Pass the cells of each sheet to what `sheet_for` gives for it, in any format."""
+    # Their libraries are slow to import, and a folder of CSV files needs neither.
+    from xlalm.tables.files.xls_files import read_xls
+    from xlalm.tables.files.xlsx_files import read_xlsx
+
     kind = format_of(path)
     if kind == "xlsb":
         raise InputError("it is a binary workbook (.xlsb). Save a copy as .xlsx.")

@@ -13,7 +13,6 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from openpyxl.utils import get_column_letter
 from python_calamine import CalamineWorkbook
 
 from xlalm.arrays import Bools, Floats, Ints
@@ -27,6 +26,7 @@ from xlalm.tables.files.file_limits import (
     MAX_SCENARIO_LINE,
     check_bytes,
 )
+from xlalm.tables.grid import column_letters
 from xlalm.tables.labels import quoted
 
 BLOCK_CHARACTERS = 2**22
@@ -204,7 +204,7 @@ Source = CsvSource | SheetSource
 
 def sheet_place(sheet: str, line: int, column: int | None) -> str:
     """A row or cell of a sheet, in words for a message."""
-    at = f"row {line}" if column is None else f"cell {get_column_letter(column + 1)}{line}"
+    at = f"row {line}" if column is None else f"cell {column_letters(column)}{line}"
     return f"sheet {quoted(sheet)}, {at}"
 
 

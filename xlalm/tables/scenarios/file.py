@@ -21,7 +21,6 @@ from xlalm.tables.scenarios.blocks import CsvSource, SheetSource, file_error
 from xlalm.tables.scenarios.cache import cached, fingerprint
 from xlalm.tables.scenarios.data import ScenarioData
 from xlalm.tables.scenarios.dnb import is_dnb_workbook, read_dnb_csv, read_dnb_workbook
-from xlalm.tables.scenarios.guard import check_scenario_workbook
 from xlalm.tables.scenarios.series import dnb_economy, table_economy
 from xlalm.tables.scenarios.table import find_header, read_scenario_table
 from xlalm.tables.settings import Settings
@@ -127,6 +126,9 @@ def _read_csv(path: Path) -> ScenarioData:
 
 
 def _read_workbook(path: Path) -> ScenarioData:
+    # Its library is slow to import, and only a workbook needs it.
+    from xlalm.tables.scenarios.guard import check_scenario_workbook
+
     try:
         check_scenario_workbook(path)
     except InputError as problem:
