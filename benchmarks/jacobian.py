@@ -5,10 +5,10 @@ import numpy as np
 from benchmarks.timing import best_times
 from tests import reference
 from xlalm.cache import RESULTS
-from xlalm.compiled import N_THREADS
 from xlalm.inverse.jacobian import SAMPLED_BUMP
 from xlalm.simulation.sampling import Sampling
 from xlalm.stylised.fund import StylisedFund
+from xlalm.threads import N_THREADS
 from xlalm.udfs import ALM_JACOBIAN
 
 N_SCENARIOS = 131_072

@@ -12,7 +12,6 @@ from benchmarks.release import CHECKOUT, RELEASE, best_in_turn, timer, unpacked_
 from benchmarks.timing import best_times
 from tests.realfund import funds
 from xlalm.cache import SCENARIOS
-from xlalm.compiled import N_THREADS
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.jacobian import jacobian
 from xlalm.inverse.problem import Parameter, Target
@@ -20,6 +19,7 @@ from xlalm.realfund.economy.outlook import Wedge
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.simulator import Simulator
+from xlalm.threads import N_THREADS
 
 N_SCENARIOS, N_YEARS = 10_000, 60
 # Today's value, Min, Max, and the value whose measures are the targets.

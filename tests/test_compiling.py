@@ -3,7 +3,7 @@
 import pytest
 
 from xlalm import compiling
-from xlalm.compiled import run_pieces, side_by_side
+from xlalm.threads import run_pieces, side_by_side
 
 
 def test_jobs_side_by_side_keep_their_order_and_their_own_errors():

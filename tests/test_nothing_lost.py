@@ -13,7 +13,7 @@ from tests import jobs
 from tests import samples as s
 from tests.tables.files import write_workbook
 from xlalm import progress
-from xlalm.compiled import SCRATCH_BYTES, room_for, run_pieces
+from xlalm.threads import SCRATCH_BYTES, room_for, run_pieces
 
 STOPPED = "Stopped. No file was left half written.\n"
 LONG_RUNS = {

@@ -51,6 +51,14 @@ class Cache:
         with turn:
             return self._built(key, build, n_bytes)
 
+    def find(self, key: Hashable) -> object:
+        """The value kept under `key`, or None."""
+        with self._lock:
+            if key not in self._entries:
+                return None
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
     def _built(self, key: Hashable, build: Callable[[], T], n_bytes: int | None) -> T:
         with self._lock:
             if key in self._entries:

@@ -1,20 +1,15 @@
-"""Compiled loops, and the threads that run them."""
+"""The decorators that make compiled loops."""
 
-import threading
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 
 from xlalm.compiling import before_compiling
-from xlalm.progress import stop_event, stop_if_asked, stopping_on
+from xlalm.threads import N_THREADS
 
-T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., object])
 
 _numba: Any = numba
@@ -29,16 +24,6 @@ with suppress(Exception):  # With a numba whose private classes differ, its own 
 _UNCOUNTED = {}
 with suppress(AttributeError):  # The option is private, and only saves time.
     _UNCOUNTED = {"_nrt": False} if _numba.core.cpu.CPUTargetOptions._nrt else {}
-
-N_THREADS: int = max(1, _numba.config.NUMBA_NUM_THREADS)
-_POOL = ThreadPoolExecutor(N_THREADS, thread_name_prefix="xlalm")
-_failures: ContextVar[list[BaseException] | None] = ContextVar("failures", default=None)
-
-_SMALL_RUN = 4096
-"""Up to this many scenarios are simulated as one piece, and so on one thread."""
-SCRATCH_BYTES = 2 * 2**30
-_room = threading.Condition()
-_held: dict[object, int] = {}
 
 
 def kernel(function: F) -> F:
@@ -76,87 +61,3 @@ def inlined(function: F) -> F:
 def lean(function: F) -> F:
     """An `inlined` part that makes no array, and may multiply and add in one step."""
     return cast(F, _part(function, forceinline=True, fastmath={"contract"}, **_UNCOUNTED))
-
-
-def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:
-    """Call `work` on every piece, in any order, on up to NUMBA_NUM_THREADS threads.
-
-    An error, Esc or Ctrl-C drops the pieces not yet begun, also those of calls within `work`, so
-    keep each piece short.
-    """
-    waiting = deque(pieces)
-    inherited = _failures.get()
-    failures = [] if inherited is None else inherited
-    stop = stop_event()
-
-    def drain() -> None:
-        token = _failures.set(failures)
-        try:
-            while not failures:
-                try:
-                    piece = waiting.popleft()
-                except IndexError:
-                    return
-                with stopping_on(stop):
-                    stop_if_asked()
-                    work(piece)
-        except BaseException as error:
-            failures.append(error)
-        finally:
-            _failures.reset(token)
-
-    # The caller works too, so a busy pool delays nothing and nested calls cannot deadlock.
-    others = [_POOL.submit(drain) for _ in range(min(N_THREADS, len(waiting)) - 1)]
-    drain()
-    begun = [other for other in others if not other.cancel()]
-    try:
-        wait(begun)
-    except KeyboardInterrupt as interrupt:
-        failures.append(interrupt)
-        wait(begun)
-    if failures:
-        raise failures[0]
-
-
-def side_by_side(jobs: Sequence[Callable[[], T]], n_scenarios: int) -> list[T]:
-    """The results of independent jobs that each simulate `n_scenarios`, in order.
-
-    Small simulations keep only one core busy, so two such jobs run at a time. Large ones fill the
-    cores themselves, and would only add their memory together.
-    """
-    if n_scenarios > _SMALL_RUN:
-        return [job() for job in jobs]
-    waiting = deque(enumerate(jobs))
-    results: dict[int, T] = {}
-
-    def take_turns(_: int) -> None:
-        # A job may catch an error of its own pieces, which must then not fail the other jobs.
-        token = _failures.set(None)
-        try:
-            while True:
-                try:
-                    at, job = waiting.popleft()
-                except IndexError:
-                    return
-                results[at] = job()
-        finally:
-            waiting.clear()
-            _failures.reset(token)
-
-    run_pieces(take_turns, range(2))
-    return [results[at] for at in range(len(jobs))]
-
-
-@contextmanager
-def room_for(n_bytes: int) -> Iterator[None]:
-    """Wait until other threads leave room for scratch arrays, so that cores do not add memory."""
-    token = object()
-    try:
-        with _room:
-            _room.wait_for(lambda: not _held or sum(_held.values()) + n_bytes <= SCRATCH_BYTES)
-            _held[token] = n_bytes
-        yield
-    finally:
-        with _room:
-            _held.pop(token, None)
-            _room.notify_all()

@@ -17,8 +17,8 @@ NOTICE = "Compiling the simulator, which can take a minute. This happens only on
 listeners: list[Callable[[str], None]] = []
 """Each is told `NOTICE` once, from whichever thread first has to compile."""
 
-_OF_A_VALUATION = "xlalm.realfund.economy.outlook"
-"""Its kernel takes a moment, and is all that a check or a liability needs."""
+_OF_A_VALUATION = "xlalm.realfund.economy.interpolation"
+"""Its kernels take a moment, and are all that a check or a liability needs."""
 _FIRST_OF_A_REAL_FUND = "xlalm.realfund.liabilities.revaluation"
 _SHARES = {
     "xlalm.realfund.kernel": "rules",

@@ -3,20 +3,27 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from threading import Event
+from typing import Protocol
 
 Listener = Callable[[str], None]
 
+
+class Stop(Protocol):
+    """Such as a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
 # Per thread, so that a worker never calls into Excel.
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
-_stop: ContextVar[Event | None] = ContextVar("stop", default=None)
+_stop: ContextVar[Stop | None] = ContextVar("stop", default=None)
 
 
 class Stopped(BaseException):
     """The user has stopped the run. Like Ctrl-C it is no error, so no fallback swallows it."""
 
 
-def stop_event() -> Event | None:
+def stop_event() -> Stop | None:
     """What stops this thread's work, to be handed to the threads that help it."""
     return _stop.get()
 
@@ -28,7 +35,7 @@ def stop_if_asked() -> None:
 
 
 @contextmanager
-def stopping_on(stop: Event | None) -> Iterator[None]:
+def stopping_on(stop: Stop | None) -> Iterator[None]:
     """The work inside gives up once `stop` is set. With None, it runs to its end."""
     token = _stop.set(stop)
     try:

@@ -7,7 +7,7 @@ import pytest
 
 from tests.excel.books import fill, names
 from tests.samples import CASHFLOWS, POLICY, TARGETS
-from xlalm import cache, compiled, escape, functions
+from xlalm import cache, escape, functions, threads
 from xlalm.excel.live import jobs, results
 from xlalm.progress import Stopped, stop_event, stopping_on
 from xlalm.simulation.simulator import Simulator
@@ -68,11 +68,11 @@ def test_every_thread_stops_after_the_piece_in_hand():
     stop, done = threading.Event(), []
 
     def outer(_):
-        compiled.run_pieces(lambda piece: (stop.set(), done.append(piece)), range(100))
+        threads.run_pieces(lambda piece: (stop.set(), done.append(piece)), range(100))
 
     with stopping_on(stop), pytest.raises(Stopped):
-        compiled.run_pieces(outer, range(100))
-    assert 1 <= len(done) <= compiled.N_THREADS
+        threads.run_pieces(outer, range(100))
+    assert 1 <= len(done) <= threads.N_THREADS
 
 
 def test_a_stopped_button_writes_nothing(book, tap):

@@ -8,7 +8,7 @@ from numba.core import caching
 
 import xlalm
 from xlalm import sources
-from xlalm.compiled import run_pieces
+from xlalm.threads import run_pieces
 
 
 @pytest.fixture

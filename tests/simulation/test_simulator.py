@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests import reference
-from xlalm import compiled
+from xlalm import threads
 from xlalm.cache import SCENARIOS
 from xlalm.errors import InputError
 from xlalm.simulation import simulator
@@ -81,7 +81,7 @@ def test_a_value_depends_on_nothing_else_in_the_run(monkeypatch):
         alone = Simulator(FUND, sampling, [measures[column]]).estimate(POLICIES[2:3])
         assert np.array_equal(np.ravel(alone), together[:, 2, column])
     SCENARIOS.clear()
-    monkeypatch.setattr(compiled, "N_THREADS", 1)
+    monkeypatch.setattr(threads, "N_THREADS", 1)
     monkeypatch.setattr(simulator, "OUTCOME_BYTES", 250_000)
     monkeypatch.setattr(SCENARIOS, "max_bytes", 1_000_000)
     cramped = Simulator(FUND, sampling, measures)

@@ -26,6 +26,8 @@ class Request:
     model: Grid | None
     invert: bool
     done: Mapping[str, Any]
+    for_sheets: bool = False
+    """Whether every sheet of the results will be written."""
 
 
 @dataclass(frozen=True, eq=False)

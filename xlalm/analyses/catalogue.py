@@ -85,7 +85,10 @@ def unread_in(study: Study) -> list[Caveat]:
 
 
 def analyse(
-    study: Study, only: Collection[str] = tuple(ANALYSES), invert: bool = True
+    study: Study,
+    only: Collection[str] = tuple(ANALYSES),
+    invert: bool = True,
+    for_sheets: bool = False,
 ) -> StudyResults:
     """Run those of the study's analyses that `only` names, and those that they use."""
     tables = with_answers(study.tables, is_whole_study=True)
@@ -97,7 +100,7 @@ def analyse(
     done: dict[str, Any] = {}
     with gathering() as readings:
         for each in sorted(chosen, key=lambda each: each.runs_late):
-            done[each.name] = each.run(Request(tables, models[each.name], invert, done))
+            done[each.name] = each.run(Request(tables, models[each.name], invert, done, for_sheets))
             tables = {**each.gives(done[each.name]), **tables}
     return StudyResults(study, {each.name: done[each.name] for each in chosen}, readings)
 

@@ -38,7 +38,7 @@ FUND: Analysis[FundResults] = Analysis(
     "fund",
     settings=lambda tables: REAL_SETTINGS if _is_real(tables) else STYLISED_SETTINGS,
     is_held=lambda tables: _holds_fund(tables, "policy"),
-    run=lambda asked: analyse_fund(asked.tables, asked.model, asked.invert),
+    run=lambda asked: analyse_fund(asked.tables, asked.model, asked.invert, asked.for_sheets),
     main_tables=("policy",),
     needs={"targets": "policy", "stresses": "policy", "paths": "policy"},
     uses=lambda tables: ("history",) if _is_real(tables) and "matrix" not in tables else (),

@@ -117,7 +117,5 @@ def main() -> None:
     gc.set_threshold(100_000)
     # Nor need Python look through them all as it ends.
     atexit.register(gc.freeze)
-    # A thread that comes back from a kernel would wait 5 ms for one that is running Python.
-    sys.setswitchinterval(0.0005)
     tolerate_any_text()
     run_to_exit(lambda: app(prog_name="xlalm"))

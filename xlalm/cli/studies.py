@@ -4,12 +4,12 @@ from pathlib import Path
 
 from xlalm.analyses.catalogue import StudyResults, analyse
 from xlalm.cli.inputs import check_not_input
-from xlalm.compiled import run_pieces
 from xlalm.progress import stage
 from xlalm.report import results_workbook as study_report
-from xlalm.report.demo import DEMO_STUDIES, demo_sheets
+from xlalm.report.demo import DEMO_STUDIES, OPENING, demo_sheets
 from xlalm.report.writer import check_writable, save
 from xlalm.tables.files.study import bundled, load_study
+from xlalm.threads import run_pieces
 
 
 def write_demo(output: Path, overwrite: bool) -> list[StudyResults]:
@@ -19,7 +19,7 @@ def write_demo(output: Path, overwrite: bool) -> list[StudyResults]:
 
     def run(name: str) -> None:
         with stage(name):
-            found[name] = analyse(bundled(name))
+            found[name] = analyse(bundled(name), for_sheets=name == OPENING)
 
     # Side by side, as none of these small studies fills two cores. The slowest come last.
     run_pieces(run, reversed(DEMO_STUDIES))
@@ -37,7 +37,7 @@ def write_study(
     output = output or _beside(source.resolve())
     check_not_input(output, source, study)
     check_writable(output, overwrite)
-    results = analyse(study)
+    results = analyse(study, for_sheets=True)
     with stage("Writing the workbook"):
         save(study_report.study_sheets(results), output, overwrite)
     return results, output

@@ -7,7 +7,7 @@ from math import ceil, exp, sqrt
 import numpy as np
 
 from xlalm.arrays import Floats
-from xlalm.compiled import kernel, run_pieces
+from xlalm.compiled import kernel
 from xlalm.errors import LimitError
 from xlalm.ldi.allocator import Position
 from xlalm.ldi.portfolio import Portfolio
@@ -15,6 +15,7 @@ from xlalm.ldi.terminal import Terminal
 from xlalm.ldi.trading import exposure_at, trading_rule
 from xlalm.progress import report
 from xlalm.simulation.sampling import Sampling
+from xlalm.threads import run_pieces
 
 TRADES_A_YEAR = {"yearly": 1, "quarterly": 4, "monthly": 12, "daily": 252}
 MAX_RETURNS = 2 * 10**10

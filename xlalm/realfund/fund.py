@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from xlalm.arrays import Floats, Ints
-from xlalm.compiled import N_THREADS, run_pieces
 from xlalm.realfund import kernel
 from xlalm.realfund.description import FundDescription
 from xlalm.realfund.economy.scenarios import Move, Paths
@@ -28,6 +27,7 @@ from xlalm.realfund.source import REVALUED_AT_ONCE, Scenarios
 from xlalm.simulation.levers import Lever
 from xlalm.simulation.measures import Measure, Quantity, Statistic
 from xlalm.simulation.sampling import Sampling
+from xlalm.threads import N_THREADS, run_pieces
 
 _USUAL_HORIZONS = (1, 5, 10, 20)
 _USUAL_MEASURES = (

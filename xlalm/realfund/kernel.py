@@ -30,6 +30,7 @@ from xlalm.realfund.rules.plan import LAYERED, Holdings, Plan
 YEAR, BASIS, LINE, DEFLATE = range(4)
 """The columns of `wanted`."""
 _FIELD_NAMES = tuple(FIELDS)
+_EXTREMES = {"lowest_ratio", "highest_ratio"}
 
 
 class Setup(NamedTuple):
@@ -75,6 +76,8 @@ class _Wants(NamedTuple):
     headroom: bool
     return_margin: bool
     discounted: bool
+    further_bases: bool
+    """Otherwise they are valued only in the years that are recorded."""
 
 
 class _Year(NamedTuple):
@@ -95,17 +98,21 @@ class Run:
         self._setup, self._policies, self._wanted = setup, policies, wanted
         plan = setup.plan
         lines = {_FIELD_NAMES[at] for at in wanted[:, LINE].tolist()}
+        further = {_FIELD_NAMES[at] for at in wanted[wanted[:, BASIS] > 0, LINE].tolist()}
         self._n_bases = 1 + max(
             *wanted[:, BASIS].tolist(),
             plan.surplus_basis * plan.releases,
             plan.buy_out_basis * (plan.buys_out or "default_loss" in lines),
         )
         self._wants = _Wants(
-            extremes=bool(lines & {"lowest_ratio", "highest_ratio"}),
+            extremes=bool(lines & _EXTREMES),
             contributions=bool(lines & {"contributed", "topped_up"}),
             headroom="headroom" in lines,
             return_margin="return_margin" in lines,
             discounted=bool(lines & {"net_cost", "default_loss"}),
+            further_bases=bool(
+                plan.releases or plan.buys_out or further & _EXTREMES or "default_loss" in lines
+            ),
         )
         self._by_thread = threading.local()
 
@@ -152,7 +159,8 @@ def _project(
     for p in range(len(policies.rules)):
         has_buffer |= policies.rules[p].collateral_buffer != 0
     for block in range(len(drawn.portfolios)):
-        clear(work.lines)
+        for p in range(len(policies.rules)):
+            clear(work.lines[p, 0])  # On a further basis, every line in use is written first.
         clear(work.levels)
         clear(work.gains)
         place = start + block * BLOCK
@@ -169,6 +177,9 @@ def _project(
             year = _Year(number, market, worth, cohorts, series, gaps)
             annuities = drawn.annuities[block, max(number - 1, 0)]
             annuities = annuities if len(annuities) else setup.fixed_annuities
+            n_bases = work.books.shape[1] if wants.further_bases or first < last else 1
+            is_next_recorded = last < len(wanted) and wanted[last, YEAR] == number + 1
+            n_next = work.books.shape[1] if wants.further_bases or is_next_recorded else 1
             measures_headroom = wants.headroom and first < last
             if views.n_rises and (measures_headroom or has_buffer):
                 collateral.find_falls(setup.holdings, series[investment.DISCOUNTS], work.falls)
@@ -176,7 +187,9 @@ def _project(
                 policy = policies.rules[p]
                 books = work.books[p, 0]
                 levels = work.levels[p]
-                _fetch_next_year(views, drawn, revalued, block, number, p, work.books.shape)
+                _fetch_next_year(
+                    views, drawn, revalued, block, number, p, (len(work.books), n_next)
+                )
                 if number == 0:
                     _begin(policy, worth[0], books)
                     if plan.smoothing_years > 1:
@@ -188,7 +201,7 @@ def _project(
                     _move_assets(plan, views, year, work.held[p], levels, work.gains[p], books)
                     contributions.add_up(plan, market, wants.contributions, books)
                     _move_liabilities(plan, year, policy, books)
-                _close_year(plan, views, year, policy, levels, wants, work.books[p])
+                _close_year(plan, views, year, policy, levels, wants, work.books[p, :n_bases])
                 _steer(setup, number, policies, p, work.held[p], books)
                 if views.n_rises:
                     _post(setup, year, policy, work, p, measures_headroom, books)

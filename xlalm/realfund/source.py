@@ -7,7 +7,6 @@ import numpy as np
 
 from xlalm.arrays import Floats
 from xlalm.cache import PRICING
-from xlalm.compiled import room_for, run_pieces
 from xlalm.realfund.blocks import in_blocks
 from xlalm.realfund.economy.bonds import (
     bond_returns,
@@ -28,6 +27,7 @@ from xlalm.realfund.rules.investment import BONDS_GAIN, DISCOUNTS, LINKERS_GAIN,
 from xlalm.realfund.rules.levers import LONGEST_AMORTISATION
 from xlalm.simulation.fund import cache_room
 from xlalm.simulation.sampling import Piece, Sampling
+from xlalm.threads import room_for, run_pieces
 
 _N_ANNUITIES = LONGEST_AMORTISATION + 2
 REVALUED_AT_ONCE = 4

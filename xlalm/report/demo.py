@@ -25,7 +25,7 @@ _FUNDS = {
     "us_plan": ("US", "An open US public plan"),
 }
 """The word that starts each invented fund's sheet names, and its title."""
-_OPENING = "real_fund"
+OPENING = "real_fund"
 
 DEMO_STUDIES = (*inverse_comparison.STUDIES, "surplus_frontier", "var_allocator", *_FUNDS)
 """The bundled studies whose results `demo_sheets` needs, by name."""
@@ -78,7 +78,7 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
         "the tinted columns headed as published.",
         [*blocks, Heading("How these results were made"), contents(record)],
     )
-    return [_opening(results[_OPENING], parts), summary, *chain(*parts), *record]
+    return [_opening(results[OPENING], parts), summary, *chain(*parts), *record]
 
 
 def _opening(results: StudyResults, parts: list[list[Sheet]]) -> Sheet:
@@ -98,7 +98,7 @@ def _part(
 
 
 def _fund_part(results: StudyResults, prefix: str, title: str) -> list[Sheet]:
-    fund, is_opening = results.fund, results.study.name == _OPENING
+    fund, is_opening = results.fund, results.study.name == OPENING
     assert fund
     # Each stakeholder's own searches take longer than the answer, so one fund shows them for all.
     fund = fund if is_opening else replace(fund, stakeholders=None)

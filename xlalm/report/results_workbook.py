@@ -1,7 +1,6 @@
 """The results workbook of a user's own study."""
 
 from xlalm.analyses.catalogue import StudyResults
-from xlalm.compiled import side_by_side
 from xlalm.report.as_read import as_read_sheet
 from xlalm.report.blocks import Block, Heading, Sheet, warning_notes
 from xlalm.report.declarations import reports_of
@@ -9,6 +8,7 @@ from xlalm.report.front import SUMMARY, contents, settings_sheet
 from xlalm.report.fund.board import board_page
 from xlalm.report.fund.sheets import provisos
 from xlalm.report.record import record_sheet
+from xlalm.threads import side_by_side
 
 
 def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
@@ -18,18 +18,17 @@ def study_sheets(results: StudyResults, summary: str = SUMMARY) -> list[Sheet]:
     def of_analyses() -> list[Sheet]:
         return [sheet for report, found in reports_of(results) for sheet in report.sheets(found)]
 
-    findings: list[Block] = [*warning_notes(results.unread)]
-
-    def findings_and_board() -> list[Sheet]:
-        for report, found in reports_of(results):
-            findings.extend(report.findings(found))
+    def for_board() -> list[Sheet]:
         if not (fund and fund.recommended):
             return []
         return [board_page(fund, results.study.name, results.caveats + results.unread, summary)]
 
     # Each takes searches of its own.
     n_scenarios = fund.case.sampling.n_scenarios if fund else 0
-    sheets, board = side_by_side((of_analyses, findings_and_board), n_scenarios)
+    sheets, board = side_by_side((of_analyses, for_board), n_scenarios)
+    findings: list[Block] = [*warning_notes(results.unread)]
+    for report, found in reports_of(results):
+        findings += report.findings(found)
     if fund:
         findings += provisos(fund)
     # Below the findings, as a new doubt must not move the figures that formulas point at.

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
-from xlalm.compiled import side_by_side
 from xlalm.simulation.fund import Fund
 from xlalm.simulation.measures import Measure
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.simulator import Simulator
+from xlalm.threads import side_by_side
 
 CLEAR = 3.0
 """The standard errors beyond which a difference is more than noise. A comparison makes many."""

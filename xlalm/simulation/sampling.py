@@ -10,15 +10,14 @@ from numpy.typing import NDArray
 from xlalm import limits
 from xlalm.arrays import Floats
 from xlalm.cache import SOBOL_POINTS
-from xlalm.compiled import kernel, run_pieces
+from xlalm.compiled import kernel
 from xlalm.errors import InputError
 from xlalm.simulation.normal import normal_quantiles
 from xlalm.sobol import sobol_cells
+from xlalm.threads import PIECE_SIZE, run_pieces
 
 MIN_SCENARIOS = 64
 MIN_BATCHES = 16
-PIECE_SIZE = 4096
-"""The most scenarios in a batch, and in a piece of work."""
 FRESH, REPLICATE, LONGEVITY = range(3)
 """How a stream branches: for the check on unseen scenarios, a replication, or a risk of its own."""
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from xlalm import limits
 from xlalm.arrays import Floats, Ints
-from xlalm.cache import SCENARIOS
-from xlalm.compiled import run_pieces
+from xlalm.cache import SCENARIOS, Cache
 from xlalm.errors import InputError
 from xlalm.simulation.fund import Fund, cache_room
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.sampling import FRESH, MIN_BATCHES, REPLICATE, Piece, Sampling
 from xlalm.simulation.smoothing import smooth
 from xlalm.simulation.statistics import CODES, summarise
+from xlalm.threads import run_pieces
 
 OUTCOME_BYTES = 256 * 2**20
 """The most outcomes held at once. A larger job takes several passes over the scenarios."""
@@ -28,10 +28,21 @@ _kept = threading.local()
 
 
 class Simulator:
-    """A fund, its scenarios and the measures to take: the paper's R(B)."""
+    """A fund, its scenarios and the measures to take: the paper's R(B).
 
-    def __init__(self, fund: Fund, sampling: Sampling, measures: Sequence[Measure]) -> None:
+    Simulators that share a `memory` keep recent outcomes in it, and run no policy twice. The
+    searches of one study would otherwise repeat a quarter of each other's work.
+    """
+
+    def __init__(
+        self,
+        fund: Fund,
+        sampling: Sampling,
+        measures: Sequence[Measure],
+        memory: Cache | None = None,
+    ) -> None:
         self.fund, self.sampling, self.measures = fund, sampling, tuple(measures)
+        self._memory = memory
         _check_measures(fund, self.measures)
         quantities = fund.quantities
         keys = np.array([(m.horizon, quantities.index(m.quantity)) for m in measures], np.int64)
@@ -70,7 +81,7 @@ class Simulator:
         n_bytes = 16 * len(self._wanted) * self.n_scenarios
         limits.check_memory(n_bytes, "Use fewer years or scenarios.")
         policies = _checked_policies(self.fund, policy[None])
-        return np.array(self._project(self._cached_scenarios(), policies, slice(None))[0])
+        return np.array(self._project(policies, slice(None))[0])
 
     def in_halves(self, policy: Floats) -> tuple[Floats, Floats]:
         """One policy's measures, and their swings `(n_splits, n_measures)` between half-samples.
@@ -81,7 +92,6 @@ class Simulator:
         """
         policies = _checked_policies(self.fund, policy[None])
         whole = np.zeros((1, len(self.measures), 2))
-        scenarios = self._cached_scenarios()
         n = self.n_scenarios
         n_batches = len(self._edges) - 1
         groups = np.repeat(np.arange(n_batches) % MIN_BATCHES, np.diff(self._edges))
@@ -90,7 +100,7 @@ class Simulator:
         halves = np.zeros((len(splits), 2, 1, len(self.measures), 2))
         n_rows = max(OUTCOME_BYTES // (16 * n), 1)
         for row in range(0, len(self._wanted), n_rows):
-            outcomes = self._project(scenarios, policies, slice(row, row + n_rows))
+            outcomes = self._project(policies, slice(row, row + n_rows))
             self._measure(outcomes, self._edges, row, False, whole)
             for split, both in zip(splits, halves, strict=True):
                 for chosen, results in zip((split, ~split), both, strict=True):
@@ -131,7 +141,7 @@ class Simulator:
     def _on_stream(self, branch: tuple[int, ...], n_scenarios: int) -> "Simulator":
         stream = self.sampling.stream + branch
         sampling = replace(self.sampling, n_scenarios=n_scenarios, stream=stream)
-        return Simulator(self.fund, sampling, self.measures)
+        return Simulator(self.fund, sampling, self.measures, self._memory)
 
     def _run(self, policies: Floats, with_errors: bool) -> Floats:
         """Values and standard errors, `(2, n_policies, n_measures)`."""
@@ -144,18 +154,28 @@ class Simulator:
         """Outcomes for as many policies and rows as fit, after which policies and the first row."""
         policies = _checked_policies(self.fund, policies)
         limits.check_memory(32 * len(policies) * len(self.measures), "Run fewer policies at once.")
-        scenarios = self._cached_scenarios()
         room = max(OUTCOME_BYTES // (8 * self.n_scenarios), 1)
         n_rows = min(room, len(self._wanted))
         n_policies = min(room // n_rows, _POLICIES_A_PASS)
         for p in range(0, len(policies), n_policies):
             group = slice(p, p + n_policies)
             for row in range(0, len(self._wanted), n_rows):
-                yield (
-                    group,
-                    row,
-                    self._project(scenarios, policies[group], slice(row, row + n_rows)),
-                )
+                yield group, row, self._recall(policies[group], slice(row, row + n_rows))
+
+    def _recall(self, policies: Floats, rows: slice) -> Floats:
+        """As `_project`, but it runs only the policies that are not in the memory."""
+        memory = self._memory
+        n_bytes = 8 * len(self._wanted) * self.n_scenarios
+        if memory is None or n_bytes * _POLICIES_A_PASS > memory.max_bytes:
+            return self._project(policies, rows)
+        # It stands for the fund in each policy's key, which is then quick to hash and to weigh.
+        name = memory.get((self.fund, self.sampling, self._wanted.tobytes()), object)
+        keys = [(name, rows.start, policy.tobytes()) for policy in policies]
+        known = [memory.find(key) for key in keys]
+        if new := [at for at, outcomes in enumerate(known) if outcomes is None]:
+            for at, outcomes in zip(new, self._project(policies[new], rows), strict=True):
+                known[at] = memory.get(keys[at], outcomes.copy, n_bytes)
+        return np.array(known)
 
     def _in_order(self, results: Floats, n_checked: int) -> Floats:
         """`(n_policies, n_measures, k)` as asked for. The first `n_checked` must be finite."""
@@ -189,9 +209,9 @@ class Simulator:
         n_bytes = self._scenario_bytes * (pieces[-1].stop if pieces else 1)
         return SCENARIOS.get((self.fund.source, self.sampling, self._n_years), draw, n_bytes)
 
-    def _project(self, cached: dict[int, object], policies: Floats, rows: slice) -> Floats:
+    def _project(self, policies: Floats, rows: slice) -> Floats:
         """Outcomes `(n_policies, n_rows, n_scenarios)` for some of the years and quantities."""
-        wanted = self._wanted[rows]
+        cached, wanted = self._cached_scenarios(), self._wanted[rows]
         outcomes = _workspace((len(policies), len(wanted), self.n_scenarios))
 
         def project(piece: Piece) -> None:

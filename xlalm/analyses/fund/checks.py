@@ -8,13 +8,13 @@ import numpy as np
 
 from xlalm.analyses.fund.simulation import FundCase
 from xlalm.arrays import Floats
-from xlalm.compiled import side_by_side
 from xlalm.realfund.fund import RealFund
 from xlalm.realfund.rules.levers import BUY_OUT_TRIGGER, SURPLUS_RELEASE
 from xlalm.realfund.stress import Stress, Stressed, no_stress, standard_stresses
 from xlalm.simulation.measures import Measure, Statistic, Unit
 from xlalm.tables.labels import quoted
 from xlalm.tables.result import ResultTable
+from xlalm.threads import side_by_side
 
 FUNDING, FALL, HEDGE = (
     "Funding ratio today",

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from xlalm.analyses.fund.checks import Check, checks_of
 from xlalm.analyses.fund.frontier import FundFrontier, fund_frontier, wants_frontier
@@ -12,7 +13,7 @@ from xlalm.analyses.fund.recommendation import Recommendation
 from xlalm.analyses.fund.robustness import Robustness
 from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.simulation import FundCase, case_of, fund_of_study
-from xlalm.analyses.fund.stakeholders import Stakeholders, stakeholders_of
+from xlalm.analyses.fund.stakeholders import Stakeholders, prepare_trade_off, stakeholders_of
 from xlalm.analyses.fund.views import FURTHER_VIEWS, FurtherView, views_asked
 from xlalm.arrays import Floats
 from xlalm.progress import stage
@@ -26,8 +27,9 @@ from xlalm.tables.inputs.fund_settings import METHODS
 from xlalm.tables.inputs.measures import read_measures
 from xlalm.tables.inputs.paths import read_paths
 from xlalm.tables.inputs.stresses import read_stresses
-from xlalm.tables.inputs.targets import read_targets
+from xlalm.tables.inputs.targets import FundTargets, read_targets
 from xlalm.tables.settings import Settings
+from xlalm.threads import meanwhile
 
 
 @dataclass(frozen=True)
@@ -76,9 +78,12 @@ class FundResults:
 
 
 def analyse_fund(
-    tables: Mapping[str, Grid], model: Grid | None, invert: bool = True
+    tables: Mapping[str, Grid], model: Grid | None, invert: bool = True, for_sheets: bool = False
 ) -> FundResults:
-    """Without `invert`, any targets only say which measures are wanted."""
+    """Without `invert`, any targets only say which measures are wanted.
+
+    `for_sheets` says that the trade-off will be asked for, so that a spare core can start on it.
+    """
     invert = invert and "targets" in tables
     # Everything is read before anything is run, so that a slip shows at once.
     described = fund_of_study(tables, model)
@@ -96,15 +101,36 @@ def analyse_fund(
     if inputs and wants_frontier(tables, case.settings):
         with stage("Tracing the fund's frontier"):
             frontier = fund_frontier(case, inputs.market, tables.get("limits"))
-    inversions = []
+    wanted = None
     if "targets" in tables:
         wanted = read_targets(tables["targets"], case.fund, case.settings.in_percent)
         if "measures" not in tables:
             measures = tuple(dict.fromkeys(wanted.measures))
+
+    def answer() -> FundResults:
+        results = _simulated(case, measures, wanted if invert else None, stresses, asked)
+        return replace(results, liability=liability, frontier=frontier, paths=paths)
+
+    if not (for_sheets and invert and wanted):
+        return answer()
+    ahead = partial(prepare_trade_off, case, wanted, case.settings["Method"] or "QP")
+    return meanwhile(answer, ahead, case.sampling.n_scenarios)
+
+
+def _simulated(
+    case: FundCase,
+    measures: tuple[Measure, ...],
+    wanted: FundTargets | None,
+    stresses: tuple[Stress, ...],
+    asked: Sequence[str],
+) -> FundResults:
+    """Today's policy measured; and for any targets the inversions, their views and checks."""
+    inversions = []
+    if wanted:
         methods = [case.settings["Method"]] if case.settings["Method"] else METHODS
         # The paper itself gives its three methods the same weights.
         shared = len(methods) > 1 and isinstance(case.fund, RealFund)
-        for method in methods if invert else ():
+        for method in methods:
             with stage(f"Inverting by {method}"):
                 inversions.append(run_inversion(case, wanted, method, shared))
     with stage("Simulating today's policy"):
@@ -122,7 +148,7 @@ def analyse_fund(
     parties = stakeholders_of(case, recommended) if recommended else None
     runs = tuple(inversions)
     results = FundResults(
-        case, measures, values, std_errors, jacobian, runs, liability, parties, frontier, stresses
+        case, measures, values, std_errors, jacobian, runs, None, parties, stresses=stresses
     )
     views = []
     for name in asked:
@@ -133,7 +159,7 @@ def analyse_fund(
     if recommended and isinstance(case.fund, RealFund):
         with stage("Checking what no target asked for"):
             checks = checks_of(case, case.fund, recommended.inversion.policy, stresses)
-    return replace(results, views=tuple(views), paths=paths, checks=tuple(checks))
+    return replace(results, views=tuple(views), checks=tuple(checks))
 
 
 def _recommended(inversions: Sequence[InversionRun]) -> InversionRun | None:

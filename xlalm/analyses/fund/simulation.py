@@ -1,7 +1,7 @@
 """A fund under one policy: its risk measures, their paths over time and their Jacobian."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import ceil
 
 import numpy as np
@@ -11,7 +11,7 @@ from xlalm.analyses.fund.assumptions import assumed, cautions
 from xlalm.analyses.fund.departures import departures
 from xlalm.analyses.fund.markets import low_rate_volatility
 from xlalm.arrays import Floats
-from xlalm.cache import RESULTS
+from xlalm.cache import RESULTS, Cache
 from xlalm.caveats import Caveat, Topic
 from xlalm.errors import InputError
 from xlalm.inverse.jacobian import jacobian
@@ -33,6 +33,7 @@ from xlalm.tables.result import ResultTable
 from xlalm.tables.settings import Settings, read_settings
 
 FAN_LEVELS = (0.05, 0.10, 0.25, 0.50, 0.75, 0.90, 0.95)
+_MEMORY_BYTES = 48 * 2**20
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,8 @@ class FundCase:
     parameters: tuple[Parameter, ...]
     caveats: tuple[Caveat, ...] = ()
     assumed: tuple[tuple[str, float | str], ...] = ()
+    memory: Cache = field(default_factory=lambda: Cache(_MEMORY_BYTES), compare=False, repr=False)
+    """The outcomes of the policies that have been run lately."""
 
     @property
     def today(self) -> list[float]:
@@ -59,10 +62,10 @@ class FundCase:
 
     def searcher(self, measures: Sequence[Measure]) -> Simulator:
         """The simulator for an inversion, which leaves some of an imported set unseen."""
-        return Simulator(self.fund, self.sampling.for_search(), tuple(measures))
+        return Simulator(self.fund, self.sampling.for_search(), tuple(measures), self.memory)
 
     def simulator(self, measures: Sequence[Measure]) -> Simulator:
-        return Simulator(self.fund, self.sampling, tuple(measures))
+        return Simulator(self.fund, self.sampling, tuple(measures), self.memory)
 
     def estimate(
         self, measures: Sequence[Measure], policy: Sequence[float] | Floats | None = None

@@ -1,6 +1,7 @@
 """An inversion seen by its stakeholders: who gains, who gives way, and at what rate."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -10,14 +11,16 @@ from xlalm.analyses.fund.runs import InversionRun
 from xlalm.analyses.fund.simulation import FundCase
 from xlalm.arrays import Floats
 from xlalm.cache import RESULTS
-from xlalm.compiled import side_by_side
 from xlalm.errors import InputError
-from xlalm.inverse.problem import power_of
+from xlalm.inverse.problem import Method, Target, power_of, weighted_for
 from xlalm.inverse.results import Inversion
 from xlalm.inverse.stakeholders import SHARES, Dispute
 from xlalm.progress import stage
+from xlalm.simulation.measures import Measure
+from xlalm.tables.inputs.targets import FundTargets
 from xlalm.tables.labels import key, listed, split_names
 from xlalm.tables.result import ResultTable
+from xlalm.threads import side_by_side
 
 # A change in a stakeholder's shortfall below this share of its own largest is not worth a word.
 _NEGLIGIBLE = 1e-3
@@ -95,10 +98,7 @@ class Stakeholders:
         return [(at, levels[:, at]) for at in rows]
 
     def _along_trade_off(self) -> Floats:
-        return RESULTS.get(
-            self._key(self.pair),
-            lambda: self.dispute.trade_off(self.case.searcher(self.run.measures), *self.pair),
-        )
+        return _trade_off(self.case, self.run.measures, self.dispute, self.pair)
 
     def _shortfalls(self, policies: Sequence[Floats]) -> Floats:
         return RESULTS.get(
@@ -112,12 +112,39 @@ class Stakeholders:
 
 def stakeholders_of(case: FundCase, run: InversionRun) -> Stakeholders | None:
     """None unless the targets name at least two."""
-    first_spelt = {key(name): name for name in reversed(run.stakeholders)}
-    owners = tuple(first_spelt[key(name)] for name in run.stakeholders)
-    method, iterations = run.inversion.step.method, case.settings["Iterations"]
-    dispute = Dispute(run.parameters, run.targets, owners, method, iterations)
+    dispute = _dispute(case, run.targets, run.stakeholders, run.inversion.step.method)
     if len(dispute.parties) < 2:
         return None
+    return Stakeholders(case, run, dispute, _pair(case, dispute))
+
+
+def prepare_trade_off(case: FundCase, wanted: FundTargets, method: Method) -> None:
+    """Leave the trade-off in the cache: a study's longest job, which needs no recommendation."""
+    dispute = _dispute(case, weighted_for(method, wanted.targets), wanted.stakeholders, method)
+    if len(dispute.parties) > 1:
+        with suppress(InputError):  # It comes again in its turn, after any about the main answer.
+            _trade_off(case, wanted.measures, dispute, _pair(case, dispute))
+
+
+def _trade_off(
+    case: FundCase, measures: tuple[Measure, ...], dispute: Dispute, pair: tuple[str, str]
+) -> Floats:
+    return RESULTS.get(
+        (case.fund, case.sampling, measures, dispute, pair),
+        lambda: dispute.trade_off(case.searcher(measures), *pair),
+    )
+
+
+def _dispute(
+    case: FundCase, targets: tuple[Target, ...], names: Sequence[str], method: Method
+) -> Dispute:
+    first_spelt = {key(name): name for name in reversed(names)}
+    owners = tuple(first_spelt[key(name)] for name in names)
+    return Dispute(case.parameters, targets, owners, method, case.settings["Iterations"])
+
+
+def _pair(case: FundCase, dispute: Dispute) -> tuple[str, str]:
+    """The two parties to the trade-off."""
     by_key = {key(party): party for party in dispute.parties}
     typed = split_names(case.settings["Trade-off"] or "", dispute.parties) or dispute.parties[:2]
     pair = list(dict.fromkeys(by_key.get(key(name), "") for name in typed))
@@ -126,4 +153,4 @@ def stakeholders_of(case: FundCase, run: InversionRun) -> Stakeholders | None:
             'model, "Trade-off": name two stakeholders, with a semicolon between, from: '
             f"{listed(dispute.parties)}."
         )
-    return Stakeholders(case, run, dispute, (pair[0], pair[1]))
+    return pair[0], pair[1]

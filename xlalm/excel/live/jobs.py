@@ -31,7 +31,7 @@ def run(book: LiveBook, button: buttons.Button) -> list[str]:
     _check_tables(study, button, job)
     # One summary for all would lose its rows, and formulas their cells, to the next button.
     summary = SUMMARY if button == buttons.RUN_ALL else f"{button.label} summary"
-    sheets = study_sheets(analyse(study, job.analyses, job.invert), summary)
+    sheets = study_sheets(analyse(study, job.analyses, job.invert, for_sheets=True), summary)
     return publish(book, sheets, inputs, job.show or sheets[0].name)
 
 

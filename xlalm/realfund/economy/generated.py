@@ -8,7 +8,6 @@ import numpy as np
 
 from xlalm import limits
 from xlalm.arrays import Floats
-from xlalm.compiled import run_pieces
 from xlalm.errors import LimitError
 from xlalm.realfund.economy.bonds import (
     bond_returns,
@@ -21,6 +20,7 @@ from xlalm.realfund.economy.inflation import Inflation
 from xlalm.realfund.economy.rates import HullWhite
 from xlalm.realfund.economy.scenarios import AssetClass, Kind, Move, Paths, TermStructure
 from xlalm.simulation.sampling import MIN_SCENARIOS, Piece, Sampling
+from xlalm.threads import run_pieces
 
 _SOBOL_DIMENSIONS = 21_201
 _PRODUCTS_AT_ONCE = 10**8

@@ -127,7 +127,7 @@ def track_extremes(year: int, books: Record) -> None:
     for i in scenarios():
         ratio = books.funding_ratio[i]
         books.lowest_ratio[i] = min(books.lowest_ratio[i], ratio) if year else ratio
-        books.highest_ratio[i] = max(books.highest_ratio[i], ratio)
+        books.highest_ratio[i] = max(books.highest_ratio[i], ratio) if year else ratio
 
 
 @lean

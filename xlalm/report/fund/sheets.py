@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.fund.runs import InversionRun, RobustCost
 from xlalm.caveats import Topic, about
-from xlalm.compiled import side_by_side
 from xlalm.realfund.fund import RealFund
 from xlalm.report.blocks import Block, Column, Filled, Heading, Note, Sheet, Table, warning_notes
 from xlalm.report.fund import real_fund, stakeholders, tables, views
@@ -13,6 +12,7 @@ from xlalm.report.fund.assumptions import assumptions_sheet
 from xlalm.report.fund.figures import initial_figure, jacobian_sheet, new_policy_figure
 from xlalm.report.fund.frontier import frontier_sheet
 from xlalm.report.fund.summary import dangers, fit_table, recommendations, standing, warnings
+from xlalm.threads import side_by_side
 
 
 def findings(fund: FundResults) -> list[Block]:

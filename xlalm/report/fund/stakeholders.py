@@ -47,8 +47,7 @@ def findings(stakeholders: Stakeholders) -> list[Block]:
 
 def sheets(fund: FundResults, stakeholders: Stakeholders) -> list[Sheet]:
     """The sheets `Stakeholders` and `Trade-off`."""
-    trade_off = _trade_off(fund, stakeholders)  # The longest job of a study, so it starts first.
-    return [_policies(fund, stakeholders), trade_off]
+    return [_policies(fund, stakeholders), _trade_off(fund, stakeholders)]
 
 
 def scorecard(run: InversionRun) -> Sheet:
