@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import sys
@@ -7,7 +8,16 @@ import pytest
 
 from xlalm.cli import main
 
+# Each worker has a core. Further threads of BLAS would only spin on the other worker's.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 collect_ignore = [] if sys.platform == "win32" else ["windows"]
+
+
+def pytest_collection_finish():
+    """The libraries' millions of objects last to the end, so no collection need visit them."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 def unavailable(reason):

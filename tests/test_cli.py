@@ -22,16 +22,6 @@ def figures(path):
     }
 
 
-def test_demo_prints_three_policies_and_writes_the_workbook(xlalm, tmp_path):
-    code, output, _ = xlalm("demo")
-    assert code == 0
-    assert all(word in output for word in ("WLS", "QP", "LP", "Risky assets"))
-    assert "Table A" in openpyxl.load_workbook(tmp_path / "xlalm-demo.xlsx").sheetnames
-    code, _, errors = xlalm("run", "xlalm-demo.xlsx")
-    assert (code, "--study" in errors) == (2, True)
-    assert xlalm("run", "xlalm-demo.xlsx", "--study", "inverse_alm_restricted")[0] == 0
-
-
 def test_a_run_is_repeated_exactly_from_its_record(xlalm, study, tmp_path):
     assert xlalm("run", study)[0] == 0
     RESULTS.clear()

@@ -1,5 +1,6 @@
 """Whatever a user calls a thing, the name stays text and the figures stay the same."""
 
+from contextlib import closing
 from itertools import product
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -61,15 +62,17 @@ def real_fund(names):
 
 
 def figures(path):
-    """Every number on the sheets of results, and the cells that the charts plot."""
-    book = openpyxl.load_workbook(path)
-    cells = [c for sheet in book if sheet.title != "Run record" for row in sheet.rows for c in row]
+    """Every number on the sheets of results, with the cells that charts plot; and every text."""
+    with closing(openpyxl.load_workbook(path, read_only=True)) as book:
+        sheets = [sheet for sheet in book if sheet.title != "Run record"]
+        cells = [c for sheet in sheets for row in sheet.rows for c in row]
     with ZipFile(path) as archive:
         parts = {name: ElementTree.fromstring(archive.read(name)) for name in archive.namelist()}
     formulas = {name: [f.text for f in part.iterfind(".//{*}f")] for name, part in parts.items()}
     plotted = [formulas.pop(name) for name in sorted(parts) if name.startswith("xl/charts/")]
     assert not any(formulas.values())
-    return [(c.value, c.number_format) for c in cells if isinstance(c.value, int | float)], plotted
+    numbers = [(c.value, c.number_format) for c in cells if isinstance(c.value, int | float)]
+    return (numbers, plotted), [c.value for c in cells if isinstance(c.value, str)]
 
 
 @pytest.mark.parametrize(
@@ -86,10 +89,9 @@ def test_a_name_changes_no_figure_and_the_record_repeats_the_run(xlalm, tmp_path
     assert code == 0, errors
     assert "=1+[b]'é: " in output
     results = tmp_path / "=1+[b]'é-results.xlsx"
-    assert figures(results) == figures(tmp_path / "plain-results.xlsx")
-    book = openpyxl.load_workbook(results)
-    shown = [str(x) for sheet in book.worksheets[:-1] for row in sheet.values for x in row]
+    found, shown = figures(results)
+    assert found == figures(tmp_path / "plain-results.xlsx")[0]
     assert all(" ".join(name.split()) in " ".join(" ".join(shown).split()) for name in names)
     RESULTS.clear()
     assert xlalm("run", results, "-o", "again.xlsx")[0] == 0
-    assert figures(tmp_path / "again.xlsx") == figures(results)
+    assert figures(tmp_path / "again.xlsx")[0] == found

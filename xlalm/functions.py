@@ -76,7 +76,7 @@ def worksheet_function(body: Callable[..., ResultTable]) -> Callable[..., Cells]
             cells = [["#VALUE!", "There is not enough free memory. Use fewer scenarios."]]
         except Exception as error:  # Excel would show a traceback as text, which IFERROR misses.
             cells = [["#VALUE!", f"xlalm has a fault; please report these inputs. ({error!r})"]]
-        return [[_fitted(cell) for cell in row] for row in cells]
+        return [[_fitted(x) if isinstance(x, str) else x for x in row] for row in cells]
 
     return for_xlwings(function, declaration, body.__module__)
 
@@ -111,8 +111,8 @@ def _lines(error: XlalmError) -> list[str]:
     return [part.strip() for part in parts]
 
 
-def _fitted(cell: Output) -> Output:
-    return f"{cell[: MAX_TEXT - 3]}..." if isinstance(cell, str) and len(cell) > MAX_TEXT else cell
+def _fitted(text: str) -> str:
+    return f"{text[: MAX_TEXT - 3]}..." if len(text) > MAX_TEXT else text
 
 
 def _describe(function: Any, declaration: Declaration, module: str) -> None:

@@ -4,7 +4,7 @@ SciPy does this itself, but two threads that import packages which need each oth
 """
 
 import threading
-from functools import cache
+from functools import lru_cache
 from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ __all__ = ["import_package", "scipy"]
 _importing = threading.RLock()
 
 
-@cache
+@lru_cache(maxsize=32)
 def import_package(name: str) -> ModuleType:
     """`scipy.<name>`, imported by one thread at a time."""
     with _importing:

@@ -3,7 +3,7 @@
 Importing `scipy.stats` for them takes longer than many whole runs, so its table is read directly.
 """
 
-from functools import cache
+from functools import lru_cache
 from importlib.resources import files
 
 import numpy as np
@@ -46,7 +46,7 @@ def _directions(n_dimensions: int, n_bits: int) -> Ints:
     return numbers
 
 
-@cache
+@lru_cache(maxsize=1)
 def _table() -> tuple[Ints, Ints]:
     with (files("scipy") / _TABLE).open("rb") as file, np.load(file) as table:
         return table["poly"], table["vinit"]

@@ -32,6 +32,10 @@ class OneYearFund:
     quantities = (ASSETS,)
     max_horizon = 1
 
+    @property
+    def source(self):
+        return self
+
     def scenario_bytes(self, sampling, n_years):
         return 8
 

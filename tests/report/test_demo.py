@@ -1,33 +1,62 @@
 import shutil
 import subprocess
+import sys
+from contextlib import chdir, redirect_stdout
 from dataclasses import replace
+from io import StringIO
+from unittest import mock
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 from tests.conftest import unavailable
+from tests.openxml import schema_faults
 from tests.render import to_pdf
-from tests.report.reading import chart_faults, column, saved, text
+from tests.report.reading import chart_faults, column, text
 from xlalm.analyses.catalogue import analyse
-from xlalm.report.demo import DEMO_STUDIES, demo_sheets
+from xlalm.cli import main, studies
 from xlalm.report.results_workbook import study_sheets
-from xlalm.tables.files.study import Study, bundled, bundled_path, load_study
+from xlalm.tables.files.study import Study, bundled_path, load_study
 
 
 @pytest.fixture(scope="module")
-def results():
-    return {name: analyse(bundled(name)) for name in DEMO_STUDIES}
+def demo(tmp_path_factory):
+    """`xlalm demo` in an empty folder: its workbook's path, what it printed, and its results."""
+    folder, printed = tmp_path_factory.mktemp("demo"), StringIO()
+    with (
+        chdir(folder),
+        redirect_stdout(printed),
+        mock.patch.object(sys, "argv", ["xlalm", "demo"]),
+        mock.patch.object(studies, "demo_sheets", wraps=studies.demo_sheets) as sheets,
+        pytest.raises(SystemExit, match=r"^0$"),
+    ):
+        main()
+    return folder / "xlalm-demo.xlsx", printed.getvalue(), sheets.call_args.args[0]
 
 
 @pytest.fixture(scope="module")
-def path(tmp_path_factory):
-    return tmp_path_factory.mktemp("demo") / "demo.xlsx"
+def results(demo):
+    return demo[2]
 
 
 @pytest.fixture(scope="module")
-def workbook(results, path):
-    return saved(demo_sheets(results), path)
+def path(demo):
+    return demo[0]
+
+
+@pytest.fixture(scope="module")
+def workbook(path):
+    assert schema_faults(path) == []
+    return openpyxl.load_workbook(path)
+
+
+def test_it_prints_three_policies_and_a_study_can_be_run_again(demo, path, xlalm):
+    assert all(word in demo[1] for word in ("WLS", "QP", "LP", "Risky assets"))
+    code, _, errors = xlalm("run", path)
+    assert (code, "--study" in errors) == (2, True)
+    assert xlalm("run", path, "--study", "inverse_alm_restricted", "-o", "again.xlsx")[0] == 0
 
 
 @pytest.mark.parametrize(

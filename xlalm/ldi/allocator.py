@@ -1,6 +1,7 @@
 """The fund's problem, and where a fund stands in it at the start or at a later date."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import exp, inf, log, sqrt
 
 import numpy as np
@@ -48,13 +49,13 @@ class Allocator:
     def years_left(self) -> float:
         return self.horizon - self.elapsed
 
-    @property
+    @cached_property
     def carry(self) -> float:
         """D: the log growth in the funding ratio of a fund that holds cash to the horizon."""
         growth = self.liability.between(self.elapsed, self.horizon)
         return self.interest_rate * self.years_left - growth
 
-    @property
+    @cached_property
     def volatility(self) -> float:
         """σ_Y, the volatility of the unconstrained fund."""
         return max(self.portfolio.sharpe_ratio / self.risk_aversion, _LEAST_VOLATILITY)
@@ -64,12 +65,12 @@ class Allocator:
         """Π, equation (4), `(n_assets,)`."""
         return self.portfolio.direction * self.portfolio.sharpe_ratio / self.risk_aversion
 
-    @property
+    @cached_property
     def premium(self) -> float:
         """How many standard deviations higher Y is expected to end than it is priced to."""
         return self.risk_aversion * self.volatility * sqrt(self.years_left)
 
-    @property
+    @cached_property
     def minimum_funding_ratio(self) -> float:
         """k·exp(−D)·Φ(−Φ⁻¹(α) − γσ_Y√T): the price of k in the best 1 − α of outcomes alone."""
         return self.floor * exp(scipy.special.log_ndtr(self._opening_distance) - self.carry)
@@ -100,7 +101,7 @@ class Allocator:
     def unconstrained(self, funding_ratio: float) -> "Position":
         return replace(self, shortfall_probability=1.0).start_from_shadow(funding_ratio)
 
-    @property
+    @cached_property
     def _opening_distance(self) -> float:
         """The distance above k_α from which Y ends below it with probability α."""
         return -float(scipy.special.ndtri(self.shortfall_probability)) - self.premium

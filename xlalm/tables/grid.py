@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from math import isfinite
-from typing import Protocol, TypeVar
+from operator import countOf
+from typing import Any, Protocol, TypeVar, cast
 
 from xlalm.errors import InputError, LimitError
 from xlalm.limits import MAX_CELLS, MAX_ROWS, check_count
@@ -17,6 +18,8 @@ from xlalm.tables.readings import doubt
 IGNORE = "ignore"
 """The role of a column that is to be left out."""
 
+_N_LABELS = 4
+T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)
 
 
@@ -89,12 +92,13 @@ class Grid:
     @cached_property
     def texts(self) -> list[str]:
         """Every cell that holds text, row by row."""
-        return [cell for row in self.rows for cell in row if type(cell) is str]
+        return [cell for row in self.rows for cell in _split(row)[0] if type(cell) is str]
 
     @cached_property
     def decimal_mark(self) -> str:
         """The mark that the table's unmistakable numbers use; "?" if they disagree."""
-        certain = {min(marks) for marks in map(possible_marks, set(self.texts)) if len(marks) == 1}
+        marked = {text for text in self.texts if "." in text or "," in text or not text.isascii()}
+        certain = {min(marks) for marks in map(possible_marks, marked) if len(marks) == 1}
         return "?" if len(certain) > 1 else certain.pop() if certain else self.usual_mark
 
     def transposed(self) -> "Grid":
@@ -198,12 +202,20 @@ def _is_blank(value: object) -> bool:
     return as_cell(value) is None
 
 
-def _trimmed(values: Iterable[object]) -> tuple[Cell, ...]:
-    # Most cells are blanks or ordinary numbers, and a matrix has very many of them.
+def _split(row: Sequence[T]) -> tuple[Sequence[T], Sequence[T]]:
+    """The row's first cells, and the rest if those are all ordinary numbers, as in a matrix."""
+    rest = row[_N_LABELS:]
+    is_numbers = countOf(map(type, rest), float) == len(rest) and isfinite(sum(cast(Any, rest)))
+    return (row[:_N_LABELS], rest) if is_numbers else (row, ())
+
+
+def _trimmed(row: Sequence[object]) -> tuple[Cell, ...]:
+    values, numbers = _split(row)
     cells = [
         value if value is None or (type(value) is float and isfinite(value)) else as_cell(value)
         for value in values
     ]
+    cells += cast(Sequence[float], numbers)
     while cells and cells[-1] is None:
         cells.pop()
     return tuple(cells)

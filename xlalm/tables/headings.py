@@ -45,6 +45,7 @@ _SPELLINGS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def vocabulary(text: str) -> frozenset[str]:
     """The words of `text` as a `Heading` holds them."""
     return frozenset(
@@ -90,6 +91,7 @@ def parsed(text: str) -> Heading:
     return Heading(vocabulary(name), frozenset(qualifiers), unit)
 
 
+@lru_cache(maxsize=4096)
 def split_unit(heading: str, of_rate: bool = False) -> tuple[str, str]:
     """A heading without the unit that ends it, and that unit. Only that `of_rate` may be bp."""
     text = with_plain_signs(heading)

@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from xlalm.arrays import Floats
 from xlalm.caveats import Caveat, sentences
 from xlalm.errors import XlalmError
 from xlalm.simulation.measures import Unit
@@ -31,6 +34,18 @@ class ResultTable:
                 tuple(_plain(value, name) for value, name in zip(row, header, strict=True))
                 for row in rows
             ),
+        )
+
+    @classmethod
+    def of_numbers(
+        cls, header: Sequence[str], numbers: Floats, notes: Sequence[str]
+    ) -> "ResultTable":
+        """As `of_rows` but faster, for a block of `numbers` and a last column of `notes`."""
+        rows = ((*row, note) for row, note in zip((numbers + 0.0).tolist(), notes, strict=True))
+        return (
+            cls(tuple(header), tuple(rows))
+            if np.isfinite(numbers).all()
+            else cls.of_rows(header, rows)
         )
 
     @classmethod

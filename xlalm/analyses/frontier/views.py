@@ -55,8 +55,7 @@ def frontier_view(case: FrontierCase, frontier: Frontier) -> ResultTable:
     header = ["Surplus return", "Theta", "Lambda", *model.names]
     header += ["Surplus risk", "Asset risk", "Asset return", "Note"]
     notes = _down(frontier_notes(case, frontier), len(weights))
-    rows = zip(np.column_stack(columns).tolist(), notes, strict=True)
-    return ResultTable.of_rows(header, ([*row, note] for row, note in rows))
+    return ResultTable.of_numbers(header, np.column_stack(columns), notes)
 
 
 def breach_notes(case: FrontierCase, weights: Floats) -> list[str]:

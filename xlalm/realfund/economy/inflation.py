@@ -1,10 +1,11 @@
 """Generated inflation, and the prices of indexed payments that leave no gain from betting on it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from math import ceil, exp, factorial, inf, sqrt
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial.hermite_e import hermegauss, hermevander
 
 from xlalm import limits
@@ -67,16 +68,17 @@ class Inflation:
         """
         forwards = forward_inflation(self.curve, _LAST_YEAR)
         # Rows are years, and columns the year of a shock.
-        on_gap, on_breakeven = (_by_lag(each) / (1 + forwards[:, None]) for each in self._responses)
+        gap, breakeven = (_by_lag(each) / (1 + forwards[:, None]) for each in self._responses)
         on_rates = _by_lag(self._bond_loadings(_LAST_YEAR))
+        summed = partial(np.einsum, "ts,ts->t")
 
         def variance(gap: Floats, breakeven: Floats) -> Floats:
-            shared = 2 * self.rate_correlation**2 * gap * breakeven
-            return np.asarray((gap**2 + breakeven**2 + shared).sum(axis=1))
+            shared = 2 * self.rate_correlation**2 * summed(gap, breakeven)
+            return np.asarray(summed(gap, gap) + summed(breakeven, breakeven) + shared)
 
-        index = on_gap.cumsum(axis=0), on_breakeven.cumsum(axis=0)
-        persistence = (variance(*index) - variance(on_gap, on_breakeven).cumsum()) / 2
-        with_discount = self.rate_correlation * ((index[0] + index[1]) * on_rates).sum(axis=1)
+        index = gap.cumsum(axis=0), breakeven.cumsum(axis=0)
+        persistence = (variance(*index) - variance(gap, breakeven).cumsum()) / 2
+        with_discount = self.rate_correlation * sum(summed(each, on_rates) for each in index)
         yearly = np.diff(persistence + with_discount, prepend=0.0)
         adjustment = np.clip(yearly, -_LARGEST_ADJUSTMENT, _LARGEST_ADJUSTMENT)
         return np.asarray(forwards + (1 + forwards) * np.expm1(-adjustment))
@@ -232,8 +234,8 @@ _HERMITE_TERMS = hermevander(hermegauss(_N_POINTS)[0], _N_POINTS - 1) / [
 
 def _by_lag(response: Floats) -> Floats:
     """Row t holds the responses in year t to the shocks of each year up to then."""
-    years = np.arange(len(response))
-    return np.tril(response[np.subtract.outer(years, years)])
+    backwards = np.append(response[::-1], np.zeros(len(response) - 1))
+    return sliding_window_view(backwards, len(response))[::-1]
 
 
 def _normal_below(d: Floats) -> Floats:

@@ -12,6 +12,7 @@ Columns = Mapping[str, Amounts]
 _MOST_FOR_EVERY_SUBSET = 10
 _MOST_ROUNDING = 0.01
 """As a share of a column's largest amount. Round figures such as 100, 90, 80 may be exact."""
+_DIGITS = 10.0 ** np.arange(6, -7, -1)
 
 
 def varies(amounts: Amounts) -> bool:
@@ -115,10 +116,10 @@ def _subsets(count: int) -> Amounts:
 
 def _rounding(amounts: Amounts) -> float:
     """Half of the last digit shown."""
-    for digits in range(-6, 7) if amounts.any() else ():
-        if np.allclose(amounts, amounts.round(digits), rtol=1e-12, atol=0):
-            return 0.5 * 10.0**-digits
-    return 0.0
+    with np.errstate(over="ignore", invalid="ignore"):
+        counts = amounts / _DIGITS[:, None]
+        is_whole = (np.abs(counts - counts.round()) <= 1e-12 * np.abs(counts.round())).all(axis=1)
+    return float(_DIGITS[is_whole.argmax()] / 2) if amounts.any() and is_whole.any() else 0.0
 
 
 def _agree(amounts: Amounts, worked: Amounts, slack: Amounts | float) -> NDArray[np.bool_]:

@@ -5,6 +5,7 @@ A name is sure only if every word of it is known. One missing here costs a warni
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from xlalm.tables.grid import IGNORE
@@ -59,6 +60,7 @@ class Name:
         return not words_of(heading).isdisjoint(vocabulary(self.nouns))
 
 
+@lru_cache(maxsize=1024)
 def words_of(heading: str) -> frozenset[str]:
     """The heading's words, with each phrase that is one idea as one word."""
     text = words(heading)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -53,16 +54,18 @@ class _Block:
 
     def values(self) -> Floats:
         """With NaN for a blank."""
-        table = []
+        table = np.empty((len(self.rows), len(self.columns)))
+        # One more, which is dropped, so that a single column also comes as a tuple.
+        pick = itemgetter(*self.columns, 0)
         for i, row in enumerate(self.rows):
-            cells = list(map(self.grid.rows[row].__getitem__, self.columns))
+            cells = pick(self.grid.rows[row])[:-1]
             if not set(map(type, cells)) <= {float, type(None)}:
                 cells = [
                     None if cell is None else self.grid.read(Number(), row, at, self.pair(i, j))
                     for j, (at, cell) in enumerate(zip(self.columns, cells, strict=True))
                 ]
-            table.append(cells)
-        return np.array(table, dtype=float)
+            table[i] = cells
+        return table
 
 
 def read_matrix(
