@@ -18,7 +18,7 @@ attrgetter("_optimize_final_module", "_get_module_for_linking", "_ensure_finaliz
 
 
 class _KernelLibrary(_codegen.JITCodeLibrary):  # type: ignore[misc]
-    """Passes on to LLVM what `lanes.scenarios` promises about a loop."""
+    """Passes on to LLVM what `xlalm.realfund.lanes` promises about a loop."""
 
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:

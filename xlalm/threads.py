@@ -59,7 +59,8 @@ def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:
     drain(first)
     begun = [other for other in others if not other.cancel()]
     try:
-        wait(begun)
+        if begun:
+            wait(begun)
     except KeyboardInterrupt as interrupt:
         failures.append(interrupt)
         wait(begun)

@@ -20,6 +20,7 @@ from xlalm.analyses.fund.real_fund import Liability
 from xlalm.analyses.fund.results import FundResults
 from xlalm.analyses.ldi.results import AllocatorResults
 from xlalm.caveats import Caveat, Topic
+from xlalm.compiling import expecting_real_fund
 from xlalm.errors import InputError
 from xlalm.tables.files.study import Study
 from xlalm.tables.grid import Grid
@@ -98,7 +99,8 @@ def analyse(
     wanted = {*only, *(used for name in only for used in ANALYSES[name].uses(tables))}
     chosen = [ANALYSES[name] for name in held if name in wanted]
     done: dict[str, Any] = {}
-    with gathering() as readings:
+    is_real_fund = "cashflows" in tables and (FUND in chosen or COMPARISON in chosen)
+    with gathering() as readings, expecting_real_fund(is_real_fund):
         for each in sorted(chosen, key=lambda each: each.runs_late):
             done[each.name] = each.run(Request(tables, models[each.name], invert, done, for_sheets))
             tables = {**each.gives(done[each.name]), **tables}

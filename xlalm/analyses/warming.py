@@ -1,15 +1,15 @@
 """Compiles every kernel ahead of time, so that the first formula does not wait for it."""
 
-import os
 from dataclasses import replace
-from typing import Any
 
 from xlalm.analyses.catalogue import analyse
+from xlalm.analyses.fund.simulation import fund_of_study
+from xlalm.compiling import expecting_real_fund
 from xlalm.progress import stage
-from xlalm.realfund import kernel
-from xlalm.realfund.liabilities import revaluation
+from xlalm.realfund.fund import RealFund
 from xlalm.tables.files.study import bundled
 from xlalm.tables.grid import Grid
+from xlalm.tables.readings import gathering
 
 _FEW = ["Scenarios", 64]
 _SMALL = {
@@ -22,30 +22,23 @@ _SMALL = {
 def warm_up() -> None:
     """Run an example of each kind of simulation, at its smallest."""
     for name in _SMALL:
-        with stage(f"Preparing {name.replace('_', ' ')}"):
+        with stage(f"Preparing {name.replace('_', ' ')}"), expecting_real_fund():
             _run(name)
 
 
-def statistics() -> None:
-    """Compile the risk measures' kernels, for another process to load."""
+def measures() -> None:
+    """Compile the risk measures' kernels and the papers', for another process to load."""
     _run("inverse_alm")
+    _run("var_allocator")
 
 
 def rules() -> None:
-    """Compile the real fund's rules, for another process to load, and end this process.
-
-    The other process is compiling the revaluation, so that is skipped. The figures would then be
-    nonsense, which is why nothing runs on them.
-    """
-    compiled: Any = vars(kernel)["_project"]
-
-    def compile_and_end(*arguments: object) -> None:
-        compiled.compile(tuple(map(compiled.typeof_pyval, arguments)))
-        os._exit(0)
-
-    vars(revaluation)["_revalue"] = lambda *_: None
-    vars(kernel)["_project"] = compile_and_end
-    _run("real_fund")
+    """Compile the real fund's rules, for another process to load."""
+    tables = bundled("real_fund").tables
+    with gathering():
+        fund = fund_of_study(tables, tables["model"]).fund
+    assert isinstance(fund, RealFund)
+    fund.compile_rules()
 
 
 def _run(name: str) -> None:

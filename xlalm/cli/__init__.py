@@ -113,7 +113,7 @@ app.command()(excel.doctor)
 def main() -> None:
     """Run the command line, and exit."""
     # Importing and compiling make millions of lasting objects, which need no collecting.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     # Nor need Python look through them all as it ends.
     atexit.register(gc.freeze)
     tolerate_any_text()

@@ -12,6 +12,7 @@ from xlalm.realfund.description import FundDescription
 from xlalm.realfund.economy.scenarios import Move, Paths
 from xlalm.realfund.ledger import Ledger, make_ledger
 from xlalm.realfund.lever_conditions import lever_for
+from xlalm.realfund.liabilities.revaluation import space_for
 from xlalm.realfund.planning import make_holdings, make_plan
 from xlalm.realfund.rules.books import FIELDS, LINES
 from xlalm.realfund.rules.levers import (
@@ -40,9 +41,9 @@ _USUAL_MEASURES = (
     (Statistic.MEAN, "Purchasing power", 0.0),
     (Statistic.CHANCE_ABOVE, "Cumulative cuts", 0.0),
 )
-_STEPS_A_CALL = 2_048
+_STEPS_A_CALL = 4_096
 """Blocks × years × policies: long beside the cost of a call, and short enough for Ctrl-C."""
-_STEPS_TO_SHARE = 256
+_STEPS_TO_SHARE = 768
 """Fewer are not worth another thread."""
 
 
@@ -122,6 +123,13 @@ class RealFund(FundDescription):
             run.project(part.drawn, revalued, outcomes, start + first, part.size)
 
         run_pieces(project, scenarios.split(size))
+
+    def compile_rules(self) -> None:
+        """Have the rules' kernel compiled, and no other: it runs today, with no benefits valued."""
+        drawn = self.source.series(self.economy.today, np.ones((1, 0, 1)))
+        scenarios = Scenarios(drawn, space_for(self.source.views(0), drawn), 1)
+        policy = np.array([[lever.lowest for lever in self.levers]], float)
+        self.project(scenarios, policy, np.zeros((1, 2), np.int64), np.empty((1, 1, 1)), 0)
 
     def along(
         self, paths: Paths, longevity: Floats, policies: Floats, quantities: Sequence[Quantity]

@@ -1,6 +1,6 @@
 """Teaches numba two things about a block of scenarios: its loop, and a line of its figures.
 
-numba's own `range` and arrays would do, but a line as an array takes ten times as much code to
+numba's own `range` and arrays would do, but a line as an array takes far more code to
 compile, and a `range` does not say that its turns are independent.
 """
 

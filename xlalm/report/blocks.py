@@ -102,10 +102,11 @@ class Table:
     def cell(self, row: int, column: int) -> Cell:
         """The entry with its number format settled."""
         entry = self.rows[row][column] if column < len(self.rows[row]) else None
-        cell = entry if isinstance(entry, Cell) else Cell(entry)
         of_row = self.row_formats[row] if self.row_formats else "General"
-        settled = cell.format or self.columns[column].format or of_row
-        return Cell(cell.value, settled, cell.heat, cell.link, cell.bold)
+        usual = self.columns[column].format or of_row
+        if not isinstance(entry, Cell):
+            return Cell(entry, usual)
+        return Cell(entry.value, entry.format or usual, entry.heat, entry.link, entry.bold)
 
 
 @dataclass(frozen=True)

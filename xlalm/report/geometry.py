@@ -181,4 +181,4 @@ def _lines(text: str, width: float) -> int:
 
 
 def _height(text: str, width: float) -> int:
-    return min(TALLEST_ROW, ROW + LINE * (_lines(text, width) - 1))
+    return min(TALLEST_ROW, ROW + LINE * (_lines(text, width) - 1)) if text else ROW

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +49,7 @@ class Simulator:
         keys = np.array([(m.horizon, quantities.index(m.quantity)) for m in measures], np.int64)
         # Measures of one year and quantity share a row of outcomes, so keep them together.
         self._order = np.lexsort((keys[:, 1], keys[:, 0]))
+        self._places = np.argsort(self._order)
         self._wanted, firsts = np.unique(keys[self._order], axis=0, return_index=True)
         self._spans = np.append(firsts, len(keys))
         self._codes = np.array([CODES[m.statistic] for m in measures], np.int64)[self._order]
@@ -108,7 +110,7 @@ class Simulator:
                     edges = np.arange(3, dtype=np.int64) * half.shape[2] // 2
                     self._measure(half, edges, row, False, results)
         values = self._in_order(whole, 1)[0, :, 0]
-        gaps = (halves[:, 0] - halves[:, 1])[:, 0, np.argsort(self._order), 0]
+        gaps = (halves[:, 0] - halves[:, 1])[:, 0, self._places, 0]
         share = splits.mean(axis=1, keepdims=True)
         return values, gaps * np.sqrt(share * (1 - share) / len(splits))
 
@@ -166,24 +168,29 @@ class Simulator:
         """As `_project`, but it runs only the policies that are not in the memory."""
         memory = self._memory
         n_bytes = 8 * len(self._wanted) * self.n_scenarios
-        if memory is None or n_bytes * _POLICIES_A_PASS > memory.max_bytes:
+        is_whole = rows.start == 0 and rows.stop >= len(self._wanted)
+        if memory is None or not is_whole or n_bytes * _POLICIES_A_PASS > memory.max_bytes:
             return self._project(policies, rows)
-        # It stands for the fund in each policy's key, which is then quick to hash and to weigh.
-        name = memory.get((self.fund, self.sampling, self._wanted.tobytes()), object)
-        keys = [(name, rows.start, policy.tobytes()) for policy in policies]
+        keys = [(self._name, policy.tobytes()) for policy in policies]
         known = [memory.find(key) for key in keys]
-        if new := [at for at, outcomes in enumerate(known) if outcomes is None]:
-            for at, outcomes in zip(new, self._project(policies[new], rows), strict=True):
-                known[at] = memory.get(keys[at], outcomes.copy, n_bytes)
-        return np.array(known)
+        new = [at for at, outcomes in enumerate(known) if outcomes is None]
+        found = self._project(policies[new], rows) if new else np.empty(0)
+        for at, outcomes in zip(new, found, strict=True):
+            known[at] = memory.get(keys[at], outcomes.copy, n_bytes)
+        return found if len(new) == len(policies) else np.array(known)
+
+    @cached_property
+    def _name(self) -> object:
+        """Stands for the fund, scenarios and rows in the memory, as it is quick to compare."""
+        assert self._memory is not None
+        return self._memory.get((self.fund, self.sampling, self._wanted.tobytes()), object)
 
     def _in_order(self, results: Floats, n_checked: int) -> Floats:
         """`(n_policies, n_measures, k)` as asked for. The first `n_checked` must be finite."""
-        ordered = np.empty_like(results)
-        ordered[:, self._order] = results
-        finite = np.isfinite(ordered[..., :n_checked]).all(axis=(0, 2))
+        ordered = results.take(self._places, axis=1)
+        finite = np.isfinite(ordered[..., :n_checked])
         if not finite.all():
-            measure = self.measures[int(finite.argmin())]
+            measure = self.measures[int(finite.all(axis=(0, 2)).argmin())]
             raise InputError(
                 f'model: "{measure.label}" at year {measure.horizon} is too large to compute. '
                 "Check that returns, volatilities and inflation are yearly fractions (4% is 0.04), "

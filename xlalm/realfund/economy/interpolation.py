@@ -10,7 +10,7 @@ from xlalm.arrays import Floats
 from xlalm.compiled import kernel, lean, lean_kernel
 from xlalm.realfund.lanes import STRIDE, independently
 
-_TILE = 8
+TILE = 8
 """Points are looked up this many together, so that their answers fill a cache line."""
 _Weights = tuple[float, float, float, float]
 
@@ -21,18 +21,18 @@ def look_up(table: Floats, grid: Floats, states: Floats, found: Floats) -> None:
 
     A state that `states` `(n_states, n)` leaves out is 0.
     """
-    interpolate(table, grid, states, np.empty((_TILE, table.shape[1])), found)
+    interpolate(table, grid, states, np.empty((TILE, table.shape[1])), found)
 
 
 @lean
 def interpolate(table: Floats, grid: Floats, states: Floats, tile: Floats, found: Floats) -> None:
-    """As `look_up`, with at least `(8, n_maturities)` of scratch space in `tile`."""
+    """As `look_up`, with at least `(TILE, n_maturities)` of scratch space in `tile`."""
     n_rows, n = found.shape
     n_columns = min(-(-n_rows // STRIDE) * STRIDE, table.shape[1])
     n_second = int(grid[1, 0])
     step = n_second * (grid[0, 0] > 1)
-    for start in range(0, n, _TILE):
-        size = min(_TILE, n - start)
+    for start in range(0, n, TILE):
+        size = min(TILE, n - start)
         for at in range(size):
             gap = states[0, start + at] if len(states) > 0 else 0.0
             breakeven = states[1, start + at] if len(states) > 1 else 0.0
@@ -50,7 +50,7 @@ def interpolate(table: Floats, grid: Floats, states: Floats, tile: Floats, found
                     high += by_second[3] * _blend(table, node + 3, step, by_first, m)
                     tile[at, m] = low + high
         for m in range(n_rows):
-            for at in range(_TILE):  # A fixed count is written out in full.
+            for at in range(TILE):  # A fixed count is written out in full.
                 if at < size:
                     found[m, start + at] = tile[at, m]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from xlalm.arrays import Floats
 from xlalm.compiled import lean, lean_kernel
 from xlalm.realfund.blocks import AT_ONCE, Record, aligned, exp, log1p, part
-from xlalm.realfund.economy.interpolation import interpolate
+from xlalm.realfund.economy.interpolation import TILE, interpolate
 from xlalm.realfund.lanes import BLOCK, scenarios
 from xlalm.realfund.liabilities.layout import MARKET, WORTH, Drawn, Revalued, Views
 from xlalm.realfund.liabilities.normal_costs import restate_costs
@@ -85,7 +85,7 @@ def revalue(
         yearly=filled(0, n),
         discounts=filled(0, n),
         scratch=filled(0, n + AT_ONCE),
-        tile=aligned((8, pricing.outlooks.shape[-1])),
+        tile=aligned((TILE, pricing.outlooks.shape[-1])),
         accrual_rise=filled(1),
         no_rise=filled(1),
         no_gap=filled(0),
