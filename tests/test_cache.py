@@ -1,3 +1,7 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
 import numpy as np
 
 from xlalm.cache import Cache
@@ -15,3 +19,21 @@ def test_a_value_too_large_to_keep_is_still_returned():
     cache = Cache(max_bytes=100)
     assert len(cache.get("large", lambda: (np.zeros(1000),))[0]) == 1000
     assert cache.n_bytes == 0
+
+
+def test_threads_that_ask_at_once_share_one_building():
+    cache, built = Cache(max_bytes=2**20), []
+    together = Barrier(4)
+
+    def build():
+        built.append(object())
+        time.sleep(0.05)  # Only gives the others their chance to build too.
+        return built[-1]
+
+    def ask(_):
+        together.wait(10)
+        return cache.get("key", build)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert set(pool.map(ask, range(4))) == {built[0]}
+    assert len(built) == 1

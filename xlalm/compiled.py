@@ -60,4 +60,6 @@ def inlined(function: F) -> F:
 
 def lean(function: F) -> F:
     """An `inlined` part that makes no array, and may multiply and add in one step."""
-    return cast(F, _part(function, forceinline=True, fastmath={"contract"}, **_UNCOUNTED))
+    # numba's rewrites serve array expressions, of which it has none, and take time.
+    options = {"forceinline": True, "fastmath": {"contract"}, "no_rewrites": True}
+    return cast(F, _part(function, **options, **_UNCOUNTED))

@@ -55,6 +55,14 @@ def before_compiling(module: str, n_cores: int) -> None:
         with suppress(OSError):
             for share in dict.fromkeys(_SHARES.values()):
                 _helpers[share] = _start(share)
+    wait_for_helper(module)
+
+
+def wait_for_helper(module: str) -> None:
+    """Wait for any process that is compiling a kernel of `module`.
+
+    Called before the kernel is, it leaves numba's one lock free for other threads' kernels.
+    """
     helper = _helpers.get(_SHARES.get(module, ""))
     while helper and helper.poll() is None:
         stop_if_asked()

@@ -1,12 +1,13 @@
 """The work of `xlalm demo` and `xlalm run`. The output is checked before the long part."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from xlalm.analyses.catalogue import StudyResults, analyse
 from xlalm.cli.inputs import check_not_input
 from xlalm.progress import stage
 from xlalm.report import results_workbook as study_report
-from xlalm.report.demo import DEMO_STUDIES, OPENING, demo_sheets
+from xlalm.report.demo import DEMO_STUDIES, FUND_STUDIES, OPENING, PAPER_STUDIES, demo_sheets
 from xlalm.report.writer import check_writable, save
 from xlalm.tables.files.study import bundled, load_study
 from xlalm.threads import run_pieces
@@ -17,12 +18,13 @@ def write_demo(output: Path, overwrite: bool) -> list[StudyResults]:
     check_writable(output, overwrite)
     found = {}
 
-    def run(name: str) -> None:
-        with stage(name):
-            found[name] = analyse(bundled(name), for_sheets=name == OPENING)
+    def run(names: Sequence[str]) -> None:
+        for name in names:
+            with stage(name):
+                found[name] = analyse(bundled(name), for_sheets=name == OPENING)
 
-    # Side by side, as none of these small studies fills two cores. The slowest come last.
-    run_pieces(run, reversed(DEMO_STUDIES))
+    # On a first run, the papers go on while the real funds wait for their rules to be compiled.
+    run_pieces(run, [FUND_STUDIES, PAPER_STUDIES])
     results = {name: found[name] for name in DEMO_STUDIES}
     with stage("Writing the workbook"):
         save(demo_sheets(results), output, overwrite)

@@ -56,6 +56,12 @@ def clear(values: Floats) -> None:
 
 
 @lean
+def four(values: Floats, first: int) -> tuple[float, float, float, float]:
+    """Four neighbours, read once before a loop. Within it they would be read on every turn."""
+    return values[first], values[first + 1], values[first + 2], values[first + 3]
+
+
+@lean
 def fetch_ahead(rows: Record, share: int, n_shares: int) -> None:
     """Have one of `n_shares` parts of `rows` brought from memory while other work goes on."""
     n_lines = rows.nbytes // (64 * n_shares) + 1

@@ -9,6 +9,7 @@ import numpy as np
 
 from xlalm.arrays import Floats, Ints
 from xlalm.compiled import lean, lean_kernel
+from xlalm.compiling import wait_for_helper
 from xlalm.realfund.blocks import AT_ONCE, Record, aligned, clear, fetch_ahead
 from xlalm.realfund.lanes import BLOCK, independently, scenarios
 from xlalm.realfund.liabilities.layout import Drawn, Revalued, Views
@@ -115,6 +116,7 @@ class Run:
             ),
         )
         self._by_thread = threading.local()
+        wait_for_helper(__name__)
 
     def project(
         self, drawn: Drawn, revalued: Revalued, outcomes: Floats, start: int, n_scenarios: int

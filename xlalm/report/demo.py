@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 from xlalm.analyses.catalogue import StudyResults
@@ -18,6 +19,7 @@ from xlalm.report.inverse import comparison as inverse_comparison
 from xlalm.report.inverse import paper as inverse_paper
 from xlalm.report.ldi import paper as ldi_paper
 from xlalm.report.record import record_sheet
+from xlalm.threads import PIECE_SIZE, side_by_side
 
 _FUNDS = {
     "real_fund": ("Fund", "An open fund with conditional indexation"),
@@ -27,18 +29,46 @@ _FUNDS = {
 """The word that starts each invented fund's sheet names, and its title."""
 OPENING = "real_fund"
 
-DEMO_STUDIES = (*inverse_comparison.STUDIES, "surplus_frontier", "var_allocator", *_FUNDS)
+PAPER_STUDIES = (*inverse_comparison.STUDIES, "surplus_frontier", "var_allocator")
+FUND_STUDIES = tuple(_FUNDS)
+DEMO_STUDIES = (*PAPER_STUDIES, *FUND_STUDIES)
 """The bundled studies whose results `demo_sheets` needs, by name."""
 
 
 def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
     """Every sheet of the demo, in order."""
+    settings = {name: each for name in DEMO_STUDIES for each in results[name].settings.values()}
+
+    def of_funds() -> list[list[Sheet]]:
+        return [_fund_part(results[name], *names) for name, names in _FUNDS.items()]
+
+    papers, funds = side_by_side((partial(_paper_parts, results), of_funds), PIECE_SIZE)
+    parts = papers + funds
+    studies = [results[name] for name in DEMO_STUDIES]
+    record = [as_read_sheet(studies), settings_sheet(settings), record_sheet(studies)]
+    blocks: list[Block] = [
+        Note(f"{each.study.name}: {doubt.sentence}", warning=True)
+        for each in studies
+        for doubt in each.caveats
+    ]
+    for part in parts:
+        blocks += [Heading(part[0].title), contents(part)]
+    summary = Sheet(
+        SUMMARY,
+        "Three papers on pension fund policy recomputed, and three realistic funds",
+        "Each part opens with its findings. The papers' own figures stand only in "
+        "the tinted columns headed as published.",
+        [*blocks, Heading("How these results were made"), contents(record)],
+    )
+    return [_opening(results[OPENING], parts), summary, *chain(*parts), *record]
+
+
+def _paper_parts(results: Mapping[str, StudyResults]) -> list[list[Sheet]]:
     funds = {name: each.fund for name, each in results.items() if each.fund}
     (frontier,) = (each.frontier for each in results.values() if each.frontier)
     (allocator,) = (each.allocator for each in results.values() if each.allocator)
     inverse = inverse_comparison.compare(funds)
-    settings = {name: each for name in DEMO_STUDIES for each in results[name].settings.values()}
-    parts = [
+    return [
         _part(
             "Inverse ALM summary",
             "Inverse ALM (Joseph, de Jong and Pelsser)",
@@ -60,25 +90,7 @@ def demo_sheets(results: Mapping[str, StudyResults]) -> list[Sheet]:
             ldi_paper.findings(allocator),
             ldi_paper.sheets(allocator),
         ),
-        *(_fund_part(results[name], *names) for name, names in _FUNDS.items()),
     ]
-    studies = [results[name] for name in DEMO_STUDIES]
-    record = [as_read_sheet(studies), settings_sheet(settings), record_sheet(studies)]
-    blocks: list[Block] = [
-        Note(f"{each.study.name}: {doubt.sentence}", warning=True)
-        for each in studies
-        for doubt in each.caveats
-    ]
-    for part in parts:
-        blocks += [Heading(part[0].title), contents(part)]
-    summary = Sheet(
-        SUMMARY,
-        "Three papers on pension fund policy recomputed, and three realistic funds",
-        "Each part opens with its findings. The papers' own figures stand only in "
-        "the tinted columns headed as published.",
-        [*blocks, Heading("How these results were made"), contents(record)],
-    )
-    return [_opening(results[OPENING], parts), summary, *chain(*parts), *record]
 
 
 def _opening(results: StudyResults, parts: list[list[Sheet]]) -> Sheet:

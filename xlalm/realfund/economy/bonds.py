@@ -28,13 +28,13 @@ def bond_returns(structure: TermStructure, states: Floats, duration: float) -> F
     Each year a zero-coupon bond of maturity `duration` is bought, and sold a year later. A
     duration of a year or less is cash.
     """
-
-    def log_prices(maturity: float) -> Floats:
-        phi, psi = log_discount_terms(structure, maturity)
-        return np.asarray(phi[: len(states), None] + np.einsum("f,tfn->tn", psi, states))
-
     maturity = max(duration, 1.0)
-    return np.asarray(np.expm1(log_prices(maturity - 1)[1:] - log_prices(maturity)[:-1]))
+    phi_sold, psi_sold = log_discount_terms(structure, maturity - 1)
+    phi_bought, psi_bought = log_discount_terms(structure, maturity)
+    logs = np.einsum("f,tfn->tn", psi_sold, states[1:])
+    logs -= np.einsum("f,tfn->tn", psi_bought, states[:-1])
+    logs += (phi_sold[1 : len(states)] - phi_bought[: len(states) - 1])[:, None]
+    return np.asarray(np.expm1(logs, out=logs))
 
 
 def cash_returns(structure: TermStructure, states: Floats) -> Floats:

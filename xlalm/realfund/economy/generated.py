@@ -11,6 +11,7 @@ from xlalm.arrays import Floats
 from xlalm.errors import LimitError
 from xlalm.realfund.economy.bonds import (
     bond_returns,
+    cash_returns,
     linker_uplift,
     log_discount_terms,
     maturities_needed,
@@ -141,23 +142,29 @@ class GeneratedEconomy:
         spreads = []
         longest = maturities_needed(max(asset.duration for asset in self.assets))
         structure = self.term_structure(n_years, longest)
+        on_cash = 1 + cash_returns(structure, states)
         for at, (asset, excess) in enumerate(zip(self.assets, self.excess_returns, strict=True)):
             if excess is None:
                 growth[:, at] *= self._first_year_growth[at]
                 continue
-            pull_to_par: Floats | float = 1.0
+            pull_to_par = None
             if self.kinds[at] == "credit":
                 surprises = np.log(growth[:, at]) + variances[at] / 2
                 gap, pull_to_par = self.credit.paths(
                     surprises, variances[at], asset.spread_duration
                 )
                 spreads.append(gap)
-            by_curve = 1 + bond_returns(structure, states, asset.duration)
+            by_curve = on_cash
+            if asset.duration > 1:
+                by_curve = 1 + bond_returns(structure, states, asset.duration)
             if asset.linked:
-                by_curve *= linker_uplift(self.breakevens, inflation, outlook, asset.duration)
+                uplift = linker_uplift(self.breakevens, inflation, outlook, asset.duration)
+                by_curve = by_curve * uplift
             growth[:, at] *= by_curve if asset.duration else by_curve + excess
-            growth[:, at] += excess if asset.duration else 0.0
-            growth[:, at] *= pull_to_par
+            if asset.duration and excess:
+                growth[:, at] += excess
+            if pull_to_par is not None:
+                growth[:, at] *= pull_to_par
         growth -= 1
         gaps = np.stack(spreads, axis=1) if spreads else states[:, :0]
         return Paths(states, inflation, growth, outlook, gaps)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from xlalm.arrays import Floats
 from xlalm.compiled import lean, lean_kernel
-from xlalm.realfund.blocks import AT_ONCE, Record, aligned, exp, log1p, part
+from xlalm.realfund.blocks import AT_ONCE, Record, aligned, exp, four, log1p, part
 from xlalm.realfund.economy.interpolation import TILE, interpolate
 from xlalm.realfund.lanes import BLOCK, scenarios
 from xlalm.realfund.liabilities.layout import MARKET, WORTH, Drawn, Revalued, Views
@@ -331,12 +331,16 @@ def _value_accrual(
     for first in range(0, len(cohorts), AT_ONCE):
         youngest = year - first - AT_ONCE
         for m in range(0, n - max(youngest, 0), AT_ONCE):
+            at = youngest + m
+            paid = four(pricing.accrual, at) + four(pricing.accrual, at + AT_ONCE)
             for i in scenarios():
-                for c in range(AT_ONCE):
-                    total = cohorts[first + c, i]
-                    for k in range(AT_ONCE):
-                        total += pricing.accrual[year - 1 - first - c + m + k] * factors[m + k, i]
-                    cohorts[first + c, i] = total
+                a = factors[m, i]
+                b = factors[m + 1, i]
+                c = factors[m + 2, i]
+                d = factors[m + 3, i]
+                for k in range(AT_ONCE):
+                    total = cohorts[first + 3 - k, i] + paid[k] * a + paid[k + 1] * b
+                    cohorts[first + 3 - k, i] = total + paid[k + 2] * c + paid[k + 3] * d
     for cohort in range(len(cohorts)):
         is_earned = cohort < year - 1
         wages = pricing.wages[cohort + 1] if is_earned else 0.0

@@ -7,7 +7,7 @@ see that they do not overlap.
 
 from xlalm.arrays import Floats
 from xlalm.compiled import lean
-from xlalm.realfund.blocks import AT_ONCE, Record
+from xlalm.realfund.blocks import AT_ONCE, Record, four
 from xlalm.realfund.lanes import BLOCK, scenarios
 from xlalm.realfund.rules.plan import Plan
 
@@ -25,8 +25,8 @@ def roll_forward(plan: Plan, year: int, values: Floats, levels: Floats, books: R
     for first in range(0, newest, AT_ONCE):
         some_levels = levels[first * BLOCK :]
         some_values = values[first * BLOCK :]
-        paid = _four(payments, first)
-        earned = _four(wages, first)
+        paid = four(payments, first)
+        earned = four(wages, first)
         for i in scenarios():
             kept = books.kept[i]
             made_good = books.made_good[i]
@@ -55,8 +55,3 @@ def value_elsewhere(values: Floats, levels: Floats, books: Record) -> None:
             for k in range(AT_ONCE):
                 value += some_levels[k * BLOCK + i] * some_values[k * BLOCK + i]
             books.carried_elsewhere[i] = value
-
-
-@lean
-def _four(values: Floats, first: int) -> tuple[float, float, float, float]:
-    return values[first], values[first + 1], values[first + 2], values[first + 3]
