@@ -11,6 +11,7 @@ from benchmarks.numpy_fund import NumpyFund
 from benchmarks.release import CHECKOUT, RELEASE, best_in_turn, timer, unpacked_release
 from benchmarks.timing import best_times
 from tests.realfund import funds
+from xlalm.analyses.fund.simulation import FundCase
 from xlalm.cache import SCENARIOS
 from xlalm.inverse.inversion import invert
 from xlalm.inverse.jacobian import jacobian
@@ -19,6 +20,7 @@ from xlalm.realfund.economy.outlook import Wedge
 from xlalm.simulation.measures import Measure, Statistic
 from xlalm.simulation.sampling import Sampling
 from xlalm.simulation.simulator import Simulator
+from xlalm.tables.settings import Settings
 from xlalm.threads import N_THREADS
 
 N_SCENARIOS, N_YEARS = 10_000, 60
@@ -53,6 +55,11 @@ PARAMETERS = parameters_of(FUND, POLICY)
 
 def simulator(n_scenarios):
     return Simulator(FUND, Sampling(n_scenarios), MEASURES)
+
+
+def searcher(n_scenarios):
+    """As a study builds it for an inversion: with an empty memory of the policies that it runs."""
+    return FundCase(FUND, Sampling(n_scenarios), Settings(()), ()).searcher(MEASURES)
 
 
 def with_every_risk():
@@ -121,7 +128,7 @@ def time_inversion(n_scenarios):
     ]
     SCENARIOS.clear()
     start, processor = time.perf_counter(), time.process_time()
-    result = invert(simulator(n_scenarios), PARAMETERS, targets)
+    result = invert(searcher(n_scenarios), PARAMETERS, targets)
     taken, processor = time.perf_counter() - start, time.process_time() - processor
     print(
         f"Inversion on {n_scenarios:,} scenarios: {taken:.1f} s ({processor:.1f} s of processor), "
@@ -138,7 +145,7 @@ def main():
     time_inversion(10 * N_SCENARIOS)
     SCENARIOS.clear()
     tracemalloc.start()
-    invert(simulator(N_SCENARIOS), PARAMETERS, targets)
+    invert(searcher(N_SCENARIOS), PARAMETERS, targets)
     peak = tracemalloc.get_traced_memory()[1]
     print(f"Most memory allocated by an inversion on {N_SCENARIOS:,}: {peak / 2**20:.0f} MB")
 

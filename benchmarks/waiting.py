@@ -49,6 +49,13 @@ def main():
         compare("uk_scheme, nothing compiled", "run", studies / "uk_scheme", repeats=1)
         compare("uk_scheme", "run", studies / "uk_scheme", repeats=3)
         compare("us_plan", "run", studies / "us_plan", repeats=5)
+        # What is left when the simulations take no time: importing, Python's own work and writing.
+        few = shutil.copytree(studies / "us_plan", scratch / "few")
+        model = (few / "model.csv").read_text(encoding="utf-8").replace(",4096", ",64")
+        (few / "model.csv").write_text(model, encoding="utf-8")
+        run = CHECKOUT, scratch / "cache", "-m", "xlalm", "run"
+        whole, rest = in_turn(*((*run, x, *output) for x in (studies / "us_plan", few)), repeats=3)
+        print(f"us_plan on 64 scenarios: {rest / whole:.0%} of the time on 4,096", flush=True)
         if "cold" in sys.argv:
             compare("us_plan, nothing compiled", "run", studies / "us_plan", repeats=1, cache="us")
             compare("the first demo", "demo", repeats=1, cache="demo")

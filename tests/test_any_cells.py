@@ -108,6 +108,7 @@ def test_every_function_is_tried():
 
 
 @pytest.mark.parametrize(("name", "good"), EVERY_CALL.values(), ids=EVERY_CALL)
+@pytest.mark.slow
 def test_any_cells(name, good):
     for seed in range(80):
         check(call(name, any_arguments(seed, name, good)))

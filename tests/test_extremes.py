@@ -121,6 +121,7 @@ FAMILIES = (stylised, real_fund, frontier, allocator, any_model)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.slow
 def test_the_ends_of_every_range(family):
     called, answered = set(), set()
     for seed in range(13):

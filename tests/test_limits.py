@@ -49,6 +49,7 @@ def many_targets(count):
         (many_targets, (2_000,), 5),
     ],
 )
+@pytest.mark.slow
 def test_a_large_job_runs(make, size, n_rows):
     assert len(jobs.run(make(*size))) == 1 + n_rows
 
@@ -59,6 +60,7 @@ def test_the_frontier_of_a_thousand_assets_ends_at_the_best_one():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a cap on the address space")
+@pytest.mark.slow
 def test_a_job_past_a_limit_is_refused_before_it_takes_the_memory():
     changes = [["Risk aversion", 1 + at / 100] for at in range(40)]
     command = [sys.executable, "-c", f"CHANGES = {changes}{CAPPED}"]
@@ -90,6 +92,7 @@ def test_a_cache_sees_inside_objects_and_views(wrap):
     assert cache.n_bytes > 2 * 2**20
 
 
+@pytest.mark.slow
 def test_recalculations_leave_nothing_behind_but_what_the_caches_count(monkeypatch):
     caches, budget = (PRICING, RESULTS, SCENARIOS, SOBOL_POINTS), 2**18
     for cache in caches:

@@ -83,6 +83,7 @@ def figures(path):
         *product((stakeholders, allocator, liability), (MORE_HEADERS,)),
     ],
 )
+@pytest.mark.slow
 def test_a_name_changes_no_figure_and_the_record_repeats_the_run(xlalm, tmp_path, study, names):
     assert xlalm("run", s.write_folder(tmp_path / "plain", **study(PLAIN)))[0] == 0
     code, output, errors = xlalm("run", s.write_folder(tmp_path / "=1+[b]'é", **study(names)))

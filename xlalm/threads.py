@@ -27,7 +27,7 @@ _held: dict[object, int] = {}
 
 
 def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:
-    """Call `work` on every piece, in any order, on up to NUMBA_NUM_THREADS threads.
+    """Call `work` on every piece, in any order, on NUMBA_NUM_THREADS threads or one more.
 
     The first piece runs on the caller's thread. An error, Esc or Ctrl-C drops the pieces not yet
     begun, also those of calls within `work`, so keep each piece short.
@@ -55,7 +55,9 @@ def run_pieces(work: Callable[[T], object], pieces: Iterable[T]) -> None:
 
     # The caller works too, so a busy pool delays nothing and nested calls cannot deadlock.
     first = deque([waiting.popleft()] if waiting else [])
-    others = [_POOL.submit(drain, deque()) for _ in range(min(N_THREADS - 1, len(waiting)))]
+    # A single piece left over would keep all cores but one waiting, so it starts with the rest.
+    n_others = len(waiting) if N_THREADS > 1 and len(waiting) <= N_THREADS else N_THREADS - 1
+    others = [_POOL.submit(drain, deque()) for _ in range(n_others)]
     drain(first)
     begun = [other for other in others if not other.cancel()]
     try:

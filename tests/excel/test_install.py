@@ -163,6 +163,7 @@ assert in_use() == warmed, in_use() - warmed
 """
 
 
+@pytest.mark.slow
 def test_warming_leaves_nothing_to_compile():
     """A new process must compile or load each kernel that it uses, so the cache may be full."""
     subprocess.run([sys.executable, "-c", _KERNELS_AFTER_WARMING], check=True)

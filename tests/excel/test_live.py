@@ -50,6 +50,7 @@ def test_written_text_stays_text(book):
 
 
 @pytest.mark.parametrize("example", ["surplus_frontier", "var_allocator"])
+@pytest.mark.slow
 def test_run_all_gives_the_sheets_of_the_command_and_can_be_repeated(book, example):
     fill(book, example)
     expected = openpyxl.load_workbook(workbook_of(study_sheets(analyse(read_study(book.live)))))
@@ -100,6 +101,7 @@ def test_a_formula_shows_the_new_policy_after_a_target_changes(book):
     assert read_study(book.live).tables.keys() == {"policy", "targets", "model"}
 
 
+@pytest.mark.slow
 def test_other_results_are_flagged_once_the_inputs_change(book):
     fill(book, "surplus_frontier")
     fill(book, "var_allocator", model="allocator model")

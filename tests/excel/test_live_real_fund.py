@@ -26,6 +26,7 @@ def starter(book):
 
 
 @pytest.mark.parametrize("book", ["windows"], indirect=True)
+@pytest.mark.slow
 def test_run_all_refreshes_its_sheets_in_place(starter):
     macros.run_all()
     sheets = list(starter.sheets)

@@ -85,6 +85,7 @@ def rule_at(sheet, label, column):
 
 
 @each_example
+@pytest.mark.slow
 def test_every_form_gives_the_figures_of_the_csv_folder(name, tmp_path):
     # The funds share a builder, so one inversion covers all their targets.
     invert = name not in ("uk_scheme", "us_plan", "uk_surplus")
@@ -130,6 +131,7 @@ def test_a_template_and_a_plain_study_need_nothing_else(name):
 
 
 @each_example
+@pytest.mark.slow
 def test_stored_results_are_what_the_formulas_give(name):
     values = opened(built(name, True), values=True)
     formulas = spills(opened(built(name, True)))

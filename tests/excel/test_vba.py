@@ -24,6 +24,7 @@ def addin():
 
 
 @pytest.mark.parametrize("mac", [False, True])
+@pytest.mark.slow
 def test_all_the_vba_passes_static_analysis(addin, mac):
     assert analysis_faults(addin, mac=mac) == []
 
@@ -50,6 +51,7 @@ def test_every_function_has_a_wrapper_with_its_arguments_in_order(addin):
         ]
 
 
+@pytest.mark.slow
 def test_keywords_and_long_greek_help_still_compile():
     names = ("scale", "date", "type", "to", "odd")
     odd = [Declaration("ODD", 'β₀ "x"\n' * 90, tuple(Argument(n, "λ" * 300, False) for n in names))]

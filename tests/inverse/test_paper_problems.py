@@ -34,6 +34,7 @@ def test_lp_does_as_well_as_a_direct_search():
 @pytest.mark.parametrize(
     ("method", "iterations"), [("WLS", 1), ("QP", 1), ("LP", 1), ("WLS", 50), ("QP", 50)]
 )
+@pytest.mark.slow
 def test_standard_errors_are_within_a_factor_two_of_the_spread_over_seeds(method, iterations):
     runs = [ALL_ROWS.invert(simulator(seed, 4_096), method, iterations) for seed in range(12)]
     spread = np.std([run.policy for run in runs], axis=0, ddof=1)

@@ -63,6 +63,7 @@ def reported_over_true(values, errors):
 
 
 @pytest.mark.parametrize("n_scenarios", [1000, 1800])
+@pytest.mark.slow
 def test_measures_and_the_independence_of_the_fresh_check(n_scenarios):
     sets = [on_a_sorted_set(seed, n_scenarios, 2000) for seed in range(2000)]
     runs = np.array([[m.estimate(np.ones((1, 1))) for m in (s, s.fresh())] for s in sets])
@@ -72,6 +73,7 @@ def test_measures_and_the_independence_of_the_fresh_check(n_scenarios):
 
 
 @pytest.mark.parametrize("n_available", [1000, 16000])
+@pytest.mark.slow
 def test_the_policy(n_available):
     policy, targets = (
         [Parameter("Equities", 0.3, 0.1, 0, 5)],

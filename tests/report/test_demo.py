@@ -20,6 +20,8 @@ from xlalm.cli import main, studies
 from xlalm.report.results_workbook import study_sheets
 from xlalm.tables.files.study import Study, bundled_path, load_study
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):

@@ -97,6 +97,7 @@ def figures(result):
 
 
 @pytest.mark.parametrize(("name", "arguments", "at"), TABLES)
+@pytest.mark.slow
 def test_untidy_tables_give_the_clean_result(name, arguments, at):
     clean = call(name, arguments)
     assert clean[0][0] != "#VALUE!", clean

@@ -15,6 +15,7 @@ from xlalm.realfund.economy.bonds import (
     log_discount_terms,
     maturities_needed,
 )
+from xlalm.realfund.economy.mixing import mix
 from xlalm.realfund.economy.scenarios import AssetClass, Economy, Paths, TermStructure
 from xlalm.realfund.lanes import BLOCK
 from xlalm.realfund.liabilities.layout import Drawn, Revalued, Views
@@ -23,7 +24,7 @@ from xlalm.realfund.liabilities.pricing import Pricing, make_pricing, views_of
 from xlalm.realfund.liabilities.revaluation import revalue, revalued_bytes, space_for
 from xlalm.realfund.liabilities.valuation import Valuation
 from xlalm.realfund.rules.collateral import RISES
-from xlalm.realfund.rules.investment import BONDS_GAIN, DISCOUNTS, LINKERS_GAIN, RETURNS
+from xlalm.realfund.rules.investment import BONDS_GAIN, DISCOUNTS, LINKERS_GAIN
 from xlalm.realfund.rules.levers import LONGEST_AMORTISATION
 from xlalm.simulation.fund import cache_room
 from xlalm.simulation.sampling import Piece, Sampling
@@ -106,10 +107,9 @@ class ScenarioSource:
         """The yearly series that the rules read, from an economy's paths, in blocks."""
         n_years, _, n = paths.returns.shape
         series = np.zeros((n_years + 1, self._n_kinds, len(self.portfolios), n))
-        if np.array_equal(self.portfolios, np.eye(len(self.assets))):
-            series[1:, RETURNS] = paths.returns
-        else:
-            np.einsum("pa,tan->tpn", self.portfolios, paths.returns, out=series[1:, RETURNS])
+        by_year = series.reshape(n_years + 1, -1, n)[1:]  # The returns are each year's first rows.
+        if n_years:
+            mix(np.array(self.portfolios), np.ascontiguousarray(paths.returns), by_year)
         if self.n_swaps:
             self._add_bonds(paths, series)
         inflation = np.vstack([np.zeros(n), paths.inflation])

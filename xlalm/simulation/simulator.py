@@ -169,7 +169,8 @@ class Simulator:
         memory = self._memory
         n_bytes = 8 * len(self._wanted) * self.n_scenarios
         is_whole = rows.start == 0 and rows.stop >= len(self._wanted)
-        if memory is None or not is_whole or n_bytes * _POLICIES_A_PASS > memory.max_bytes:
+        # A large run would push out all else.
+        if memory is None or not is_whole or 4 * len(policies) * n_bytes > memory.max_bytes:
             return self._project(policies, rows)
         keys = [(self._name, policy.tobytes()) for policy in policies]
         known = [memory.find(key) for key in keys]

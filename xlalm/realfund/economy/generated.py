@@ -18,6 +18,7 @@ from xlalm.realfund.economy.bonds import (
 )
 from xlalm.realfund.economy.credit import CreditSpreads
 from xlalm.realfund.economy.inflation import Inflation
+from xlalm.realfund.economy.mixing import mix
 from xlalm.realfund.economy.rates import HullWhite
 from xlalm.realfund.economy.scenarios import AssetClass, Kind, Move, Paths, TermStructure
 from xlalm.simulation.sampling import MIN_SCENARIOS, Piece, Sampling
@@ -193,12 +194,11 @@ class GeneratedEconomy:
         loadings[:, places.assets] = own
         loadings[:, [places.rates, *places.inflation]] = on_curves[:, : 1 + len(places.inflation)]
         n_years, _, n = shocks.shape
-        # Not matmul: the threads of BLAS would compete with those that draw other pieces.
         # Many assets take seconds, so a few years at a time let Ctrl-C through.
         logs = np.empty((n_years, len(own), n))
         step = max(_PRODUCTS_AT_ONCE // (loadings.size * n), 1)
         run_pieces(
-            lambda years: np.einsum("as,tsn->tan", loadings, shocks[years], out=logs[years]),
+            lambda years: mix(loadings, shocks[years], logs[years]),
             (slice(year, year + step) for year in range(0, n_years, step)),
         )
         variances = (loadings**2).sum(axis=1)

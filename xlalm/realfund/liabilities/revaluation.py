@@ -213,15 +213,15 @@ def _discount(
             for i in scenarios():
                 on_basis[m, i] = -time * force
                 discounts[m, i] = discount
-            continue
-        if pricing.has_spreads:
+        elif pricing.has_spreads:
             for i in scenarios():
-                on_basis[m, i] = logs[m, i] - time * log1p((spread + gap[i]) * yearly[m, i])
+                log = logs[m, i] - time * log1p((spread + gap[i]) * yearly[m, i])
+                on_basis[m, i] = log
+                discounts[m, i] = exp(log)
         else:
             for i in scenarios():
-                on_basis[m, i] = logs[m, i]
-        for i in scenarios():
-            discounts[m, i] = exp(on_basis[m, i])
+                on_basis[m, i] = log = logs[m, i]
+                discounts[m, i] = exp(log)
 
 
 @lean
@@ -310,8 +310,9 @@ def _value_benefits(
     for m in range(len(pricing.times) - year):
         payment = pricing.conditional[year + m]
         for i in scenarios():
-            worth.conditional[i] += payment * discounts[m, i]
-            worth.guaranteed[i] += owed[m, i] * discounts[m, i]
+            discount = discounts[m, i]
+            worth.conditional[i] += payment * discount
+            worth.guaranteed[i] += owed[m, i] * discount
 
 
 @lean
