@@ -99,7 +99,7 @@ def test_interpolating_one_state_at_a_time_agrees_with_both_at_once(counts):
     rng = np.random.default_rng(1)
     n_gaps, n_breakevens = counts
     grid = np.array([[n_gaps, 0.5], [n_breakevens, 0.8]], float)
-    table = rng.normal(size=(n_gaps * n_breakevens, 16))
+    table = rng.normal(0, 0.3, (n_gaps * n_breakevens, 16))  # Even far off the grid, within ±6.
     gaps, breakevens = rng.normal(size=(n_gaps, 6)), rng.normal(size=(n_breakevens, 6, 3))
     by_node, by_maturity = rng.random((len(table), 6)), rng.random((6, 3, 16))
     totals = np.zeros_like(table)

@@ -102,7 +102,8 @@ def _blend(table: Floats, first: int, step: int, weights: _Weights, column: int)
 def _exact_exp(power: float) -> float:
     """As `blocks.exp`, but it keeps every digit near 0, which a slope from a tiny bump needs.
 
-    It squares 1 + y as y ← y·(2 + y), so the 1 is added only at the end.
+    It squares 1 + y as y ← y·(2 + y), so the 1 is added only at the end. It is good to 1e-12
+    from −6 to 6, and to 1e-9 at 16.
     """
     x = (-30.0 if power < -30 else power) / 64
     square = x * x

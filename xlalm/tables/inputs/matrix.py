@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from operator import itemgetter
+from operator import countOf, itemgetter
+from struct import pack
 
 import numpy as np
 
@@ -59,12 +60,15 @@ class _Block:
         pick = itemgetter(*self.columns, 0)
         for i, row in enumerate(self.rows):
             cells = pick(self.grid.rows[row])[:-1]
-            if not set(map(type, cells)) <= {float, type(None)}:
-                cells = [
+            if countOf(map(type, cells), float) == len(cells):
+                table[i] = np.frombuffer(pack(f"{len(cells)}d", *cells))  # Faster than NumPy's own.
+            elif set(map(type, cells)) <= {float, type(None)}:
+                table[i] = cells
+            else:
+                table[i] = [
                     None if cell is None else self.grid.read(Number(), row, at, self.pair(i, j))
                     for j, (at, cell) in enumerate(zip(self.columns, cells, strict=True))
                 ]
-            table[i] = cells
         return table
 
 
