@@ -13,9 +13,7 @@ class NumpyFund:
     def __init__(self, fund, sampling, measures):
         self.fund, self.measures, self.n_scenarios = fund, measures, sampling.n_scenarios
         n_years = max(measure.horizon for measure in measures)
-        pieces = [
-            piece for each in sampling.pieces for piece in fund.source.draw(sampling, each, n_years)
-        ]
+        pieces = [fund.source.draw(sampling, each, n_years) for each in sampling.pieces]
 
         def joined(part):
             """From blocks of scenarios to one last axis."""
