@@ -62,10 +62,15 @@ class FundCase:
 
     def searcher(self, measures: Sequence[Measure]) -> Simulator:
         """The simulator for an inversion, which leaves some of an imported set unseen."""
-        return Simulator(self.fund, self.sampling.for_search(), tuple(measures), self.memory)
+        return Simulator(self.fund, self.sampling.for_search(), tuple(measures), self._memory)
 
     def simulator(self, measures: Sequence[Measure]) -> Simulator:
-        return Simulator(self.fund, self.sampling, tuple(measures), self.memory)
+        return Simulator(self.fund, self.sampling, tuple(measures), self._memory)
+
+    @property
+    def _memory(self) -> Cache | None:
+        """The paper's fund runs about as fast as its outcomes could be copied."""
+        return self.memory if isinstance(self.fund, RealFund) else None
 
     def estimate(
         self, measures: Sequence[Measure], policy: Sequence[float] | Floats | None = None
