@@ -181,11 +181,9 @@ def _paying_share(fit: Fit, move: Floats, step: Floats, counts: Bools) -> float:
 
     if gain(0.0) <= 0:
         return 0.0
-    return (
-        1.0
-        if gain(1.0) >= 0
-        else float(scipy.optimize.brentq(gain, 0.0, 1.0, xtol=1e-15, disp=False))
-    )
+    if gain(1.0) >= 0:
+        return 1.0
+    return float(scipy.optimize.brentq(gain, 0.0, 1.0, xtol=1e-15, disp=False))
 
 
 def _least_absolute(fit: Fit) -> tuple[Floats, Fit]:

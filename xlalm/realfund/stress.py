@@ -116,12 +116,10 @@ class Stressed:
         (short,) = np.nonzero(left(_RISES) < 0)
         if not len(short):
             return HIGHEST_HEADROOM
+        if not short[0]:
+            return 0.0
         between = _RISES[short[0] - 1 : short[0] + 1]
-        return (
-            float(scipy.optimize.brentq(lambda rise: float(left(rise)), *between))
-            if short[0]
-            else 0.0
-        )
+        return float(scipy.optimize.brentq(lambda rise: float(left(rise)), *between))
 
     def without_swaps(self) -> "Stressed":
         held = self.position

@@ -42,11 +42,9 @@ class ResultTable:
     ) -> "ResultTable":
         """As `of_rows` but faster, for a block of `numbers` and a last column of `notes`."""
         rows = ((*row, note) for row, note in zip((numbers + 0.0).tolist(), notes, strict=True))
-        return (
-            cls(tuple(header), tuple(rows))
-            if np.isfinite(numbers).all()
-            else cls.of_rows(header, rows)
-        )
+        if not np.isfinite(numbers).all():
+            return cls.of_rows(header, rows)  # Which names the column at fault.
+        return cls(tuple(header), tuple(rows))
 
     @classmethod
     def of_columns(cls, *columns: tuple[str, Iterable[object]]) -> "ResultTable":

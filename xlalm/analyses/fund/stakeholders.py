@@ -107,7 +107,7 @@ class Stakeholders:
         )
 
     def _key(self, part: object) -> tuple[object, ...]:
-        return self.case.fund, self.case.sampling, self.run.measures, self.dispute, part
+        return _cache_key(self.case, self.run.measures, self.dispute, part)
 
 
 def stakeholders_of(case: FundCase, run: InversionRun) -> Stakeholders | None:
@@ -130,9 +130,15 @@ def _trade_off(
     case: FundCase, measures: tuple[Measure, ...], dispute: Dispute, pair: tuple[str, str]
 ) -> Floats:
     return RESULTS.get(
-        (case.fund, case.sampling, measures, dispute, pair),
+        _cache_key(case, measures, dispute, pair),
         lambda: dispute.trade_off(case.searcher(measures), *pair),
     )
+
+
+def _cache_key(
+    case: FundCase, measures: tuple[Measure, ...], dispute: Dispute, part: object
+) -> tuple[object, ...]:
+    return case.fund, case.sampling, measures, dispute, part
 
 
 def _dispute(

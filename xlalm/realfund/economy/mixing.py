@@ -1,7 +1,7 @@
 """Weighted sums of yearly series.
 
-NumPy's `einsum` takes three times as long, and `matmul` would start the threads of BLAS, which
-compete with those that draw other scenarios.
+NumPy's `einsum` passes over whole rows for each term, and `matmul` would start the threads of
+BLAS, which compete with those that draw other scenarios.
 """
 
 from xlalm.arrays import Floats
